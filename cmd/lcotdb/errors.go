@@ -1,0 +1,74 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// The exit statuses.
+const (
+	exitSuccess = 0
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+// A usageError is a mistake in the command line itself.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error {
+	return usageError{fmt.Errorf(format, args...)}
+}
+
+// A failure is an error of a command that was properly asked for.
+type failure struct{ error }
+
+func (f failure) Unwrap() error { return f.error }
+
+// markFailures tells a command's own errors from those of cobra, which are
+// all about usage but have no type to say so.
+func markFailures(run func(*cobra.Command, []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		err := run(cmd, args)
+		if _, usage := errors.AsType[usageError](err); usage || err == nil {
+			return err
+		}
+		return failure{err}
+	}
+}
+
+// A hintedError carries the cure, which is printed on a line of its own.
+type hintedError struct {
+	error
+	hint string
+}
+
+func (h hintedError) Unwrap() error { return h.error }
+
+func withHint(err error, format string, args ...any) error {
+	return hintedError{err, fmt.Sprintf(format, args...)}
+}
+
+// report prints the error that cmd ended with, and returns the exit status.
+func (a *app) report(ctx context.Context, cmd *cobra.Command, err error) int {
+	if err == nil || errors.Is(err, errClosedPipe) {
+		return exitSuccess
+	}
+	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx))) {
+		a.notef("lcotdb: interrupted")
+		return exitFailure
+	}
+	// Indented, a line break in someone's text cannot pass for a new message.
+	a.notef("lcotdb: %s", strings.ReplaceAll(strings.TrimSpace(err.Error()), "\n", "\n  "))
+	if hinted, ok := errors.AsType[hintedError](err); ok {
+		a.notef("hint: %s", strings.ReplaceAll(hinted.hint, "\n", `\n`))
+	}
+	if _, ok := errors.AsType[failure](err); ok {
+		return exitFailure
+	}
+	a.notef("Run '%s --help' for usage.", cmd.CommandPath())
+	return exitUsage
+}
