@@ -1,0 +1,54 @@
+// Package plan is the form in which search options and filters reach the code
+// that runs them: package query for a file, and store/clickhouse for a cluster.
+package plan
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// A Plan is a search's k and options.
+type Plan struct {
+	K           int
+	Radius      lcot.Angle // inclusive; infinite when there is none
+	Filter      Filter
+	Exact       bool
+	AnyRotation bool
+	Ratio       float64 // counts only with HasRatio
+	HasRatio    bool
+}
+
+// New applies options to a search for the k nearest, and checks the result.
+func New[Option ~func(*Plan)](k int, options []Option) (Plan, error) {
+	var p Plan
+	err := Fill(&p, k, options)
+	return p, err
+}
+
+// Fill is New for a Plan that the caller reuses.
+func Fill[Option ~func(*Plan)](p *Plan, k int, options []Option) error {
+	*p = Plan{K: k, Radius: lcot.Angle(math.Inf(1))}
+	for _, option := range options {
+		if option != nil {
+			option(p)
+		}
+	}
+	switch {
+	case k < 0:
+		return fmt.Errorf("k is %d; it cannot be negative", k)
+	case p.Radius < 0 || math.IsNaN(float64(p.Radius)):
+		return errors.New("the radius must be zero or more")
+	case p.HasRatio && (p.Ratio <= 0 || p.Ratio > 1 || math.IsNaN(p.Ratio)):
+		return fmt.Errorf("the ratio is %g; it must be above 0 and at most 1, such as 0.8", p.Ratio)
+	}
+	return p.Filter.Validate()
+}
+
+// KeepsBest applies the ratio test to the two least distances of a search that
+// ignored the radius. A best hit that has no rival passes it.
+func (p *Plan) KeepsBest(best, second lcot.Angle, hasSecond bool) bool {
+	return p.K > 0 && best <= p.Radius && (!hasSecond || float64(best) < p.Ratio*float64(second))
+}
