@@ -101,17 +101,18 @@ func (u Unit) Direction(x float64) Angle {
 // maps back to a, if there is one, so that 350 comes back as 350.
 func (u Unit) Value(a Angle) float64 {
 	product := float64(a) * float64(u)
-	best, fewest := product, math.MaxInt
-	var buffer [32]byte
-	for _, x := range [...]float64{product, math.Nextafter(product, math.Inf(-1)), math.Nextafter(product, math.Inf(1))} {
-		if u.Angle(x) != a {
-			continue
-		}
-		if digits := len(strconv.AppendFloat(buffer[:0], x, 'e', -1, 64)); digits < fewest {
-			best, fewest = x, digits
+	best, found := product, u.Angle(product) == a
+	for _, x := range [...]float64{math.Nextafter(product, math.Inf(-1)), math.Nextafter(product, math.Inf(1))} {
+		if u.Angle(x) == a && (!found || digits(x) < digits(best)) {
+			best, found = x, true
 		}
 	}
 	return best
+}
+
+func digits(x float64) int {
+	var buffer [32]byte
+	return len(strconv.AppendFloat(buffer[:0], x, 'e', -1, 64))
 }
 
 func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

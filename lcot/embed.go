@@ -31,17 +31,21 @@ func (s *Space) EmbedInto(e *Embedding, m Measure) error {
 	if err := s.Check(m); err != nil {
 		return err
 	}
+	s.embed(e, m)
+	return nil
+}
+
+func (s *Space) embed(e *Embedding, m Measure) {
 	e.Vector = resize(e.Vector, s.width)
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
 	if s.config.Cells > 1 {
 		e.Residual, e.Shift = 0, 0
 		s.embedCells(e.Vector, m, w)
-		return nil
+		return
 	}
 	e.Shift = s.solve(&w.Map, m, 2)
 	e.Residual = s.unfold(math.Sqrt(w.quantize(e.Vector)))
-	return nil
 }
 
 // A workspace is the scratch memory of one embedding.

@@ -1,6 +1,9 @@
 package lcot
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A Map is the continuous embedding of a measure: the optimal transport map from
 // the reference onto it. Fill one with [Space.MapInto], which reuses its memory.
@@ -47,9 +50,7 @@ func (s *Space) MapInto(dst *Map, m Measure, shift float64) {
 // returns its shift.
 func (s *Space) solve(dst *Map, m Measure, p float64) (shift float64) {
 	dst.quantile, dst.grid = quantile(dst.quantile, m, s.folds), m.grid()
-	shift = dst.align(s.reference, p)
-	dst.pieces = dst.quantile.shifted(dst.pieces, shift)
-	return shift
+	return dst.align(s.reference, p)
 }
 
 // MapDistance returns the continuous LCOT distance between two maps from this
@@ -64,13 +65,13 @@ func (s *Space) MapDistance(a, b *Map) Angle {
 // Exact returns the continuous LCOT distance between a and b, for p = 2. It has
 // the same bits as [Space.MapDistance].
 func (s *Space) Exact(a, b Measure) (Angle, error) {
-	if err := s.checkSingle("the exact distance", a, b); err != nil {
-		return 0, err
-	}
-	first, second := workspaces.Get().(*workspace), workspaces.Get().(*workspace)
-	defer workspaces.Put(first)
-	defer workspaces.Put(second)
-	s.solve(&first.Map, a, 2)
-	s.solve(&second.Map, b, 2)
-	return s.MapDistance(&first.Map, &second.Map), nil
+	return s.LCOT(a, b, 2)
+}
+
+// mapOf returns the map of m for the cost |x|^p, in memory of its own.
+func (s *Space) mapOf(m Measure, p float64) curve {
+	w := workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
+	s.solve(&w.Map, m, p)
+	return slices.Clone(w.pieces)
 }

@@ -1,19 +1,23 @@
 package lcot
 
-import (
-	"iter"
-	"math"
-)
+import "math"
 
-// align returns the shift α that minimises the cost of transport from source,
-// ∫|source(u) - Q(u - α)|^p du, where Q is t.quantile. It uses t.pieces as scratch.
-func (t *Map) align(source curve, p float64) float64 {
-	if p == 2 && len(source) == 2 && source[0].slope == 1 { // uniform, so the closed form holds
-		return t.quantile.mean() - 0.5 - source[0].value
+// align sets t.pieces to Q(u - α), where Q is t.quantile, for the shift α that
+// minimises the cost ∫|source(u) - Q(u - α)|^p du. It returns α.
+func (t *Map) align(source curve, p float64) (shift float64) {
+	// This shift makes the mean displacement zero. It is the paper's closed form,
+	// and is optimal if the source is uniform and p is 2.
+	shift = t.quantile.mean() - source.mean()
+	if uniform := len(source) == 2 && source[0].slope == 1; !uniform || p != 2 {
+		shift = t.search(source, p, shift)
 	}
-	// No optimal plan moves all the mass the same way by over half a turn.
-	balanced := t.quantile.mean() - source.mean()
-	return findRoot(balanced-0.75, balanced+0.75, func(shift float64) float64 {
+	t.pieces = t.quantile.shifted(t.pieces, shift)
+	return shift
+}
+
+func (t *Map) search(source curve, p, balanced float64) float64 {
+	const reach = 0.75 // no optimal plan moves any mass by over half a turn
+	return findRoot(balanced-reach, balanced+reach, func(shift float64) float64 {
 		t.pieces = t.quantile.shifted(t.pieces, shift)
 		return costSlope(source, t.pieces, p)
 	})
@@ -51,35 +55,6 @@ func findRoot(low, high float64, f func(float64) float64) float64 {
 			low = x
 		default:
 			high = x
-		}
-	}
-}
-
-// A stretch is a run of mass over which two curves are both straight.
-type stretch struct {
-	start, length float64
-	a, riseA      float64 // the first curve's value at the start, and its gain by the end
-	b, riseB      float64
-}
-
-// gaps returns b - a at the two ends of the stretch.
-func (s stretch) gaps() (first, last float64) {
-	return s.b - s.a, s.b - s.a + (s.riseB - s.riseA)
-}
-
-// stretches walks two curves together.
-func stretches(a, b curve) iter.Seq[stretch] {
-	return func(yield func(stretch) bool) {
-		start := 0.0
-		for i, j := 1, 1; i < len(a) && j < len(b); {
-			p, q := &a[i-1], &b[j-1]
-			end := min(a[i].start, b[j].start)
-			i, j = i+oneIf(a[i].start == end), j+oneIf(b[j].start == end)
-			length := end - start
-			if !yield(stretch{start, length, p.at(start), float64(p.slope * length), q.at(start), float64(q.slope * length)}) {
-				return
-			}
-			start = end
 		}
 	}
 }
@@ -133,20 +108,4 @@ func powerSlope(first, last, p float64) float64 {
 		return (math.Pow(math.Abs(last), p) - math.Pow(math.Abs(first), p)) / (last - first)
 	}
 	return math.Copysign(p*meanPower(math.Abs(first), math.Abs(last), p-1), first)
-}
-
-// meanPower returns the mean of x^p as x runs evenly between two values that are
-// not negative. It stays accurate when they are close.
-func meanPower(first, last, p float64) float64 {
-	low, high := min(first, last), max(first, last)
-	switch {
-	case p == 0:
-		return 1
-	case p == 1:
-		return (low + high) / 2
-	case low == high:
-		return math.Pow(high, p)
-	}
-	drop := (high - low) / high
-	return math.Pow(high, p) * -math.Expm1((p+1)*math.Log1p(-drop)) / ((p + 1) * drop)
 }

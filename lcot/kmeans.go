@@ -1,0 +1,175 @@
+package lcot
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/lcotdb/lcotdb/internal/kernel"
+)
+
+// A Clustering is the result of [Space.KMeans]. The caller owns it.
+type Clustering struct {
+	// Labels holds each measure's cluster. Clusters are numbered from 0, in the
+	// order of their first members.
+	Labels []int
+	// Centers holds the barycenter of each cluster's vectors, which [Space.Invert]
+	// turns into a measure. Only Vector is set.
+	Centers []Embedding
+	// Spread is the root mean square distance from a measure to its centre.
+	Spread Angle
+}
+
+// KMeans sorts measures into k clusters by their embedded distance, on all cores.
+// There are fewer clusters only if there are fewer than k distinct vectors. The
+// same measures and seed always give the same result.
+//
+// It runs Lloyd's algorithm from k-means++ starts, and keeps the best of up to ten
+// runs; large inputs get fewer.
+func (s *Space) KMeans(ctx context.Context, measures []Measure, k int, seed uint64) (Clustering, error) {
+	if k < 1 || k > len(measures) {
+		return Clustering{}, fmt.Errorf("k is %d; it must be from 1 to the number of measures, %d", k, len(measures))
+	}
+	if err := s.checkAll(measures); err != nil {
+		return Clustering{}, err
+	}
+	vectors, err := s.embedAll(ctx, measures)
+	if err != nil {
+		return Clustering{}, err
+	}
+	random := rand.New(rand.NewPCG(seed, 0))
+	var best *lloyd
+	for range min(max(restartWork/len(measures)/k, 1), maxRuns) {
+		run := &lloyd{vectors: vectors, labels: make([]int, len(vectors)), gaps: make([]uint64, len(vectors))}
+		if err := run.converge(ctx, k, random); err != nil {
+			return Clustering{}, err
+		}
+		if best == nil || run.cost() < best.cost() {
+			best = run
+		}
+	}
+	result := best.renumbered()
+	result.Spread = s.step * Angle(math.Sqrt(best.cost()/float64(len(measures))))
+	return result, nil
+}
+
+const (
+	maxRuns     = 10
+	restartWork = 1 << 21 // measures × clusters × runs
+	maxRounds   = 100
+)
+
+// lloyd is one run of k-means.
+type lloyd struct {
+	vectors, centres [][]uint16
+	labels           []int
+	gaps             []uint64 // from each vector to its centre, squared
+}
+
+func (l *lloyd) converge(ctx context.Context, k int, random *rand.Rand) error {
+	if err := l.seed(ctx, k, random); err != nil {
+		return err
+	}
+	var before []int
+	for round := 0; round < maxRounds && !slices.Equal(before, l.labels); round++ {
+		before = append(before[:0], l.labels...)
+		if err := l.moveCentres(ctx); err != nil {
+			return err
+		}
+		if err := l.assign(ctx, 0); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// seed draws each centre with odds in proportion to its squared distance from the
+// centres so far.
+func (l *lloyd) seed(ctx context.Context, k int, random *rand.Rand) error {
+	next := random.IntN(len(l.vectors))
+	for len(l.centres) < k && next >= 0 {
+		l.centres = append(l.centres, slices.Clone(l.vectors[next]))
+		if err := l.assign(ctx, len(l.centres)-1); err != nil {
+			return err
+		}
+		next = -1
+		ticket := float64(random.Float64() * l.cost())
+		for i := 0; i < len(l.gaps) && ticket >= 0; i++ {
+			if l.gaps[i] > 0 {
+				next, ticket = i, ticket-float64(l.gaps[i])
+			}
+		}
+	}
+	return nil
+}
+
+// assign gives each vector its nearest centre. The centres before first have not
+// moved since the last call.
+func (l *lloyd) assign(ctx context.Context, first int) error {
+	const chunk = 1024
+	return inParallel(ctx, (len(l.vectors)+chunk-1)/chunk, func(part int) {
+		for i := part * chunk; i < min((part+1)*chunk, len(l.vectors)); i++ {
+			for c := first; c < len(l.centres); c++ {
+				if gap := kernel.Distance(l.vectors[i], l.centres[c]); c == 0 || gap < l.gaps[i] {
+					l.labels[i], l.gaps[i] = c, gap
+				}
+			}
+		}
+	})
+}
+
+// moveCentres moves each centre to the barycenter of its members, and one that has
+// none to the vector that is worst served.
+func (l *lloyd) moveCentres(ctx context.Context) error {
+	members := make([][][]uint16, len(l.centres))
+	for i, label := range l.labels {
+		members[label] = append(members[label], l.vectors[i])
+	}
+	for c := range members {
+		if len(members[c]) == 0 {
+			worst := slices.Index(l.gaps, slices.Max(l.gaps))
+			members[c], l.gaps[worst] = l.vectors[worst:worst+1], 0
+		}
+	}
+	return inParallel(ctx, len(members), func(c int) { meanVector(l.centres[c], members[c]) })
+}
+
+// meanVector sets each coordinate of dst to the Fréchet mean of the vectors'.
+func meanVector(dst []uint16, vectors [][]uint16) {
+	var tallies [8]tally // a few coordinates at a time stay in cache
+	share := 1 / float64(len(vectors))
+	for first := 0; first < len(dst); first += len(tallies) {
+		last := min(first+len(tallies), len(dst))
+		clear(tallies[:])
+		for _, vector := range vectors {
+			for j, x := range vector[first:last] {
+				tallies[j].add(float64(x)/levels, share)
+			}
+		}
+		for j := range last - first {
+			dst[first+j], _ = coordinate(tallies[j].mean(), 0)
+		}
+	}
+}
+
+func (l *lloyd) cost() (total float64) {
+	for _, gap := range l.gaps {
+		total += float64(gap)
+	}
+	return total
+}
+
+func (l *lloyd) renumbered() Clustering {
+	result := Clustering{Labels: l.labels}
+	numbers := slices.Repeat([]int{-1}, len(l.centres))
+	for i, label := range l.labels {
+		if numbers[label] < 0 {
+			numbers[label] = len(result.Centers)
+			result.Centers = append(result.Centers, Embedding{Vector: l.centres[label]})
+		}
+		result.Labels[i] = numbers[label]
+	}
+	return result
+}
