@@ -1,0 +1,113 @@
+package table
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/lcotdb/lcotdb/internal/table/cell"
+)
+
+// unlessAside returns the cells of a row of data, and nil for an aside: a
+// comment, a note, the header again, or a total at the end.
+func (r *Reader) unlessAside(cells [][]byte, used int) [][]byte {
+	first := cells[0]
+	switch {
+	case len(first) > 0 && first[0] >= '0' && first[0] <= '9' && r.firstKind.IsValue() && r.header == nil:
+		return cells
+	case r.repeatsHeader(cells), r.isComment(cells), isFence(first):
+		return nil
+	case used == 1 && r.isNote(cells):
+		if !r.hasWarned {
+			r.hasWarned = true
+			r.Warnings = append(r.Warnings, fmt.Sprintf("line %d (%.40q) was passed over as a note, as were any others like it", r.Line(), first))
+		}
+		return nil
+	case r.keepTotals:
+		return cells
+	}
+	word := totalWord(cells)
+	if word == "" {
+		return cells
+	}
+	cells = cloneCells(cells) // looking ahead moves the buffer
+	if r.keepTotals = !r.onlyAsidesFollow(word); r.keepTotals {
+		return cells
+	}
+	r.Warnings = append(r.Warnings, fmt.Sprintf("line %d was passed over as a summary of the rows above it (%q); rename it if it is data", r.Line(), word))
+	return nil
+}
+
+// repeatsHeader reports whether a row is the header again, as in joined files.
+func (r *Reader) repeatsHeader(cells [][]byte) bool {
+	return len(cells) == len(r.header) && slices.EqualFunc(cells, r.header, bytes.Equal) &&
+		slices.ContainsFunc(cells, func(text []byte) bool { return cell.KindOf(text) != cell.Numeric })
+}
+
+// isComment tells a comment from a row whose first cell is "#12" or "#N/A".
+func (r *Reader) isComment(cells [][]byte) bool {
+	first := cells[0]
+	switch {
+	case len(first) == 0 || first[0] != '#' || r.split.quoted && len(cells) > 1:
+		return false
+	case isRemark(first) || !slices.ContainsFunc(cells[1:], isValue) && len(r.Names) > 1:
+		return true
+	}
+	return r.firstKind.IsValue() && !cell.IsMissing(first) && !bytes.ContainsAny(first[len(first)-1:], "!?")
+}
+
+func isValue(text []byte) bool { return cell.KindOf(text).IsValue() }
+
+// isNote reports whether a row's only text is prose, such as "Source: a survey".
+func (r *Reader) isNote(cells [][]byte) bool {
+	text := cells[0]
+	return len(r.Names) > 1 && cell.KindOf(text) == cell.Text &&
+		(bytes.Contains(text, []byte(": ")) || len(cells) == 1 && bytes.Count(text, []byte(" ")) >= 2)
+}
+
+// totalWord returns the first text of a row, if it is a word such as "Total".
+func totalWord(cells [][]byte) string {
+	for _, text := range cells {
+		if len(text) == 0 {
+			continue
+		}
+		var lower [12]byte
+		if text[0] < 'A' || len(text) > len(lower) {
+			return ""
+		}
+		for i, c := range text {
+			lower[i] = c | 0x20
+		}
+		size := len(text)
+		if text[size-1] == ':' {
+			size--
+		}
+		switch string(lower[:size]) {
+		case "total", "totals", "grand total", "sum", "summe", "gesamt", "totaal", "totale", "mean", "average":
+			return string(text)
+		}
+		return ""
+	}
+	return ""
+}
+
+// onlyAsidesFollow reports whether the table ends after the row with this word.
+func (r *Reader) onlyAsidesFollow(word string) bool {
+	ahead, all := r.split.lines.Peek(4 << 10)
+	split := splitter{lines: ahead, delimiter: r.split.delimiter}
+	for all {
+		cells, err := split.next()
+		if err != nil {
+			return errors.Is(err, io.EOF)
+		}
+		if filled(cells) <= 1 && (len(r.Names) > 1 || !slices.ContainsFunc(cells, isValue)) || isRemark(cells[0]) {
+			continue
+		}
+		if other := totalWord(cells); other == word || other == "" {
+			return false
+		}
+	}
+	return false
+}

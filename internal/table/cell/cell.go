@@ -1,0 +1,124 @@
+// Package cell reads the values that people put in a table's cells: numbers,
+// angles, compass points, dates and times, and the marks for a missing value.
+// Its functions expect trimmed UTF-8, and keep no reference to it.
+package cell
+
+import (
+	"bytes"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// Kind is what a cell looks like.
+type Kind uint8
+
+// The kinds of cell.
+const (
+	Blank    Kind = iota // empty, or a mark for a missing value
+	Text                 // none of the others
+	Bearing              // a compass point, or a bearing such as N45E
+	Temporal             // a date, a clock time or both
+	Numeric              // a number, perhaps with a degree sign
+)
+
+// IsValue reports whether cells of this kind can be measurements.
+func (k Kind) IsValue() bool { return k > Text }
+
+// KindOf classifies a cell.
+func KindOf(text []byte) Kind {
+	if _, ok := plainDecimal(text, true); ok {
+		return Numeric
+	}
+	if IsMissing(text) {
+		return Blank
+	}
+	if len(text) > longestValue {
+		return Text
+	}
+	// "10 200" is more often two cells than one number.
+	if _, err := PointLikely.Number(text); err == nil && !bytes.ContainsRune(text, ' ') {
+		return Numeric
+	}
+	if _, ok := ParseMoment(text); ok {
+		return Temporal
+	}
+	if _, ok := bearing(string(text)); ok {
+		return Bearing
+	}
+	if _, err := PointLikely.Angle(text); err == nil && !bytes.ContainsAny(text[len(text)-1:], "0123456789") {
+		return Numeric
+	}
+	return Text
+}
+
+// longestValue bounds the cells that are worth trying as a value.
+const longestValue = 400
+
+// IsMissing reports whether a cell is empty or a usual mark for a missing value.
+func IsMissing(text []byte) bool {
+	switch string(text) {
+	case "", "M", "MM", "-", "--", "---", "----", "–", "—", ".", "?",
+		"NA", "na", "N/A", "n/a", "n.a.", "#N/A", "#NV", "<NA>", "NULL", "null", "None":
+		return true
+	}
+	return IsNaN(text)
+}
+
+// IsNaN reports whether a cell spells "not a number".
+func IsNaN(text []byte) bool { return len(text) == 3 && bytes.EqualFold(text, []byte("nan")) }
+
+// Trim drops the padding around a cell: spaces of any width, NULs, byte-order
+// marks and the end-of-file mark of DOS.
+func Trim(text []byte) []byte {
+	if n := len(text); n == 0 || isGraphicASCII(text[0]) && isGraphicASCII(text[n-1]) {
+		return text
+	}
+	return trimPadding(text)
+}
+
+func isGraphicASCII(c byte) bool { return c-'!' <= '~'-'!' }
+
+func trimPadding(text []byte) []byte {
+	return bytes.TrimFunc(text, func(r rune) bool {
+		return unicode.IsSpace(r) || r == 0 || r == '\x1a' || r == '\ufeff' || r == '\u200b'
+	})
+}
+
+// String returns a cell as text in one spelling: accents composed, no-break
+// spaces plain, and the ="007" that keeps a spreadsheet's zeros undone.
+func String(text []byte) string {
+	if len(text) > 3 && text[0] == '=' && text[1] == '"' && bytes.IndexByte(text[2:], '"') == len(text)-3 {
+		text = text[2 : len(text)-1]
+	}
+	if isASCII(text) {
+		return string(text)
+	}
+	return strings.ReplaceAll(norm.NFC.String(string(text)), "\u00a0", " ")
+}
+
+// Fold returns a name without its case, spaces, underscores and hyphens, so
+// that "Wind Dir" and "wind_dir" fold alike.
+func Fold(name string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) || r == '_' || r == '-' {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, norm.NFKC.String(name))
+}
+
+func isASCII(text []byte) bool {
+	for _, c := range text {
+		if c >= utf8.RuneSelf {
+			return false
+		}
+	}
+	return true
+}
+
+func isDigit(c byte) bool { return c-'0' <= 9 }
+
+func isLetter(c byte) bool { return (c|0x20)-'a' <= 'z'-'a' }

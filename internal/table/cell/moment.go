@@ -1,0 +1,278 @@
+package cell
+
+import (
+	"bytes"
+	"strings"
+	"time"
+)
+
+// DateOrder is the order of the fields in a date such as 01/02/03.
+type DateOrder uint8
+
+// The orders of a date's fields.
+const (
+	UnknownOrder DateOrder = iota
+	DayFirst
+	MonthFirst
+	YearFirst
+)
+
+// A Moment is a date, a time of day or both, as written: no zone is applied.
+type Moment struct {
+	HasDate, HasTime bool
+	Seconds          float64 // since midnight, up to 24:00
+	Zone             int     // minutes east of UTC
+
+	fields [3]int
+	order  DateOrder // known when the year leads or the month has a name
+	short  bool      // the year has two digits
+}
+
+// Order returns the order that the date shows by itself, as 31/01/2024 does.
+func (m Moment) Order() DateOrder {
+	switch {
+	case m.order != UnknownOrder || !m.HasDate:
+		return m.order
+	case m.fields[0] > 31:
+		return YearFirst
+	case m.fields[0] > 12:
+		return DayFirst
+	case m.fields[1] > 12:
+		return MonthFirst
+	}
+	return UnknownOrder
+}
+
+// NeedsOrder reports whether the date's day and month depend on a DateOrder.
+func (m Moment) NeedsOrder() bool {
+	return m.HasDate && m.order == UnknownOrder && m.fields[0] != m.fields[1]
+}
+
+// Date returns the date, and whether the calendar has it. The order applies to
+// dates of three numbers that do not start with a four-digit year. The day of
+// a date such as 2024-01 is 0.
+func (m Moment) Date(order DateOrder) (year, month, day int, ok bool) {
+	if m.order != UnknownOrder {
+		order = m.order
+	}
+	switch order {
+	case YearFirst:
+		year, month, day = m.fields[0], m.fields[1], m.fields[2]
+	case MonthFirst:
+		month, day, year = m.fields[0], m.fields[1], m.fields[2]
+	default:
+		day, month, year = m.fields[0], m.fields[1], m.fields[2]
+	}
+	if m.short {
+		year += 1900
+		if year < 1969 { // the pivot of POSIX
+			year += 100
+		}
+	}
+	ok = m.HasDate && month >= 1 && month <= 12 &&
+		(day <= 28 || day <= time.Date(year, time.Month(month+1), 0, 0, 0, 0, 0, time.UTC).Day())
+	return year, month, day, ok
+}
+
+// ParseMoment reads a date (2024-01-31, 20240131, 31.01.2024, Jan 31 2024), a
+// clock time (8:30, 24:00, 8:30:15.5 PM) or a timestamp made of both.
+func ParseMoment(text []byte) (m Moment, ok bool) {
+	if len(text) < 3 || len(text) > 64 {
+		return m, false
+	}
+	colon := bytes.IndexByte(text, ':')
+	if colon < 0 {
+		ok = m.readCompact(text) || m.readDate(text)
+		return m, ok
+	}
+	start := colon
+	for start > 0 && isDigit(text[start-1]) {
+		start--
+	}
+	date := bytes.TrimRight(text[:start], " ,Tt_")
+	ok = (start == 0 || m.readCompact(date) || m.readDate(date)) && !m.HasTime && m.readClock(text[start:])
+	return m, ok
+}
+
+// leadingInt reads up to limit digits.
+func leadingInt(text []byte, limit int) (value, digits int) {
+	for digits < min(limit, len(text)) && isDigit(text[digits]) {
+		value = value*10 + int(text[digits]-'0')
+		digits++
+	}
+	return value, digits
+}
+
+func (m *Moment) readClock(text []byte) bool {
+	hour, digits := leadingInt(text, 2)
+	if digits == 0 || text[digits] != ':' {
+		return false
+	}
+	text = text[digits+1:]
+	minute, digits := leadingInt(text, 2)
+	if digits != 2 || minute > 59 {
+		return false
+	}
+	second, text, ok := readSeconds(text[2:])
+	if !ok {
+		return false
+	}
+	text = Trim(text)
+	if len(text) >= 2 && (text[0]|0x20 == 'a' || text[0]|0x20 == 'p') {
+		rest, found := cutMeridiem(text[1:])
+		if found {
+			if hour > 12 {
+				return false
+			}
+			if hour %= 12; text[0]|0x20 == 'p' {
+				hour += 12
+			}
+			text = Trim(rest)
+		}
+	}
+	m.HasTime, m.Seconds = true, float64(hour*3600+minute*60)+second
+	return m.Seconds <= 24*3600 && m.readZone(text)
+}
+
+func readSeconds(text []byte) (seconds float64, rest []byte, ok bool) {
+	if len(text) == 0 || text[0] != ':' {
+		return 0, text, true
+	}
+	whole, digits := leadingInt(text[1:], 2)
+	seconds, rest = float64(whole), text[1+digits:]
+	if len(rest) > 1 && (rest[0] == '.' || rest[0] == ',') {
+		fraction, places := leadingInt(rest[1:], 9)
+		seconds, rest = seconds+float64(fraction)/powersOfTen[places], rest[1+places:]
+	}
+	return seconds, rest, digits == 2 && whole <= 60
+}
+
+// cutMeridiem drops what follows the a or p of "am" and "p.m.".
+func cutMeridiem(text []byte) (rest []byte, found bool) {
+	text = bytes.TrimPrefix(text, []byte("."))
+	if len(text) == 0 || text[0]|0x20 != 'm' || len(text) > 1 && isLetter(text[1]) {
+		return nil, false
+	}
+	return bytes.TrimPrefix(text[1:], []byte(".")), true
+}
+
+// readZone reads Z, an offset, a zone's abbreviation or nothing.
+func (m *Moment) readZone(text []byte) bool {
+	name := 0
+	for name < len(text) && text[name] >= 'A' && text[name] <= 'Z' {
+		name++
+	}
+	isZone := name == 0 || name == 1 && text[0] == 'Z' || name <= 5 && (text[name-1] == 'T' || string(text[:name]) == "UTC")
+	if text = text[name:]; len(text) == 0 || !isZone {
+		return isZone
+	}
+	hours, digits := leadingInt(text[1:], 2)
+	rest := bytes.TrimPrefix(text[1+digits:], []byte(":"))
+	minutes, places := leadingInt(rest, 2)
+	if m.Zone = hours*60 + minutes; text[0] == '-' {
+		m.Zone = -m.Zone
+	}
+	// Without a date, 08:00-09:00 is a range and not a time in a zone.
+	isRange := text[0] == '-' && name == 0 && !m.HasDate
+	return (text[0] == '+' || text[0] == '-') && digits > 0 && places == len(rest) && hours <= 14 && !isRange
+}
+
+// readCompact reads YYYYMMDD, perhaps followed by [T]hh[mm[ss]][Z].
+func (m *Moment) readCompact(text []byte) bool {
+	date, digits := leadingInt(text, 8)
+	year, month, day := date/10000, date/100%100, date%100
+	if digits != 8 || year < 1600 || year > 2400 || month < 1 || month > 12 || day < 1 || day > 31 {
+		return false
+	}
+	if clock := bytes.TrimSuffix(bytes.TrimLeft(text[8:], "T_"), []byte("Z")); len(clock) > 0 {
+		value, digits := leadingInt(clock, 6)
+		if digits != len(clock) || digits%2 != 0 {
+			return false
+		}
+		value *= int(powersOfTen[6-digits])
+		hour, minute, second := value/10000, value/100%100, value%100
+		if value > 240000 || minute > 59 || second > 60 {
+			return false
+		}
+		m.HasTime, m.Seconds = true, float64(hour*3600+minute*60+second)
+	}
+	m.HasDate, m.fields, m.order = true, [3]int{year, month, day}, YearFirst
+	return true
+}
+
+func (m *Moment) readDate(text []byte) bool {
+	var digits [3]int
+	count, monthAt, spaced := 0, -1, bytes.ContainsAny(text, " ,")
+	for len(text) > 0 {
+		value, n := leadingInt(text, 5)
+		switch {
+		case n == 0 && isLetter(text[0]):
+			for n < len(text) && isLetter(text[n]) {
+				n++
+			}
+			word := string(text[:n])
+			if _, isWeekday := Weekday(word); isWeekday && count == 0 {
+				text = text[n:]
+				continue
+			}
+			month, isMonth := Month(word)
+			if !isMonth || monthAt >= 0 {
+				return false
+			}
+			value, monthAt = month, count
+		case n == 0 && strings.IndexByte("-/., ", text[0]) >= 0:
+			text = text[1:]
+			continue
+		case n != 1 && n != 2 && n != 4 || value == 0 && count == 1:
+			return false
+		}
+		if count == 3 {
+			return false
+		}
+		m.fields[count], digits[count], text = value, n, text[n:]
+		count++
+	}
+	// Without a month's name, "1 2 10" and "1,2,10" are three numbers.
+	return (monthAt >= 0 || !spaced) && m.settleOrder(digits, count, monthAt)
+}
+
+func (m *Moment) settleOrder(digits [3]int, count, monthAt int) bool {
+	yearLeads := digits[0] == 4 && monthAt != 0
+	switch {
+	case yearLeads && (count == 3 || count == 2 && (digits[1] == 2 || monthAt == 1)) && monthAt < 2:
+		m.order = YearFirst
+	case count != 3 || monthAt == 2 || digits[2] == 1:
+		return false
+	case monthAt == 0:
+		m.order = MonthFirst
+	case monthAt == 1:
+		m.order = DayFirst
+	}
+	m.HasDate, m.short = true, !yearLeads && digits[2] == 2
+	_, _, _, ok := m.Date(m.Order())
+	return ok
+}
+
+// Month returns 1 to 12 for an English month's name, or its first three letters or more.
+func Month(name string) (int, bool) {
+	for month := time.January; month <= time.December; month++ {
+		if abbreviates(name, month.String()) {
+			return int(month), true
+		}
+	}
+	return 0, false
+}
+
+// Weekday returns 1 for Monday to 7 for Sunday, spelled as for Month.
+func Weekday(name string) (int, bool) {
+	for day := 1; day <= 7; day++ {
+		if abbreviates(name, time.Weekday(day%7).String()) {
+			return day, true
+		}
+	}
+	return 0, false
+}
+
+func abbreviates(short, full string) bool {
+	return len(short) >= 3 && len(short) <= len(full) && strings.EqualFold(short, full[:len(short)])
+}
