@@ -29,7 +29,8 @@ type Transport struct {
 	// in the target. Ranks count from 0 for atoms, and from a histogram's first edge.
 	Shift float64
 	// Cut is a point that no mass crosses. With the circle cut open there, the
-	// transport is the monotone one of the line.
+	// transport is the monotone one of the line. Between two sets of atoms it may
+	// have to fall on one, whose mass then lies at both ends of the line.
 	Cut Angle
 
 	source, target curve
@@ -105,8 +106,12 @@ func cutPoint(source, target curve) (cut float64) {
 		if low, high := max(a, b), min(s.a, s.b); high-low > widest {
 			cut, widest = (low+high)/2, high-low
 		}
-		if first, last := s.gaps(); first*last < 0 && widest < 0 {
-			cut, widest = s.a+s.riseA*first/(first-last), 0
+		room := 0.0
+		if s.riseA == 0 || s.riseB == 0 {
+			room = -1e-9 // a crossing on an atom is the last resort
+		}
+		if first, last := s.gaps(); first*last < 0 && room > widest {
+			cut, widest = s.a+s.riseA*first/(first-last), room
 		}
 		a, b = s.a+s.riseA, s.b+s.riseB
 	}
