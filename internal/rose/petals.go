@@ -1,0 +1,116 @@
+package rose
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// maxPetals is as many as the eye can tell apart. Finer bins are merged.
+const maxPetals = 360
+
+// petals are equal bins that span one period. A measure's shares sum to 1.
+type petals struct {
+	firstEdge lcot.Angle
+	shares    []float64
+}
+
+// Profile returns the share of a measure's mass in each of n equal arcs from
+// zero to the period, with all its cells together, as a sparkline shows it.
+func (s Style) Profile(m lcot.Measure, n int) []float64 {
+	if !m.IsHistogram() && s.latticeOf(m) == 0 {
+		return s.gather(m, n, 0).shares
+	}
+	profile := make([]float64, n)
+	for _, cell := range s.petalsOf(m) {
+		for i, share := range cell.spread(n, 0, s.Space.Period()) {
+			profile[i] += share
+		}
+	}
+	return profile
+}
+
+// petalsOf returns the petals of each of a measure's cells.
+func (s Style) petalsOf(m lcot.Measure) []petals {
+	period := s.Space.Period()
+	if !m.IsHistogram() {
+		n := s.latticeOf(m)
+		switch {
+		case n > 0:
+		case s.Unit == lcot.Hours:
+			return []petals{s.gather(m, int(24*period), 0)}
+		default:
+			n = int(36 * period)
+		}
+		return []petals{s.gather(m, n, -period/lcot.Angle(2*n))}
+	}
+	var cells []petals
+	for shares := range slices.Chunk(sharesOf(m), m.Len()/s.Space.Config().Cells) {
+		p := petals{m.FirstEdge(), shares}
+		if len(shares) > maxPetals {
+			p.shares = p.spread(maxPetals, p.firstEdge, period)
+		}
+		cells = append(cells, p)
+	}
+	return cells
+}
+
+func sharesOf(m lcot.Measure) []float64 {
+	shares := m.Weights()
+	peak, total := slices.Max(shares), 0.0
+	for i := range shares {
+		shares[i] /= peak // first, lest the total overflow
+		total += shares[i]
+	}
+	for i := range shares {
+		shares[i] /= total
+	}
+	return shares
+}
+
+// latticeOf returns how many directions a period has, if the atoms were
+// recorded in steps such as compass points or tens of degrees, and otherwise 0.
+// Petals of another width would hold now one step and now two, like a comb.
+func (s Style) latticeOf(m lcot.Measure) int {
+	period := s.Space.Period()
+	for _, perTurn := range []lcot.Angle{8, 12, 16, 18, 24, 32, 36, 48, 72} {
+		n := float64(perTurn * period)
+		offLattice := func(a lcot.Angle) bool { return math.Abs(math.Remainder(n*float64(a/period), 1)) > 1e-3 }
+		// A few round angles are no evidence of steps.
+		if float64(m.Len()) >= max(4, n/3) && m.Len() <= int(perTurn) && !slices.ContainsFunc(m.Angles(), offLattice) {
+			return int(n)
+		}
+	}
+	return 0
+}
+
+// gather counts atoms into n bins.
+func (s Style) gather(m lcot.Measure, n int, firstEdge lcot.Angle) petals {
+	const rounding = 1e-9 // an atom on an edge belongs to the bin that starts there
+	p := petals{firstEdge, make([]float64, n)}
+	for i, share := range sharesOf(m) {
+		position := float64(n) * float64((m.Angle(i)-firstEdge)/s.Space.Period())
+		p.shares[wrapIndex(position+rounding, n)] += share
+	}
+	return p
+}
+
+// spread shares out the petals' mass over n other bins, by their overlap.
+func (p petals) spread(n int, firstEdge, period lcot.Angle) []float64 {
+	shares := make([]float64, n)
+	origin := float64(n) * float64((p.firstEdge-firstEdge)/period)
+	width := float64(n) / float64(len(p.shares))
+	for i, share := range p.shares {
+		from := origin + float64(i)*width
+		to := from + width
+		for edge := math.Floor(from); edge < to; edge++ {
+			shares[wrapIndex(edge, n)] += share * (min(to, edge+1) - max(from, edge)) / width
+		}
+	}
+	return shares
+}
+
+func wrapIndex(position float64, n int) int {
+	return (int(math.Floor(position))%n + n) % n
+}

@@ -1,0 +1,173 @@
+package rose
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/plot/vg"
+
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// drawFace draws the disc, its spokes, and the labels around it.
+func (d dial) drawFace(c *canvas) {
+	c.fill(dialFace, circle(d.centre, d.radius))
+	labels := d.rimLabels()
+	for i, text := range labels {
+		a := lcot.Turn * lcot.Angle(i) / lcot.Angle(len(labels))
+		c.stroke(gridLine, 0.5, line(d.centre, d.at(a, d.radius)))
+		p := pen{size: 7, paint: softInk}
+		if i%2 == 0 {
+			p = pen{size: 8, paint: ink}
+		}
+		l := c.typeset(text, p, 40)
+		sideways := vg.Length(math.Abs(math.Cos(d.radians(a))))
+		c.place(l, d.at(a, d.radius+5+sideways*l.width/2+(1-sideways)*4))
+	}
+	c.stroke(rimLine, 0.7, circle(d.centre, d.radius))
+	if d.Unit == lcot.Hours {
+		for hour := range 24 {
+			a := lcot.Angle(hour) * lcot.Hour
+			c.stroke(rimLine, 0.7, line(d.at(a, d.radius), d.at(a, d.radius-3)))
+		}
+	}
+}
+
+// rimLabels names equally spaced directions, from zero on.
+func (d dial) rimLabels() []string {
+	switch {
+	case d.Unit == lcot.Hours:
+		return []string{"00:00", "03:00", "06:00", "09:00", "12:00", "15:00", "18:00", "21:00"}
+	case d.Unit == lcot.Radians:
+		return []string{"0", "π/4", "π/2", "3π/4", "π", "5π/4", "3π/2", "7π/4"}
+	case d.Unit == lcot.Degrees && (d.Mathematical || d.Hues):
+		return []string{"0°", "45°", "90°", "135°", "180°", "225°", "270°", "315°"}
+	case d.Unit == lcot.Degrees:
+		return []string{"N", "45°", "E", "135°", "S", "225°", "W", "315°"}
+	}
+	length, n := float64(d.Unit), 8
+	if length == math.Trunc(length) && length >= 4 && length <= 12 {
+		n = int(length) // the days of a week, the months of a year
+	}
+	labels := make([]string, n)
+	for i := range labels {
+		labels[i] = strconv.FormatFloat(length*float64(i)/float64(n), 'g', 4, 64)
+	}
+	return labels
+}
+
+// ringShares returns round shares for the rings. The last is at least peak.
+func ringShares(peak float64) []float64 {
+	step := roundStep(peak / 4)
+	rings := make([]float64, int(math.Ceil(peak/step-1e-9)))
+	for i := range rings {
+		rings[i] = step * float64(i+1)
+	}
+	return rings
+}
+
+// roundStep returns the first of 1, 2, 2.5, 5, 10, 20... that is at least x.
+func roundStep(x float64) float64 {
+	power := math.Pow(10, math.Floor(math.Log10(x)))
+	for _, factor := range []float64{1, 2, 2.5, 5} {
+		if factor*power >= x*(1-1e-9) {
+			return factor * power
+		}
+	}
+	return 10 * power
+}
+
+// drawRose draws a plain or axial measure on a full dial.
+func (d dial) drawRose(c *canvas, m lcot.Measure, paint color.Color) {
+	p := d.petalsOf(m)[0]
+	rings := ringShares(slices.Max(p.shares))
+	full := rings[len(rings)-1]
+	d.drawFace(c)
+	for _, share := range rings[:len(rings)-1] {
+		c.stroke(gridLine, 0.5, circle(d.centre, d.reach(share/full)))
+	}
+	d.drawPetals(c, p, full, paint)
+	d.drawAtoms(c, m, paint)
+	d.drawMean(c, m)
+	along := d.emptiest(p)
+	for _, share := range rings {
+		l := c.typeset(fmt.Sprintf("%.3g%%", 100*share), pen{size: 6, paint: softInk}, d.radius)
+		centre := d.at(along, d.reach(share/full))
+		c.fill(dialFace, box(centre, l.width+2, 7).Path())
+		c.place(l, centre)
+	}
+}
+
+// emptiest picks a direction for the rings' labels: between two spokes, near
+// the vertical so that they stack, and where the petals are shortest.
+func (d dial) emptiest(p petals) lcot.Angle {
+	best, least := lcot.Angle(0), math.Inf(1)
+	masses := p.spread(16, 0, d.Space.Period())
+	for _, sixteenths := range []lcot.Angle{1, 7, 9, 15} {
+		a := sixteenths / 16
+		if d.Mathematical {
+			a += lcot.Turn / 4
+		}
+		i := int(math.Round(16 * float64(a/d.Space.Period())))
+		if mass := masses[i%16] + masses[(i+15)%16]; mass < least {
+			best, least = a, mass
+		}
+	}
+	return best
+}
+
+// drawAtoms marks the exact angles on the rim, while they can be told apart.
+func (d dial) drawAtoms(c *canvas, m lcot.Measure, paint color.Color) {
+	const maxAtoms = 200
+	if m.IsHistogram() || m.Len() > maxAtoms || d.latticeOf(m) > 0 {
+		return
+	}
+	peak := slices.Max(m.Weights())
+	for i := range m.Len() {
+		if m.Weight(i) == 0 {
+			continue
+		}
+		for _, a := range d.bothWays(m.Angle(i)) {
+			dot := circle(d.at(a, d.radius), max(0.8, 2*vg.Length(math.Sqrt(m.Weight(i)/peak))))
+			c.fill(paint, dot)
+			c.stroke(paper, 0.4, dot)
+		}
+	}
+}
+
+// drawMean draws the mean vector. The rim stands for a resultant length of 1.
+func (d dial) drawMean(c *canvas, m lcot.Measure) {
+	direction, resultant := d.Space.Mean(m)
+	length := d.radius * vg.Length(resultant)
+	if length < 2 {
+		return
+	}
+	for _, a := range d.bothWays(direction) {
+		tip := d.at(a, length)
+		c.stroke(ink, 1, line(d.centre, tip))
+		c.fill(ink, circle(tip, 1.8))
+	}
+}
+
+// drawCells draws a multi-cell measure in the dial's square, row by row and on
+// one scale, so that a weak cell looks weak.
+func (d dial) drawCells(c *canvas, m lcot.Measure, paint color.Color) {
+	cells := d.petalsOf(m)
+	full := 0.0
+	for _, p := range cells {
+		full = max(full, slices.Max(p.shares))
+	}
+	columns := int(math.Ceil(math.Sqrt(float64(len(cells)))))
+	side := 2 * d.radius / vg.Length(columns)
+	for i, p := range cells {
+		column, row := vg.Length(i%columns), vg.Length(i/columns)
+		offset := vg.Point{X: (column+0.5)*side - d.radius, Y: d.radius - (row+0.5)*side}
+		cell := dial{d.Style, d.centre.Add(offset), 0.47 * side}
+		c.fill(dialFace, circle(cell.centre, cell.radius))
+		c.stroke(gridLine, 0.5, circle(cell.centre, cell.radius))
+		cell.drawPetals(c, p, full, paint)
+	}
+}
