@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/lcotdb/lcotdb/internal/table"
 	"github.com/lcotdb/lcotdb/internal/table/cell"
 	"github.com/lcotdb/lcotdb/store"
 )
@@ -118,6 +119,9 @@ func (s csvShape) appendHeader(dst []byte, withMean bool) []byte {
 }
 
 func (s csvShape) appendRow(dst []byte, f *Fields) []byte {
+	if table.IsTotal([]byte(f.ID)) {
+		dst = append(dst, '\'')
+	}
 	dst = appendCell(dst, GuardText(f.ID))
 	if s.bins > 0 {
 		dst = appendFloats(append(dst, ','), f.Bins, ',')

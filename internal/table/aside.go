@@ -10,26 +10,25 @@ import (
 	"github.com/lcotdb/lcotdb/internal/table/cell"
 )
 
-// unlessAside returns the cells of a row of data, and nil for an aside: a
-// comment, a note, the header again, or a total at the end.
-func (r *Reader) unlessAside(cells [][]byte, used int) [][]byte {
-	first := cells[0]
-	switch {
-	case len(first) > 0 && first[0] >= '0' && first[0] <= '9' && r.firstKind.IsValue() && r.header == nil:
-		return cells
-	case r.repeatsHeader(cells), r.isComment(cells), isFence(first):
-		return nil
-	case used == 1 && r.isNote(cells):
-		if !r.hasWarned {
-			r.hasWarned = true
-			r.Warnings = append(r.Warnings, fmt.Sprintf("line %d (%.40q) was passed over as a note, as were any others like it", r.Line(), first))
-		}
-		return nil
-	case r.keepTotals:
-		return cells
+// isAside reports whether a row is a comment, a note or the header again.
+func (r *Reader) isAside(cells [][]byte, used int) bool {
+	if r.repeatsHeader(cells) || r.isComment(cells) || isFence(cells[0]) {
+		return true
 	}
+	if used > 1 || !r.isNote(cells) {
+		return false
+	}
+	if !r.hasWarned {
+		r.hasWarned = true
+		r.Warnings = append(r.Warnings, fmt.Sprintf("line %d (%.40q) was passed over as a note, as were any others like it", r.Line(), cells[0]))
+	}
+	return true
+}
+
+// unlessTotal returns the cells of a row, or nil for a total at the table's end.
+func (r *Reader) unlessTotal(cells [][]byte) [][]byte {
 	word := totalWord(cells)
-	if word == "" {
+	if word == "" || r.keepTotals {
 		return cells
 	}
 	cells = cloneCells(cells) // looking ahead moves the buffer
@@ -70,27 +69,30 @@ func (r *Reader) isNote(cells [][]byte) bool {
 // totalWord returns the first text of a row, if it is a word such as "Total".
 func totalWord(cells [][]byte) string {
 	for _, text := range cells {
-		if len(text) == 0 {
-			continue
-		}
-		var lower [12]byte
-		if text[0] < 'A' || len(text) > len(lower) {
-			return ""
-		}
-		for i, c := range text {
-			lower[i] = c | 0x20
-		}
-		size := len(text)
-		if text[size-1] == ':' {
-			size--
-		}
-		switch string(lower[:size]) {
-		case "total", "totals", "grand total", "sum", "summe", "gesamt", "totaal", "totale", "mean", "average":
+		if IsTotal(text) {
 			return string(text)
+		} else if len(text) > 0 {
+			break
 		}
-		return ""
 	}
 	return ""
+}
+
+// IsTotal reports whether a last row that starts with this text is passed over.
+func IsTotal(text []byte) bool {
+	var lower [12]byte
+	if len(text) < 3 || len(text) > len(lower) || text[0] < 'A' {
+		return false
+	}
+	text = bytes.TrimSuffix(text, []byte(":"))
+	for i, c := range text {
+		lower[i] = c | 0x20
+	}
+	switch string(lower[:len(text)]) {
+	case "total", "totals", "grand total", "sum", "summe", "gesamt", "totaal", "totale", "mean", "average":
+		return true
+	}
+	return false
 }
 
 // onlyAsidesFollow reports whether the table ends after the row with this word.

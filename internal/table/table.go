@@ -29,7 +29,7 @@ type Options struct {
 	Names []string
 
 	// Verbatim is for a table that a program wrote: every row below the
-	// header is data, and text in quotes keeps its padding.
+	// header is data, but for a total at the end, and text in quotes keeps its padding.
 	Verbatim bool
 
 	padded bool // rows may leave out empty cells at their end
@@ -81,7 +81,9 @@ func NewReader(lines *Lines, opts Options) (*Reader, error) {
 	} else if l.doubt != "" {
 		r.Warnings = append(r.Warnings, l.doubt)
 	}
-	if r.FirstLine = l.rows[0].line; l.first > 0 {
+	if l.first < len(l.rows) {
+		r.FirstLine = l.rows[l.first].line
+	} else {
 		r.FirstLine = l.rows[l.first-1].lastLine + 1
 	}
 	return r, lines.skipTo(r.FirstLine)
@@ -124,10 +126,11 @@ func (r *Reader) Next() ([][]byte, error) {
 		if used == 0 {
 			continue
 		}
-		if !r.opts.Verbatim {
-			if cells = r.unlessAside(cells, used); cells == nil {
-				continue
-			}
+		if !r.opts.Verbatim && r.isAside(cells, used) {
+			continue
+		}
+		if cells = r.unlessTotal(cells); cells == nil {
+			continue
 		}
 		for r.opts.padded && len(cells) < width {
 			cells = append(cells, nil)
