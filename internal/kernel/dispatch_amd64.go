@@ -2,11 +2,7 @@
 
 package kernel
 
-import (
-	"unsafe"
-
-	"golang.org/x/sys/cpu"
-)
+import "golang.org/x/sys/cpu"
 
 // The calls below are direct, and not through function values, so that the
 // compiler can see that their arguments stay on the stack.
@@ -15,9 +11,7 @@ var (
 	useAVX512 = cpu.X86.HasAVX512BW && cpu.X86.HasBMI2
 )
 
-func distance(a, b []uint16) uint64 {
-	return DistanceTo(a, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(b))), 2*len(b)))
-}
+func distance(a, b []uint16) uint64 { return DistanceTo(a, bytesOf(b)) }
 
 func scan(query []uint16, rows []byte, limit uint64) (int, uint64) {
 	switch {

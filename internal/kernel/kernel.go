@@ -7,7 +7,10 @@
 // any alignment.
 package kernel
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"unsafe"
+)
 
 // Lanes is the number of records, or of boxes, that one block holds side by side.
 const Lanes = 16
@@ -59,6 +62,14 @@ func Project(point []int16, block []byte, dots *[Lanes]int32) {
 // Prefetch asks the processor to start loading data into its cache.
 func Prefetch(data []byte) { prefetch(data) }
 
+// PrefetchVector is Prefetch for a vector.
+func PrefetchVector(vector []uint16) { prefetch(bytesOf(vector)) }
+
+// bytesOf views a vector in the machine's byte order.
+func bytesOf(vector []uint16) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(vector))), 2*len(vector))
+}
+
 // Get returns a coordinate of a lane of a block whose rows lie stride bytes apart.
 func Get(block []byte, stride, lane, coordinate int) int16 {
 	return int16(binary.LittleEndian.Uint16(block[place(stride, lane, coordinate):]))
@@ -67,6 +78,13 @@ func Get(block []byte, stride, lane, coordinate int) int16 {
 // Set stores what Get returns.
 func Set(block []byte, stride, lane, coordinate int, value int16) {
 	binary.LittleEndian.PutUint16(block[place(stride, lane, coordinate):], uint16(value))
+}
+
+// SetLane stores an even number of coordinates, from the first on.
+func SetLane(block []byte, stride, lane int, point []int16) {
+	for at := lane * 4; len(point) >= 2; at, point = at+stride, point[2:] {
+		binary.LittleEndian.PutUint32(block[at:], uint32(uint16(point[0]))|uint32(point[1])<<16)
+	}
 }
 
 func place(stride, lane, coordinate int) int {

@@ -1,0 +1,78 @@
+package index
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+)
+
+// A Probe is one search: a vector, and what to do with the vectors near it.
+type Probe struct {
+	Vector  []uint16
+	Visitor Visitor
+
+	// Allowed, unless nil, limits the search to some slots.
+	Allowed SlotSet
+
+	// UseRadii makes a vector count as within reach when its distance less its
+	// radius is.
+	UseRadii bool
+}
+
+// A Visitor collects a search's results. Probes may share one.
+type Visitor interface {
+	// Reach returns the greatest distance that is still of interest. It may
+	// shrink during a search, and must not grow.
+	Reach() float64
+
+	// Visit is called once for each slot within reach, roughly nearest first,
+	// and for some that are not.
+	Visit(slot int, squaredDistance uint64)
+}
+
+// A crew is the reusable memory of one call of Search.
+type crew struct {
+	walkers []*walker
+	lifted  []int16
+	levels  [maxLevels + 1]sweepLevel
+}
+
+var crews = sync.Pool{New: func() any { return new(crew) }}
+
+// Search runs probes on the calling goroutine. Those that the tree cannot
+// narrow down share one pass over its memory, so it pays to give many at once.
+func (t *Tree) Search(ctx context.Context, probes ...Probe) error {
+	for i := range probes {
+		if p := &probes[i]; len(p.Vector) != t.width || p.Allowed != nil && len(p.Allowed) < ceilDiv(t.count, 64) {
+			return fmt.Errorf("index: the probe does not fit a tree of %d vectors of width %d", t.count, t.width)
+		}
+	}
+	// A walker reads at random, which suits a search that needs little. One that
+	// exceeds its budget of bytes finishes in a sweep, the sooner if that is shared.
+	budget := 32<<10 + len(t.vectors)/32
+	if len(probes) >= 8 {
+		budget = 32<<10 + len(t.vectors)/256
+	}
+	c := crews.Get().(*crew)
+	c.lifted = slices.Grow(c.lifted[:0], 2*t.width)[:2*t.width]
+	unfinished := 0
+	for i := range probes {
+		if unfinished == len(c.walkers) {
+			c.walkers = append(c.walkers, new(walker))
+		}
+		w := c.walkers[unfinished]
+		w.start(t, &probes[i])
+		if !w.walk(ctx, budget, c.lifted) {
+			unfinished++
+		}
+	}
+	if unfinished > 0 {
+		c.sweep(ctx, t, c.walkers[:unfinished])
+	}
+	for _, w := range c.walkers[:min(unfinished+1, len(c.walkers))] {
+		w.tree, w.Probe = nil, Probe{} // the pool must not keep the caller's memory alive
+	}
+	crews.Put(c)
+	return ctx.Err()
+}

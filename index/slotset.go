@@ -1,0 +1,27 @@
+package index
+
+import "math/bits"
+
+// A SlotSet has a bit for each slot of a tree: slot i is bit i%64 of word i/64.
+// Bits past the last slot are ignored.
+type SlotSet []uint64
+
+func (s SlotSet) has(slot int) bool { return s[slot>>6]>>(slot&63)&1 != 0 }
+
+// leafMask returns the bits of one leaf. A nil set has them all.
+func (s SlotSet) leafMask(leaf int) uint16 {
+	if s == nil {
+		return 1<<leafSlots - 1
+	}
+	return uint16(s[leaf>>2] >> (leaf & 3 * leafSlots))
+}
+
+// hasAtMost reports whether s is not nil and has no more than limit slots.
+func (s SlotSet) hasAtMost(limit int) bool {
+	for _, word := range s {
+		if limit -= bits.OnesCount64(word); limit < 0 {
+			return false
+		}
+	}
+	return s != nil
+}
