@@ -1,0 +1,148 @@
+package query
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"sync"
+
+	"github.com/lcotdb/lcotdb/index"
+	"github.com/lcotdb/lcotdb/internal/plan"
+	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/store"
+)
+
+// A runner runs one plan for groups of targets, on one goroutine and one
+// snapshot. Runners are pooled, so that a search allocates only its results.
+type runner struct {
+	plan      plan.Plan
+	space     *lcot.Space
+	callsFunc bool
+
+	targets  []*target // those in use; more wait in its capacity
+	probes   []index.Probe
+	selector selector
+	allowed  []index.SlotSet // for each segment, once the filter has been applied to it
+	stored   lcot.Map        // scratch for exact distances
+
+	// The segment being searched, and the first damage that a visit met in it.
+	segment *store.Segment
+	tree    *index.Tree
+	err     error
+}
+
+var runners = sync.Pool{New: func() any { return new(runner) }}
+
+func newRunner(space *lcot.Space, k int, options []Option) (*runner, error) {
+	r := runners.Get().(*runner)
+	if err := plan.Fill(&r.plan, k, options); err != nil {
+		return nil, err
+	}
+	r.space, r.callsFunc = space, r.plan.Filter.HasFunc()
+	return r, r.plan.Fits(space)
+}
+
+func (r *runner) clone() *runner {
+	c := runners.Get().(*runner)
+	c.plan, c.space, c.callsFunc = r.plan, r.space, r.callsFunc
+	return c
+}
+
+func (r *runner) recycle() {
+	for _, set := range r.allowed {
+		r.selector.recycle(set)
+	}
+	r.plan, r.allowed, r.segment, r.tree, r.err = plan.Plan{}, r.allowed[:0], nil, nil, nil
+	runners.Put(r)
+}
+
+func (r *runner) targetsFor(count int) []*target {
+	r.targets = r.targets[:cap(r.targets)]
+	if more := count - len(r.targets); more > 0 {
+		r.targets = append(r.targets, make([]*target, more)...)
+	}
+	r.targets = r.targets[:count]
+	for i, t := range r.targets {
+		if t == nil {
+			r.targets[i] = &target{runner: r}
+		}
+	}
+	return r.targets
+}
+
+// run searches for the targets, and puts their results in hits.
+func (r *runner) run(ctx context.Context, snapshot *store.Snapshot, hits [][]Hit) (err error) {
+	k, radius := r.plan.K, r.plan.Radius
+	if k == 0 {
+		return ctx.Err()
+	}
+	if r.plan.HasRatio {
+		k, radius = 2, lcot.Angle(math.Inf(1))
+	}
+	for _, t := range r.targets {
+		t.begin(k, radius, false)
+	}
+	if r.plan.Exact {
+		err = r.searchExactly(ctx, snapshot, k, radius)
+	} else {
+		err = r.search(ctx, snapshot)
+	}
+	for i := 0; i < len(r.targets) && err == nil; i++ {
+		hits[i], err = r.targets[i].hits()
+	}
+	return err
+}
+
+// searchExactly first finds the k nearest embeddings. The worst of their exact
+// distances bounds the answer, so the real search starts with a short reach.
+func (r *runner) searchExactly(ctx context.Context, snapshot *store.Snapshot, k int, radius lcot.Angle) error {
+	if k < snapshot.Len() {
+		if err := r.search(ctx, snapshot); err != nil {
+			return err
+		}
+	}
+	for _, t := range r.targets {
+		bound := radius
+		if found := t.ranking.finish(); len(found) == k {
+			var worst lcot.Angle
+			for _, c := range found {
+				worst = max(worst, t.exactDistance(c))
+			}
+			bound = min(bound, worst)
+		}
+		t.begin(k, bound, true)
+	}
+	return r.search(ctx, snapshot)
+}
+
+func (r *runner) search(ctx context.Context, snapshot *store.Snapshot) error {
+	for i, segment := range snapshot.Segments() {
+		opened, err := segment.Index()
+		if err != nil {
+			return err
+		}
+		r.segment, r.tree = segment, opened.(*index.Tree)
+		if i == len(r.allowed) {
+			allowed, err := r.selector.slots(segment, &r.plan.Filter)
+			if err != nil {
+				return err
+			}
+			r.allowed = append(r.allowed, allowed)
+		}
+		r.probes = r.probes[:0]
+		for _, t := range r.targets {
+			r.probes = t.appendProbes(r.probes, r.allowed[i])
+		}
+		if err := r.tree.Search(ctx, r.probes...); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(r.err, ctx.Err())
+}
+
+// fail remembers the first error of a visit, which cannot return one.
+func (r *runner) fail(err error) {
+	if r.err == nil {
+		r.err = err
+	}
+}

@@ -1,0 +1,127 @@
+// Package query holds the options and filters of a search:
+//
+//	hits, err := db.Nearest(ctx, rose, 10, query.Where(query.Ge("year", 2013)), query.Exact())
+//
+// It also runs searches, over one snapshot of a store.Store. Programs reach that
+// through the methods of lcotdb.DB.
+package query
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/store"
+)
+
+// Nearest runs lcotdb.DB.Nearest on a store whose indexes are index.Trees.
+func Nearest(ctx context.Context, s *store.Store, m lcot.Measure, k int, options ...Option) ([]Hit, error) {
+	return searchOne(ctx, s, k, options, func(t *target, _ *store.Snapshot) error { return t.aimAt(m) })
+}
+
+// NearestTo runs lcotdb.DB.NearestTo.
+func NearestTo(ctx context.Context, s *store.Store, id string, k int, options ...Option) ([]Hit, error) {
+	return searchOne(ctx, s, k, options, func(t *target, snapshot *store.Snapshot) error { return t.aimAtStored(snapshot, id) })
+}
+
+func searchOne(ctx context.Context, s *store.Store, k int, options []Option, aim func(*target, *store.Snapshot) error) ([]Hit, error) {
+	r, err := newRunner(s.Space(), k, options)
+	if err != nil {
+		return nil, err
+	}
+	defer r.recycle()
+	var hits [1][]Hit
+	err = view(s, r, func(snapshot *store.Snapshot) error {
+		if err := aim(r.targetsFor(1)[0], snapshot); err != nil {
+			return err
+		}
+		return r.run(ctx, snapshot, hits[:])
+	})
+	return hits[0], err
+}
+
+// view pins the snapshot if a filter runs the caller's code, which may use the store.
+func view(s *store.Store, r *runner, read func(*store.Snapshot) error) error {
+	if !r.callsFunc {
+		return s.View(read)
+	}
+	snapshot, release, err := s.Pin()
+	if err != nil {
+		return err
+	}
+	defer release()
+	return snapshot.Read(read)
+}
+
+// groupSize is how many queries of a batch go through the index together. Those
+// that must read much of it then share each read.
+const groupSize = 128
+
+// NearestBatch runs lcotdb.DB.NearestBatch.
+func NearestBatch(ctx context.Context, s *store.Store, measures []lcot.Measure, k int, options ...Option) ([][]Hit, error) {
+	first, err := newRunner(s.Space(), k, options)
+	if err != nil {
+		return nil, err
+	}
+	defer first.recycle()
+	for i, m := range measures {
+		if err := s.Space().Check(m); err != nil {
+			return nil, fmt.Errorf("query %d: %w", i, err)
+		}
+	}
+	cores := runtime.GOMAXPROCS(0)
+	b := batch{measures: measures, hits: make([][]Hit, len(measures)), size: min(groupSize, (len(measures)+cores-1)/cores)}
+	if first.plan.AnyRotation {
+		b.size = 1 // which is a group of probes already
+	}
+	err = view(s, first, func(snapshot *store.Snapshot) error {
+		ctx, cancel := context.WithCancelCause(ctx)
+		defer cancel(nil)
+		var workers sync.WaitGroup
+		for range min(cores, len(measures)) {
+			workers.Go(func() {
+				r := first.clone()
+				defer r.recycle()
+				if err := snapshot.Read(func(snapshot *store.Snapshot) error { return b.work(ctx, r, snapshot) }); err != nil {
+					cancel(err)
+				}
+			})
+		}
+		workers.Wait()
+		return context.Cause(ctx)
+	})
+	if err != nil {
+		return nil, cmp.Or(ctx.Err(), err)
+	}
+	return b.hits, nil
+}
+
+// A batch hands out groups of queries to workers.
+type batch struct {
+	measures []lcot.Measure
+	hits     [][]Hit
+	size     int
+	taken    atomic.Int64
+}
+
+func (b *batch) work(ctx context.Context, r *runner, snapshot *store.Snapshot) error {
+	for {
+		first := int(b.taken.Add(int64(b.size))) - b.size
+		if first >= len(b.measures) {
+			return nil
+		}
+		end := min(first+b.size, len(b.measures))
+		for i, t := range r.targetsFor(end - first) {
+			if err := t.aimAt(b.measures[first+i]); err != nil {
+				return err
+			}
+		}
+		if err := snapshot.Read(func(*store.Snapshot) error { return r.run(ctx, snapshot, b.hits[first:end]) }); err != nil {
+			return err
+		}
+	}
+}

@@ -1,0 +1,147 @@
+package query
+
+import (
+	"math/bits"
+
+	"github.com/lcotdb/lcotdb/index"
+	"github.com/lcotdb/lcotdb/internal/plan"
+	"github.com/lcotdb/lcotdb/store"
+)
+
+// A selector turns a filter into a set of slots by a segment's metadata index,
+// without reading a record. It reuses the sets that it is given back.
+type selector struct{ spare []index.SlotSet }
+
+// slots returns the slots that may pass filter, or nil for all. They all do
+// pass, unless the filter calls a function.
+func (s *selector) slots(segment *store.Segment, filter *plan.Filter) (index.SlotSet, error) {
+	if filter.IsZero() {
+		return nil, nil
+	}
+	set := s.empty(segment)
+	return set, s.add(set, segment, filter, true)
+}
+
+// add sets the bits of the slots that pass filter. Funcs count as guess, which
+// a Not reverses, so that the whole filter errs towards passing.
+func (s *selector) add(set index.SlotSet, segment *store.Segment, filter *plan.Filter, guess bool) error {
+	switch filter.Op {
+	case plan.Or:
+		for i := range filter.Operands {
+			if err := s.add(set, segment, &filter.Operands[i], guess); err != nil {
+				return err
+			}
+		}
+		return nil
+	case plan.And, plan.Not, plan.Func:
+		return s.addAllBut(set, segment, filter, guess)
+	default:
+		return addComparison(set, segment, filter)
+	}
+}
+
+// addAllBut handles the filters that start from every slot and take some away.
+func (s *selector) addAllBut(set index.SlotSet, segment *store.Segment, filter *plan.Filter, guess bool) error {
+	if filter.Op == plan.Func && !guess {
+		return nil
+	}
+	failing, operand := s.empty(segment), s.empty(segment)
+	defer s.recycle(failing)
+	defer s.recycle(operand)
+	if filter.Op == plan.Not {
+		if err := s.add(failing, segment, &filter.Operands[0], !guess); err != nil {
+			return err
+		}
+	} else {
+		for i := range filter.Operands {
+			if err := s.add(operand, segment, &filter.Operands[i], guess); err != nil {
+				return err
+			}
+			for word := range failing {
+				failing[word] |= ^operand[word]
+				operand[word] = 0
+			}
+		}
+	}
+	for word := range set {
+		set[word] |= ^failing[word]
+	}
+	return nil
+}
+
+func addComparison(set index.SlotSet, segment *store.Segment, filter *plan.Filter) error {
+	partition, err := segment.Partition(filter.Key, filter.Value)
+	if err != nil {
+		return err
+	}
+	less, equal, greater := filter.Op.Accepts()
+	if less {
+		partition.Less.AddTo(set)
+	}
+	if equal {
+		partition.Equal.AddTo(set)
+	}
+	if greater {
+		partition.Greater.AddTo(set)
+	}
+	if filter.Op == plan.Ne {
+		partition.OtherKinds[0].AddTo(set)
+		partition.OtherKinds[1].AddTo(set)
+	}
+	return nil
+}
+
+func (s *selector) empty(segment *store.Segment) index.SlotSet {
+	var set index.SlotSet
+	if last := len(s.spare) - 1; last >= 0 {
+		set, s.spare = s.spare[last], s.spare[:last]
+	}
+	return append(set[:0], make([]uint64, (segment.Rows()+63)/64)...)
+}
+
+func (s *selector) recycle(set index.SlotSet) {
+	if set != nil {
+		s.spare = append(s.spare, set)
+	}
+}
+
+// matches decodes a row's metadata, to test it.
+func matches(segment *store.Segment, row int, filter *plan.Filter) (bool, error) {
+	meta, err := segment.Meta(row)
+	return err == nil && filter.Match(string(segment.ID(row)), meta), err
+}
+
+// Select calls each with the live rows of a segment that pass f, in no order.
+// It serves lcotdb.DB.DeleteWhere and lcotdb.DB.Records.
+func Select(segment *store.Segment, f Filter, each func(row int)) error {
+	if err := f.tree.Validate(); err != nil {
+		return err
+	}
+	tree, err := segment.Index()
+	if err != nil {
+		return err
+	}
+	var s selector
+	set, callsFunc := s.empty(segment), f.tree.HasFunc()
+	if err := s.add(set, segment, &f.tree, true); err != nil {
+		return err
+	}
+	for i, word := range set {
+		for ; word != 0 && i*64+bits.TrailingZeros64(word) < tree.Len(); word &= word - 1 {
+			row := tree.Row(i*64 + bits.TrailingZeros64(word))
+			if row < 0 {
+				return segment.IndexDamage("a slot has no row")
+			}
+			passes := !segment.IsDead(row)
+			if passes && callsFunc {
+				if passes, err = matches(segment, row, &f.tree); err != nil {
+					return err
+				}
+			}
+			if passes {
+				each(row)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,89 @@
+package lcotdb
+
+import (
+	"cmp"
+	"context"
+	"iter"
+
+	"github.com/lcotdb/lcotdb/query"
+	"github.com/lcotdb/lcotdb/store"
+)
+
+// Get returns the record with this ID, or an error that wraps ErrNotFound.
+func (db *DB) Get(ctx context.Context, id string) (record Record, err error) {
+	if err := ctx.Err(); err != nil {
+		return Record{}, err
+	}
+	err = db.store.View(func(snapshot *store.Snapshot) error {
+		segment, row, err := snapshot.Find(id)
+		if err == nil {
+			record, err = segment.Record(row)
+		}
+		return err
+	})
+	return record, err
+}
+
+// Records yields the records that pass all of filters, in the order of their IDs'
+// bytes. An error ends it. A loop sees the database as it was when the loop
+// began, and may itself write to it.
+func (db *DB) Records(ctx context.Context, filters ...query.Filter) iter.Seq2[Record, error] {
+	return each(ctx, db, filters, (*store.Segment).Record)
+}
+
+// Embedded is a record with the vector of its stored embedding.
+type Embedded struct {
+	Record
+	Vector []uint16
+}
+
+// Vectors is Records with the vectors, for feeding another index.
+func (db *DB) Vectors(ctx context.Context, filters ...query.Filter) iter.Seq2[Embedded, error] {
+	return each(ctx, db, filters, func(segment *store.Segment, row int) (e Embedded, err error) {
+		if e.Record, err = segment.Record(row); err == nil {
+			e.Vector, _, err = segment.AppendVector(make([]uint16, 0, db.Space().Width()), row)
+		}
+		return e, err
+	})
+}
+
+func each[T any](ctx context.Context, db *DB, filters []query.Filter, read func(*store.Segment, int) (T, error)) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		var none T
+		snapshot, release, err := db.store.Pin()
+		if err != nil {
+			yield(none, err)
+			return
+		}
+		defer release()
+		var cursor *store.Cursor
+		err = snapshot.Read(func(*store.Snapshot) (err error) {
+			cursor, err = cursorOver(snapshot, filters)
+			return err
+		})
+		for err == nil {
+			var value T
+			var segment *store.Segment
+			err = snapshot.Read(func(*store.Snapshot) (err error) {
+				var row int
+				if segment, row = cursor.Next(); segment != nil {
+					value, err = read(segment, row)
+				}
+				return cmp.Or(err, ctx.Err())
+			})
+			if err == nil && (segment == nil || !yield(value, nil)) {
+				return
+			}
+		}
+		yield(none, err)
+	}
+}
+
+func cursorOver(snapshot *store.Snapshot, filters []query.Filter) (*store.Cursor, error) {
+	if len(filters) == 0 {
+		return snapshot.Cursor(nil)
+	}
+	return snapshot.Cursor(func(segment *store.Segment, keep func(row int)) error {
+		return query.Select(segment, query.And(filters...), keep)
+	})
+}

@@ -1,0 +1,206 @@
+package store
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+var errLostHeader = corrupt("one of the file's two headers fails its checksum, so the last write may be missing; " +
+	"restore a backup, or accept the file as it is with a repair (check --repair)")
+
+// maxRecordProblems is how many damaged records of a segment Check names.
+const maxRecordProblems = 20
+
+// Check reads the whole database, and returns every problem that it finds,
+// joined. It waits for a write in progress, but holds up no later one.
+func (s *Store) Check(ctx context.Context) error {
+	if err := s.lockWriting(ctx); err != nil {
+		return err
+	}
+	_, lostHeader, err := s.file.checkStructure()
+	s.unlockWriting()
+	if err != nil {
+		return err
+	}
+	var problems []error
+	if lostHeader {
+		problems = append(problems, errLostHeader)
+	}
+	snapshot, err := s.acquire(0)
+	if err != nil {
+		return err
+	}
+	defer snapshot.release()
+	if err := snapshot.recheckHead(); err != nil {
+		return err
+	}
+	for _, segment := range snapshot.segments {
+		problems = append(problems, snapshot.Read(func(*Snapshot) error {
+			indexProblem, recordProblems := segment.check(ctx)
+			return errors.Join(indexProblem, recordProblems)
+		}))
+		if err := s.interruption(ctx); err != nil {
+			return err
+		}
+	}
+	if err := errors.Join(problems...); err != nil {
+		return err
+	}
+	return snapshot.Read((*Snapshot).checkUniqueIDs)
+}
+
+// recheckHead verifies what Open did, in case it was damaged since.
+func (s *Snapshot) recheckHead() (err error) {
+	defer catchFault(trapFaults(), &err)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	_, formatErr := readHead(s.tx, formatKey, decodeFormat)
+	_, settingsErr := readHead(s.tx, settingsKey, decodeSettings)
+	_, manifestErr := readHead(s.tx, manifestKey, decodeManifest)
+	return errors.Join(formatErr, settingsErr, manifestErr)
+}
+
+func (s *Snapshot) checkUniqueIDs() error {
+	cursor, err := s.Cursor(nil)
+	if err != nil {
+		return err
+	}
+	var previous []byte
+	for segment, row := cursor.Next(); segment != nil; segment, row = cursor.Next() {
+		if bytes.Equal(segment.ID(row), previous) {
+			return corrupt("the record %.80q is stored twice; put it again or delete it", previous)
+		}
+		previous = segment.ID(row)
+	}
+	return nil
+}
+
+// check tells the damage that a repair mends from the damage that it cannot.
+func (s *Segment) check(ctx context.Context) (indexProblem, recordProblems error) {
+	if s.hasDeadPart {
+		if _, err := s.verifiedPart(deadPart); err != nil {
+			return nil, err
+		}
+	}
+	if _, err := s.verifiedPart(directoryPart); err != nil {
+		return err, nil
+	}
+	if err := s.Load(); err != nil {
+		return err, nil
+	}
+	c := segmentChecker{Segment: s, indexProblem: s.checkIndex(ctx)}
+	dead := 0
+	for row := range s.rows {
+		if row%1024 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if s.IsDead(row) {
+			dead++
+		} else {
+			c.checkRow(row)
+		}
+	}
+	if dead != s.dead {
+		c.recordProblems = append(c.recordProblems, s.key(deadPart).damage("it disagrees with the manifest"))
+	}
+	if c.indexProblem == nil && c.damagedRecords == 0 && c.terms != s.liveListings() {
+		c.indexProblem = s.key(fieldsPart).damage("it lists metadata that no record has")
+	}
+	if more := c.damagedRecords - maxRecordProblems; more > 0 {
+		c.recordProblems = append(c.recordProblems, s.key(volumePart).damage(fmt.Sprintf("%d more are damaged", more)))
+	}
+	return c.indexProblem, errors.Join(c.recordProblems...)
+}
+
+// checkIndex checks each part of the index by itself.
+func (s *Segment) checkIndex(ctx context.Context) error {
+	for _, kind := range []partKind{treePart, fieldsPart} {
+		if _, err := s.verifiedPart(kind); err != nil {
+			return err
+		}
+	}
+	if !s.directory.isSorted() {
+		return s.key(directoryPart).damage("it is out of order")
+	}
+	if fields, err := s.fieldsTable(); err != nil {
+		return err
+	} else if !fields.isSorted() {
+		return s.key(fieldsPart).damage("it is out of order")
+	}
+	index, err := s.Index()
+	if err != nil {
+		return err
+	}
+	if err := index.Verify(ctx); err != nil && ctx.Err() == nil {
+		return s.IndexDamage(err.Error())
+	}
+	return ctx.Err()
+}
+
+// A segmentChecker compares a segment's records with its index.
+type segmentChecker struct {
+	*Segment
+	indexProblem   error
+	recordProblems []error
+	damagedRecords int
+	terms          int
+
+	embedding lcot.Embedding
+	vector    []uint16
+	term      []byte
+}
+
+func (c *segmentChecker) checkRow(row int) {
+	r, err := c.decode(row, wantMeta|wantMeasure)
+	if err == nil {
+		err = c.snapshot.Space().EmbedInto(&c.embedding, r.measure)
+	}
+	switch {
+	case err != nil:
+		if c.damagedRecords++; c.damagedRecords <= maxRecordProblems {
+			c.recordProblems = append(c.recordProblems, err)
+		}
+	case c.indexProblem == nil:
+		c.indexProblem = c.compareWithIndex(row, r.meta)
+	}
+}
+
+func (c *segmentChecker) compareWithIndex(row int, meta Meta) error {
+	index, fields := *c.index.Load(), c.fields.Load()
+	slot := index.Slot(row)
+	disagrees := func(kind partKind) error {
+		return c.key(kind).damage(fmt.Sprintf("it disagrees with the record %.80q", c.ID(row)))
+	}
+	// Another kind of processor may have rounded a coordinate the other way.
+	c.vector = index.AppendVector(c.vector[:0], slot)
+	if !slices.EqualFunc(c.vector, c.embedding.Vector, func(a, b uint16) bool { return a-b+1 <= 2 }) ||
+		index.Radius(slot)+1 < float64(c.embedding.Residual/c.snapshot.Space().Step()) {
+		return disagrees(treePart)
+	}
+	if (c.location(row)&hasMeta != 0) != (len(meta) > 0) {
+		return disagrees(directoryPart)
+	}
+	for key, value := range meta {
+		if c.term = appendTerm(c.term[:0], key, value); !listed(fields, c.term, slot) {
+			return disagrees(fieldsPart)
+		}
+		c.terms++
+	}
+	return nil
+}
+
+// liveListings counts the slots in the fields part's lists, but for dead ones.
+func (s *Segment) liveListings() (count int) {
+	index := *s.index.Load()
+	for lists := s.fields.Load().tail; len(lists) >= 4; lists = lists[4:] {
+		if slot := le.Uint32(lists); slot >= uint32(s.rows) || !s.IsDead(index.Row(int(slot))) {
+			count++
+		}
+	}
+	return count
+}

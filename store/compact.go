@@ -1,0 +1,162 @@
+package store
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+)
+
+// compacting marks the new file of a compaction. Only the holder of the lock
+// makes one, so the next holder can remove what a crash left.
+const compacting = "compact"
+
+// Compact rewrites the database without its dead rows and free pages, and
+// swaps the new file in. Readers go on meanwhile, and writers wait.
+func (s *Store) Compact(ctx context.Context) error {
+	if err := s.lockToChange(ctx); err != nil {
+		return err
+	}
+	defer s.unlockWriting()
+	if s.lostHeader {
+		return errLostHeader
+	}
+	temporary := temporaryName(s.path, compacting)
+	_ = os.Remove(temporary) // if this mattered, creating it will say so
+	copied, err := s.copyTo(ctx, temporary)
+	if err != nil {
+		return err
+	}
+	s.nextSegment, s.verified = copied.nextSegment, copied.verified
+	if runtime.GOOS == "windows" {
+		err = s.swapClosed(copied.file, temporary)
+	} else {
+		err = s.swapOpen(copied.file, temporary)
+	}
+	if err != nil {
+		clear(s.verified)
+		_ = os.Remove(temporary)
+		return err
+	}
+	return syncFolder(filepath.Dir(s.path))
+}
+
+// swapOpen holds the locks of both files while it renames. A process that waits
+// for the old one's finds that it has lost its name, and tries again.
+func (s *Store) swapOpen(fresh *file, temporary string) error {
+	if !s.file.isAt(s.path) {
+		return errors.Join(fmt.Errorf("%s was moved or replaced while open; open it again", s.path), fresh.close())
+	}
+	if err := os.Rename(temporary, s.path); err != nil {
+		return errors.Join(err, fresh.close())
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.dropCurrent()
+	s.file.release()
+	s.file = fresh
+	return nil
+}
+
+// swapClosed is for Windows, which renames no open file. For the same reason
+// the rename fails, harmlessly, if another process has the old file open.
+func (s *Store) swapClosed(fresh *file, temporary string) error {
+	if err := fresh.close(); err != nil {
+		return err
+	}
+	if err := s.excludeReaders(); err != nil {
+		return err
+	}
+	defer s.mu.Unlock()
+	before, err := s.file.handle.Stat()
+	err = errors.Join(err, s.file.close())
+	if after, statErr := os.Stat(s.path); err == nil && (statErr != nil || !after.ModTime().Equal(before.ModTime())) {
+		err = fmt.Errorf("%w: another process wrote to it during the compaction; try again", ErrLocked)
+	}
+	if err == nil {
+		err = os.Rename(temporary, s.path)
+	}
+	reopened, _, reopenErr := openFile(s.path, true, s.options.LockTimeout)
+	if reopenErr != nil {
+		s.closed.Store(true)
+		return errors.Join(err, reopenErr)
+	}
+	s.file = reopened
+	return err
+}
+
+// Backup writes the latest snapshot to a new file, which appears only when it
+// is whole and durable. Reads and writes go on meanwhile.
+func (s *Store) Backup(ctx context.Context, path string) error {
+	exists := fmt.Errorf("%s: %w; a backup overwrites nothing, so choose a new name", path, fs.ErrExist)
+	if _, err := os.Lstat(path); err == nil {
+		return exists
+	}
+	temporary := temporaryName(path, rand.Text()[:8])
+	copied, err := s.copyTo(ctx, temporary)
+	if err != nil {
+		return err
+	}
+	defer os.Remove(temporary)
+	if err := copied.Close(); err != nil {
+		return err
+	}
+	if err := moveToNewName(temporary, path); !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	return exists
+}
+
+// copyTo returns a new database with the live records of the latest snapshot,
+// and the permissions of this one. It verifies all that it copies.
+func (s *Store) copyTo(ctx context.Context, path string) (*Store, error) {
+	source, err := s.acquire(0)
+	if err != nil {
+		return nil, err
+	}
+	defer source.release()
+	info, err := source.file.handle.Stat()
+	if err != nil {
+		return nil, err
+	}
+	f, err := createFile(path, s.settings, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	options := s.options
+	options.ReadOnly = false
+	copied, err := newStore(path, f, fileHead{settings: s.settings}, options)
+	if err == nil {
+		copied.limits = s.limits
+		_, err = copied.Write(ctx, func(w *Writer) error { return w.carryAll(source) })
+	}
+	if err != nil {
+		if copied != nil {
+			copied.dropCurrent()
+		}
+		return nil, errors.Join(err, f.close(), os.Remove(path))
+	}
+	copied.dropCurrent()
+	copyOwnership(f.handle, info)
+	return copied, nil
+}
+
+func (w *Writer) carryAll(source *Snapshot) error {
+	for _, segment := range source.segments {
+		view := func(read func(*Segment) error) error {
+			return source.Read(func(*Snapshot) error { return read(segment) })
+		}
+		if err := view((*Segment).verifyChecksums); err != nil {
+			return err
+		}
+		if err := w.carry(view); err != nil {
+			return err
+		}
+		w.changed = true
+	}
+	return nil
+}

@@ -1,0 +1,76 @@
+package store
+
+import (
+	"bytes"
+	"container/heap"
+)
+
+// A Chooser calls pick with some rows of a segment.
+type Chooser func(segment *Segment, pick func(row int)) error
+
+// A Cursor goes through a Snapshot's records in the order of their IDs. It is
+// for one goroutine.
+type Cursor struct{ runs runs }
+
+// Cursor returns a Cursor over the records that choose picks, or over all if it is nil.
+func (s *Snapshot) Cursor(choose Chooser) (*Cursor, error) {
+	c := new(Cursor)
+	for _, segment := range s.segments {
+		if err := segment.Load(); err != nil {
+			return nil, err
+		}
+		r := &run{segment: segment, row: -1}
+		if choose != nil {
+			r.chosen = make([]bool, segment.rows)
+			if err := choose(segment, func(row int) { r.chosen[row] = true }); err != nil {
+				return nil, err
+			}
+		}
+		if r.advance() {
+			c.runs = append(c.runs, r)
+		}
+	}
+	heap.Init(&c.runs)
+	return c, nil
+}
+
+// Next returns the next record's segment and row, or nil after the last.
+func (c *Cursor) Next() (*Segment, int) {
+	if len(c.runs) == 0 {
+		return nil, 0
+	}
+	segment, row := c.runs[0].segment, c.runs[0].row
+	if c.runs[0].advance() {
+		heap.Fix(&c.runs, 0)
+	} else {
+		heap.Pop(&c.runs)
+	}
+	return segment, row
+}
+
+// A run is a cursor's place in one segment.
+type run struct {
+	segment *Segment
+	row     int
+	chosen  []bool
+}
+
+func (r *run) advance() bool {
+	for r.row++; r.row < r.segment.rows; r.row++ {
+		if (r.chosen == nil || r.chosen[r.row]) && !r.segment.IsDead(r.row) {
+			return true
+		}
+	}
+	return false
+}
+
+// runs is a heap with the least ID first.
+type runs []*run
+
+func (r runs) Len() int      { return len(r) }
+func (r runs) Swap(i, j int) { r[i], r[j] = r[j], r[i] }
+func (r *runs) Push(x any)   { *r = append(*r, x.(*run)) }
+func (r *runs) Pop() any     { *r = (*r)[:len(*r)-1]; return nil }
+func (r runs) Less(i, j int) bool {
+	return bytes.Compare(r[i].segment.ID(r[i].row), r[j].segment.ID(r[j].row)) < 0
+}

@@ -1,0 +1,187 @@
+package store
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"slices"
+)
+
+// limits bound a write's memory. Tests lower them to reach every path quickly.
+type limits struct {
+	segmentWeight int // see draft.weight
+	volumeBytes   int // at most 1<<offsetBits
+	stageBytes    int // of parts, before they are written ahead of the manifest
+	chunkRecords  int // that one goroutine embeds at a time
+}
+
+var defaultLimits = limits{segmentWeight: 256 << 20, volumeBytes: 1 << offsetBits, stageBytes: 16 << 20, chunkRecords: 512}
+
+// A draft is a segment in the making. Its records go to volumes as they come,
+// and only what the index needs stays in memory.
+type draft struct {
+	number  uint64
+	width   int
+	entries []entry
+	ids     []byte
+	vectors [][]uint16 // vectorsPerPage entries each, so that growing copies nothing
+	terms   termSet
+
+	// The rows so far, in the order of their IDs, from the first settled entries.
+	rows    []outcome
+	settled int
+
+	volume     []byte
+	volumes    int // that are complete
+	volumeSize int
+
+	// weight measures the cost of building the segment: the bytes held here, and a
+	// quarter of the bytes of its records.
+	weight int
+}
+
+// An entry is a put or a deletion.
+type entry struct {
+	idEnd, termsEnd uint32
+	location        location
+	isDeletion      bool
+	radius          float64
+}
+
+const (
+	vectorsPerPage = 1024
+	entryWeight    = 64
+)
+
+func (d *draft) id(i uint32) []byte {
+	if i == 0 {
+		return d.ids[:d.entries[0].idEnd]
+	}
+	return d.ids[d.entries[i-1].idEnd:d.entries[i].idEnd]
+}
+
+func (d *draft) termsOf(i uint32) []uint32 {
+	if i == 0 {
+		return d.terms.uses[:d.entries[0].termsEnd]
+	}
+	return d.terms.uses[d.entries[i-1].termsEnd:d.entries[i].termsEnd]
+}
+
+func (d *draft) vector(i uint32) []uint16 {
+	return d.vectors[i/vectorsPerPage][int(i%vectorsPerPage)*d.width:][:d.width]
+}
+
+// An item is a record that is ready for a draft, or a deletion if it has no frame.
+type item struct {
+	id     []byte
+	frame  frame
+	meta   Meta
+	vector []uint16
+	radius float64
+}
+
+// add copies an item. It returns a volume if the item filled one.
+func (d *draft) add(it *item) (full []part) {
+	if len(d.entries)%vectorsPerPage == 0 {
+		// A small write, which is the common one, pays only for what it uses.
+		d.vectors = append(d.vectors, make([]uint16, 0, min(len(d.entries)+1, vectorsPerPage)*d.width))
+	}
+	page := &d.vectors[len(d.vectors)-1]
+	*page = slices.Grow(*page, d.width)[:len(*page)+d.width]
+	copy((*page)[len(*page)-d.width:], it.vector)
+
+	d.ids = append(d.ids, it.id...)
+	d.weight += entryWeight + 2*d.width + len(it.id) + d.terms.add(it.meta) + len(it.frame)/4
+	e := entry{
+		idEnd: uint32(len(d.ids)), termsEnd: uint32(len(d.terms.uses)),
+		location: locate(d.volumes, len(d.volume)), isDeletion: it.frame == nil, radius: it.radius,
+	}
+	if len(it.meta) > 0 {
+		e.location |= hasMeta
+	}
+	d.entries = append(d.entries, e)
+
+	if d.volume == nil && d.volumes > 0 {
+		d.volume = make([]byte, 0, d.volumeSize+d.volumeSize/64)
+	}
+	if d.volume = append(d.volume, it.frame...); len(d.volume) >= d.volumeSize {
+		return d.closeVolume()
+	}
+	return nil
+}
+
+func (d *draft) closeVolume() []part {
+	if len(d.volume) == 0 {
+		return nil
+	}
+	p := part{partKey{d.number, volumePart, d.volumes}, d.volume}
+	d.volume = nil
+	d.volumes++
+	return []part{p}
+}
+
+// An outcome is what became of one ID in a draft.
+type outcome struct {
+	entry   uint32 // its last put, or its deletion if it had no put
+	puts    uint32
+	deleted bool // its last entry is a deletion
+}
+
+// outcomes returns an outcome for each ID among the entries from first on, in
+// the order of the IDs.
+func (d *draft) outcomes(first int) []outcome {
+	outcomes := make([]outcome, 0, len(d.entries)-first)
+	var previous sortKey
+	for i, key := range d.sorted(first) {
+		if i == 0 || key.prefix != previous.prefix || !bytes.Equal(d.id(key.entry), d.id(previous.entry)) {
+			outcomes = append(outcomes, outcome{entry: key.entry})
+		}
+		o := &outcomes[len(outcomes)-1]
+		if o.deleted = d.entries[key.entry].isDeletion; !o.deleted {
+			o.entry = key.entry
+			o.puts++
+		}
+		previous = key
+	}
+	return outcomes
+}
+
+// A sortKey holds the first eight bytes in which the IDs can differ, so that
+// most comparisons need not fetch the IDs.
+type sortKey struct {
+	prefix uint64
+	entry  uint32
+}
+
+// sorted orders the entries from first on by ID, then by arrival.
+func (d *draft) sorted(first int) []sortKey {
+	keys := make([]sortKey, len(d.entries)-first)
+	if len(keys) == 0 {
+		return nil
+	}
+	common := d.id(uint32(first))
+	for i := range keys {
+		for id := d.id(uint32(first + i)); !bytes.HasPrefix(id, common); {
+			common = common[:len(common)-1]
+		}
+	}
+	for i := range keys {
+		var prefix [8]byte
+		copy(prefix[:], d.id(uint32(first + i))[len(common):])
+		keys[i] = sortKey{binary.BigEndian.Uint64(prefix[:]), uint32(first + i)}
+	}
+	slices.SortFunc(keys, func(a, b sortKey) int {
+		if a.prefix != b.prefix {
+			return cmp.Compare(a.prefix, b.prefix)
+		}
+		return cmp.Or(bytes.Compare(d.id(a.entry), d.id(b.entry)), cmp.Compare(a.entry, b.entry))
+	})
+	return keys
+}
+
+// directory returns the directory part for rows.
+func (d *draft) directory(rows []outcome) []byte {
+	return encodeTable(len(rows), 0, func(row int) ([]byte, uint32) {
+		return d.id(rows[row].entry), uint32(d.entries[rows[row].entry].location)
+	})
+}

@@ -1,0 +1,113 @@
+package store
+
+import (
+	"runtime"
+	"sync"
+
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// A chunk is a run of puts and deletions that one goroutine turns into items.
+// A deletion is a Record with the zero Measure.
+type chunk struct {
+	records []Record
+	bytes   int // that the records hold, roughly
+
+	items   []item
+	encoder *encoder
+	vectors []uint16
+	err     error
+	done    sync.WaitGroup
+}
+
+var chunks = sync.Pool{New: func() any { return &chunk{encoder: newEncoder()} }}
+
+const maxChunkBytes = 1 << 20
+
+func (c *chunk) prepare(space *lcot.Space) {
+	width, e := space.Width(), c.encoder
+	if cap(c.vectors) < len(c.records)*width {
+		c.vectors = make([]uint16, len(c.records)*width)
+	}
+	// Shifts are free to find again unless the reference is not uniform.
+	keepShift := !space.Config().Reference.IsZero()
+	for i := range c.records {
+		r, start := &c.records[i], len(e.out)
+		e.out = append(e.out, r.ID...)
+		it := item{id: e.out[start:], meta: r.Meta}
+		if !r.Measure.IsZero() {
+			embedding := lcot.Embedding{Vector: c.vectors[i*width : i*width : (i+1)*width]}
+			if c.err = space.EmbedInto(&embedding, r.Measure); c.err != nil {
+				return
+			}
+			if !keepShift {
+				embedding.Shift = 0
+			}
+			start = len(e.out)
+			e.frame(r, embedding.Shift)
+			it.frame, it.vector, it.radius = e.out[start:], embedding.Vector, float64(embedding.Residual/space.Step())
+		}
+		c.items = append(c.items, it)
+	}
+}
+
+func (c *chunk) recycle() {
+	clear(c.records)
+	clear(c.items)
+	c.records, c.items, c.encoder.out, c.bytes, c.err = c.records[:0], c.items[:0], c.encoder.out[:0], 0, nil
+	chunks.Put(c)
+}
+
+// An embedder prepares records on all cores, and delivers them in order, on the
+// goroutine that adds them.
+type embedder struct {
+	space        *lcot.Space
+	chunkRecords int
+	deliver      func([]item) error
+
+	filling *chunk
+	working []*chunk
+}
+
+func (e *embedder) add(r Record) error {
+	if e.filling == nil {
+		e.filling = chunks.Get().(*chunk)
+	}
+	c := e.filling
+	c.records = append(c.records, r)
+	c.bytes += 8*r.Measure.Len() + 2*e.space.Width()
+	for key, value := range r.Meta {
+		c.bytes += len(key) + len(value.text) + 64
+	}
+	if len(c.records) < e.chunkRecords && c.bytes < maxChunkBytes {
+		return nil
+	}
+	e.filling, e.working = nil, append(e.working, c)
+	c.done.Go(func() { c.prepare(e.space) })
+	return e.deliverDownTo(4 * runtime.GOMAXPROCS(0))
+}
+
+// flush delivers everything that was added.
+func (e *embedder) flush() error {
+	if c := e.filling; c != nil {
+		c.prepare(e.space)
+		e.filling, e.working = nil, append(e.working, c)
+	}
+	return e.deliverDownTo(0)
+}
+
+func (e *embedder) deliverDownTo(most int) error {
+	for len(e.working) > most {
+		c := e.working[0]
+		e.working = e.working[1:]
+		c.done.Wait()
+		if c.err != nil {
+			return c.err
+		}
+		if err := e.deliver(c.items); err != nil {
+			return err
+		}
+		c.recycle()
+	}
+	return nil
+}

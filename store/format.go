@@ -1,0 +1,120 @@
+// Package store is lcotdb's file: records and their indexes in bbolt, under
+// checksums and a format version. It keeps each index as opaque bytes. Most
+// programs want package lcotdb, which joins it to packages index and query.
+//
+// A file holds immutable segments, and a manifest that lists them. A write adds
+// segments, marks rows of older ones as dead, and replaces the manifest, which
+// alone makes any of it visible. docs/storage.md gives the format in full.
+package store
+
+import (
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+)
+
+// Format is the version of the files that this package writes.
+const Format = 1
+
+// A file has two buckets:
+//
+//	lcotdb
+//	  format      the version, as u32
+//	  settings    see manifest.go
+//	  manifest    see manifest.go
+//	parts
+//	  segment u64, kind u8, volume u32, 3 zeros   big-endian; names a bucket
+//	    partValueKey                              the part
+//
+// A part has a bucket of its own because bbolt rewrites a value whenever a
+// neighbour changes. Every value but a volume is sealed: it ends with the
+// CRC-32C of its name and contents. A volume's records have a checksum each.
+var (
+	headBucket  = []byte("lcotdb")
+	formatKey   = []byte("format")
+	settingsKey = []byte("settings")
+	manifestKey = []byte("manifest")
+
+	partsBucket = []byte("parts")
+
+	// After bbolt's 32 bytes of page and element headers, a key of 32 bytes
+	// starts the value on a cache line.
+	partValueKey = []byte("contents........................")
+)
+
+type partKind byte
+
+// The volumes and the dead rows are the truth. The other parts are the index,
+// which Repair can make again from them.
+const (
+	volumePart    partKind = 'v' // records, in the order in which they came
+	deadPart      partKind = 'x' // a bit for each row that was deleted or replaced
+	directoryPart partKind = 'd' // a table from ID to record; a row is a position in it
+	treePart      partKind = 't' // the Index of the rows' vectors
+	fieldsPart    partKind = 'f' // a table from metadata to slots of the Index
+)
+
+func (k partKind) String() string {
+	return map[partKind]string{
+		volumePart: "records", deadPart: "list of deletions",
+		directoryPart: "ID index", treePart: "tree", fieldsPart: "metadata index",
+	}[k]
+}
+
+type partKey struct {
+	segment uint64
+	kind    partKind
+	volume  int
+}
+
+func (k partKey) name() []byte {
+	name := make([]byte, 16)
+	binary.BigEndian.PutUint64(name, k.segment)
+	name[8] = byte(k.kind)
+	binary.BigEndian.PutUint32(name[9:], uint32(k.volume))
+	return name
+}
+
+func (k partKey) String() string { return fmt.Sprintf("the %v of segment %d", k.kind, k.segment) }
+
+// damage returns an ErrCorrupt about a part, with the cure that fits its kind.
+func (k partKey) damage(problem string) error {
+	if k.kind == volumePart || k.kind == deadPart {
+		return corrupt("%v: %s; restore a backup", k, problem)
+	}
+	return corrupt("%v: %s; a repair (check --repair) rebuilds it from the records", k, problem)
+}
+
+// A part is a value that waits to be written.
+type part struct {
+	key  partKey
+	data []byte
+}
+
+func sealedPart(segment uint64, kind partKind, contents []byte) part {
+	key := partKey{segment: segment, kind: kind}
+	return part{key, seal(key.name(), contents)}
+}
+
+const sealBytes = 4
+
+var (
+	le         = binary.LittleEndian
+	castagnoli = crc32.MakeTable(crc32.Castagnoli)
+)
+
+func checksum(name, contents []byte) uint32 {
+	return crc32.Update(crc32.Checksum(name, castagnoli), castagnoli, contents)
+}
+
+// seal appends the checksum to contents.
+func seal(name, contents []byte) []byte { return le.AppendUint32(contents, checksum(name, contents)) }
+
+// unseal returns the contents of a sealed value, and whether they are intact.
+func unseal(name, value []byte) ([]byte, bool) {
+	if len(value) < sealBytes {
+		return nil, false
+	}
+	contents := value[:len(value)-sealBytes]
+	return contents, checksum(name, contents) == le.Uint32(value[len(contents):])
+}

@@ -1,0 +1,150 @@
+package store
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"go.etcd.io/bbolt"
+
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// The manifest is a msgpack array of segments, largest first, each of them
+//
+//	[number, rows, volumes, weight, dead rows, has a dead part, [recently dead rows]]
+type segmentInfo struct {
+	number  uint64
+	rows    int
+	volumes int
+	weight  int // see draft.weight
+	dead    int
+
+	// A few dead rows are listed here, in ascending order, so that a small write
+	// need not rewrite a large dead part.
+	hasDeadPart bool
+	recent      []uint32
+}
+
+const (
+	maxRecent = 128
+	maxRows   = 1 << 28
+)
+
+func (s *segmentInfo) live() int { return s.rows - s.dead }
+
+func (s *segmentInfo) key(kind partKind) partKey { return partKey{segment: s.number, kind: kind} }
+
+// parts lists the parts that a segment may have.
+func (s *segmentInfo) parts() []partKey {
+	keys := []partKey{s.key(directoryPart), s.key(treePart), s.key(fieldsPart), s.key(deadPart)}
+	for volume := range s.volumes {
+		keys = append(keys, partKey{s.number, volumePart, volume})
+	}
+	return keys
+}
+
+func encodeManifest(segments []segmentInfo) []byte {
+	e := newEncoder()
+	e.array(len(segments))
+	for _, s := range segments {
+		e.array(7)
+		e.value(Int(int64(s.number)))
+		e.int(s.rows)
+		e.int(s.volumes)
+		e.int(s.weight)
+		e.int(s.dead)
+		e.value(Bool(s.hasDeadPart))
+		e.array(len(s.recent))
+		for _, row := range s.recent {
+			e.int(int(row))
+		}
+	}
+	return e.out
+}
+
+func decodeManifest(data []byte) ([]segmentInfo, error) {
+	d := decoding(data)
+	var segments []segmentInfo
+	for range d.array() {
+		d.arrayOf(7)
+		number, ok := d.value().Int()
+		s := segmentInfo{number: uint64(number), rows: d.count(maxRows), volumes: d.count(maxVolumes), weight: d.count(math.MaxInt32)}
+		s.dead, s.hasDeadPart = d.count(s.rows), d.value() == Bool(true)
+		for range d.array() {
+			s.recent = append(s.recent, uint32(d.count(s.rows-1)))
+		}
+		if !d.require(ok && number > 0 && s.rows > 0 && slices.IsSorted(s.recent)) {
+			break
+		}
+		segments = append(segments, s)
+	}
+	return segments, d.finish()
+}
+
+// The settings are the msgpack array
+//
+//	[dims, cells, axial, [sharpen, floor, stretch, mass], reference, unit, feature]
+//
+// with every default written out. A uniform reference is a measure without weights.
+func encodeSettings(s Settings) []byte {
+	e := newEncoder()
+	e.array(7)
+	e.int(s.Dims)
+	e.int(s.Cells)
+	e.value(Bool(s.Axial))
+	weights := cellWeightFields(&s.CellWeights)
+	e.array(len(weights))
+	for _, weight := range weights {
+		e.float(*weight)
+	}
+	e.measure(s.Reference)
+	e.float(float64(s.Unit))
+	e.string(s.Feature)
+	return e.out
+}
+
+func decodeSettings(data []byte) (s Settings, err error) {
+	d := decoding(data)
+	d.arrayOf(7)
+	s.Dims, s.Cells, s.Axial = d.count(lcot.MaxDims), d.count(lcot.MaxDims), d.value() == Bool(true)
+	weights := cellWeightFields(&s.CellWeights)
+	d.arrayOf(len(weights))
+	for _, weight := range weights {
+		*weight = d.float()
+	}
+	s.Reference, s.Unit, s.Feature = d.measure(true), lcot.Unit(d.float()), string(d.bytes())
+	d.require(s.Unit > 0)
+	return s, d.finish()
+}
+
+func cellWeightFields(w *lcot.CellWeights) []*float64 {
+	return []*float64{&w.Sharpen, &w.Floor, &w.Stretch, &w.Mass}
+}
+
+// readHead decodes a value of the head bucket.
+func readHead[T any](tx *bbolt.Tx, key []byte, decode func([]byte) (T, error)) (value T, err error) {
+	head := tx.Bucket(headBucket)
+	if head == nil {
+		return value, fmt.Errorf("%w: it is a bbolt file of some other program", ErrNotDatabase)
+	}
+	contents, intact := unseal(key, head.Get(key))
+	if !intact {
+		return value, corrupt("its %s fails its checksum; restore a backup", key)
+	}
+	if value, err = decode(contents); err != nil {
+		return value, corrupt("its %s cannot be read; restore a backup", key)
+	}
+	return value, nil
+}
+
+func writeHead(tx *bbolt.Tx, key, contents []byte) error {
+	return tx.Bucket(headBucket).Put(key, seal(key, contents))
+}
+
+func decodeFormat(data []byte) (uint32, error) {
+	if len(data) != 4 || le.Uint32(data) == 0 {
+		return 0, errMalformed
+	}
+	return le.Uint32(data), nil
+}

@@ -1,0 +1,130 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// Repair rebuilds, from their records, the segments whose index is damaged, and
+// returns how many there were. It drops no record: if one that it needs is
+// damaged, it fails and changes nothing.
+func (s *Store) Repair(ctx context.Context) (rebuilt int, err error) {
+	if err := s.lockToChange(ctx); err != nil {
+		return 0, err
+	}
+	defer s.unlockWriting()
+	var unmended error
+	_, err = s.write(ctx, func(w *Writer) error {
+		var damaged []*workingSegment
+		err := w.viewEach(w.segments, func(working *workingSegment, segment *Segment) error {
+			indexProblem, recordProblems := segment.check(ctx)
+			if indexProblem != nil {
+				damaged = append(damaged, working)
+			}
+			unmended = errors.Join(unmended, recordProblems)
+			return ctx.Err()
+		})
+		if err != nil {
+			return err
+		}
+		for _, working := range damaged {
+			w.retire(working)
+		}
+		for _, working := range damaged {
+			if err := w.putAgain(working); err != nil {
+				return err
+			}
+		}
+		rebuilt = len(damaged)
+		return nil
+	})
+	// bbolt writes its headers in turn, so two commits replace both.
+	for i := 0; i < 2 && err == nil && s.lostHeader; i++ {
+		err = s.commit(change{})
+	}
+	if err != nil {
+		return 0, err
+	}
+	s.lostHeader = false
+	return rebuilt, unmended
+}
+
+// putAgain embeds and adds the live records of a retired segment.
+func (w *Writer) putAgain(working *workingSegment) error {
+	var directory table
+	for row := 0; row < working.rows; {
+		var records []Record
+		err := w.viewEach([]*workingSegment{working}, func(_ *workingSegment, segment *Segment) (err error) {
+			if err := segment.loadRecords(); err != nil {
+				return err
+			}
+			if row == 0 {
+				if directory, err = segment.recoverDirectory(); err != nil {
+					return err
+				}
+			}
+			segment.directory = directory
+			for size := 0; row < segment.rows && size < maxChunkBytes; row++ {
+				if !segment.IsDead(row) {
+					record, err := segment.Record(row)
+					if err != nil {
+						return err
+					}
+					records, size = append(records, record), size+8*record.Measure.Len()+maxIDBytes
+				}
+			}
+			return nil
+		})
+		if err == nil {
+			err = w.Put(records...)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// recoverDirectory makes the directory again from the volumes. If they are
+// damaged too, perhaps only in dead records, it falls back on the stored one.
+func (s *Segment) recoverDirectory() (table, error) {
+	data, err := s.scanVolumes()
+	if err != nil {
+		stored, storedErr := s.verifiedPart(directoryPart)
+		if storedErr != nil {
+			return table{}, err
+		}
+		data = slices.Clone(stored)
+	}
+	directory, ok := openTable(data)
+	if !ok || directory.count != s.rows {
+		return table{}, s.key(volumePart).damage(fmt.Sprintf("there are %d where %d should be", directory.count, s.rows))
+	}
+	return directory, nil
+}
+
+func (s *Segment) scanVolumes() ([]byte, error) {
+	var d draft
+	for number := range s.volumes {
+		volume, err := s.volume(number)
+		if err != nil {
+			return nil, err
+		}
+		for offset := 0; offset < len(volume); {
+			f, intact := frameAt(volume[offset:])
+			var r decoded
+			if intact {
+				r, err = f.decode(0)
+			}
+			if !intact || err != nil {
+				return nil, s.key(volumePart).damage("one fails its checksum, and the ID index is damaged too")
+			}
+			d.ids = append(d.ids, r.id...)
+			d.entries = append(d.entries, entry{idEnd: uint32(len(d.ids)), location: locate(number, offset)})
+			offset += len(f)
+		}
+	}
+	return d.directory(d.outcomes(0)), nil
+}

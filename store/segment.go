@@ -1,0 +1,245 @@
+package store
+
+import (
+	"bytes"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// A Segment is a set of records that were indexed together. Its rows are in the
+// order of their IDs. Call Load before anything that takes a row.
+type Segment struct {
+	segmentInfo
+	snapshot *Snapshot
+
+	loadOnce   sync.Once
+	loadErr    error
+	directory  table
+	deadBits   []byte
+	volumeData []atomic.Pointer[[]byte]
+
+	// These are looked up when first needed. Goroutines that race to do so get
+	// the same answer.
+	index  atomic.Pointer[Index]
+	fields atomic.Pointer[table]
+}
+
+// A location is a directory's number for an ID:
+//
+//	has metadata 1 bit, volume 9 bits, offset of the frame 22 bits
+type location uint32
+
+const (
+	offsetBits          = 22
+	maxVolumes          = 1 << 9
+	hasMeta    location = 1 << 31
+)
+
+func locate(volume, offset int) location { return location(volume<<offsetBits | offset) }
+
+func (l location) volume() int { return int(l>>offsetBits) & (maxVolumes - 1) }
+func (l location) offset() int { return int(l) & (1<<offsetBits - 1) }
+
+// Load finds the segment's IDs and deletions. Only its first call does any work.
+func (s *Segment) Load() error {
+	s.loadOnce.Do(func() {
+		defer catchFault(trapFaults(), &s.loadErr)
+		if s.loadErr = s.loadRecords(); s.loadErr == nil {
+			s.directory, s.loadErr = s.table(directoryPart)
+		}
+		if s.loadErr == nil && s.directory.count != s.rows {
+			s.loadErr = s.key(directoryPart).damage("it has the wrong number of rows")
+		}
+	})
+	return s.loadErr
+}
+
+// loadRecords is the part of Load that needs no index. The deletions are always
+// verified, as they are small and a wrong bit would bring a record back.
+func (s *Segment) loadRecords() (err error) {
+	s.volumeData = make([]atomic.Pointer[[]byte], s.volumes)
+	if !s.hasDeadPart || s.deadBits != nil {
+		return nil
+	}
+	if s.deadBits, err = s.verifiedPart(deadPart); err == nil && len(s.deadBits) != (s.rows+7)/8 {
+		return s.key(deadPart).damage("it has the wrong length")
+	}
+	return err
+}
+
+// part returns the contents of a sealed part, without reading them.
+func (s *Segment) part(kind partKind) ([]byte, error) {
+	data, err := s.snapshot.part(s.key(kind))
+	if err != nil {
+		return nil, err
+	}
+	return data[:len(data)-sealBytes], nil
+}
+
+func (s *Segment) verifiedPart(kind partKind) ([]byte, error) {
+	data, err := s.snapshot.part(s.key(kind))
+	if err != nil {
+		return nil, err
+	}
+	contents, intact := unseal(s.key(kind).name(), data)
+	if !intact {
+		return nil, s.key(kind).damage("it fails its checksum")
+	}
+	return contents, nil
+}
+
+func (s *Segment) table(kind partKind) (table, error) {
+	data, err := s.part(kind)
+	if err != nil {
+		return table{}, err
+	}
+	t, ok := openTable(data)
+	if !ok {
+		return t, s.key(kind).damage("its header is wrong")
+	}
+	return t, nil
+}
+
+func (s *Segment) fieldsTable() (*table, error) {
+	if fields := s.fields.Load(); fields != nil {
+		return fields, nil
+	}
+	fields, err := s.table(fieldsPart)
+	if err == nil {
+		s.fields.Store(&fields)
+	}
+	return &fields, err
+}
+
+// Index returns what Options.OpenIndex made of the segment's tree. It calls Load.
+func (s *Segment) Index() (Index, error) {
+	if index := s.index.Load(); index != nil {
+		return *index, nil
+	}
+	if err := s.Load(); err != nil {
+		return nil, err
+	}
+	data, err := s.part(treePart)
+	if err != nil {
+		return nil, err
+	}
+	store := s.snapshot.store
+	index, err := store.options.OpenIndex(data)
+	if err != nil {
+		return nil, s.IndexDamage(err.Error())
+	}
+	if index.Len() != s.rows || index.Width() != store.space.Width() {
+		return nil, s.IndexDamage("it has the wrong size")
+	}
+	s.index.Store(&index)
+	return index, nil
+}
+
+// IndexDamage returns the error for a problem that was found in the Index.
+func (s *Segment) IndexDamage(problem string) error { return s.key(treePart).damage(problem) }
+
+// Rows returns the number of rows, dead ones included.
+func (s *Segment) Rows() int { return s.rows }
+
+// IsDead reports whether a row was deleted or replaced.
+func (s *Segment) IsDead(row int) bool {
+	if s.dead == 0 {
+		return false
+	}
+	if s.deadBits != nil && s.deadBits[row>>3]>>(row&7)&1 != 0 {
+		return true
+	}
+	_, found := slices.BinarySearch(s.recent, uint32(row))
+	return found
+}
+
+// ID returns a view of a row's ID.
+func (s *Segment) ID(row int) []byte { return s.directory.key(row) }
+
+func (s *Segment) location(row int) location { return location(s.directory.number(row)) }
+
+// Meta returns a copy of a row's metadata, or nil if it has none.
+func (s *Segment) Meta(row int) (Meta, error) {
+	if s.location(row)&hasMeta == 0 {
+		return nil, nil
+	}
+	r, err := s.decode(row, wantMeta)
+	return r.meta, err
+}
+
+// Measure returns a copy of a row's measure, and the shift for lcot.Space.MapInto.
+func (s *Segment) Measure(row int) (m lcot.Measure, shift float64, err error) {
+	r, err := s.decode(row, wantMeasure)
+	return r.measure, r.shift, err
+}
+
+// Record returns a copy of a row's record.
+func (s *Segment) Record(row int) (Record, error) {
+	r, err := s.decode(row, wantMeta|wantMeasure)
+	if err != nil {
+		return Record{}, err
+	}
+	return Record{ID: string(r.id), Measure: r.measure, Meta: r.meta}, nil
+}
+
+// AppendVector appends a row's vector to dst, and returns its radius too.
+func (s *Segment) AppendVector(dst []uint16, row int) (vector []uint16, radius float64, err error) {
+	index, err := s.Index()
+	if err != nil {
+		return nil, 0, err
+	}
+	slot := index.Slot(row)
+	if slot < 0 {
+		return nil, 0, s.IndexDamage("a row has no slot")
+	}
+	return index.AppendVector(dst, slot), index.Radius(slot), nil
+}
+
+func (s *Segment) decode(row int, want wanted) (decoded, error) {
+	f, err := s.frame(row)
+	if err != nil {
+		return decoded{}, err
+	}
+	r, err := f.decode(want)
+	switch {
+	case err != nil || want&wantMeasure != 0 && s.snapshot.Space().Check(r.measure) != nil:
+		return r, s.recordDamage(row, "cannot be read")
+	case !bytes.Equal(r.id, s.ID(row)):
+		return r, s.key(directoryPart).damage("it leads to the wrong record")
+	}
+	return r, nil
+}
+
+func (s *Segment) frame(row int) (frame, error) {
+	at := s.location(row)
+	if at.volume() >= s.volumes {
+		return nil, s.key(directoryPart).damage("it leads to no record")
+	}
+	volume, err := s.volume(at.volume())
+	if err != nil {
+		return nil, err
+	}
+	f, intact := frameAt(volume[min(at.offset(), len(volume)):])
+	if !intact {
+		return nil, s.recordDamage(row, "fails its checksum")
+	}
+	return f, nil
+}
+
+func (s *Segment) recordDamage(row int, problem string) error {
+	return corrupt("the record %.80q %s; put it again, delete it, or restore a backup", s.ID(row), problem)
+}
+
+func (s *Segment) volume(number int) ([]byte, error) {
+	if data := s.volumeData[number].Load(); data != nil {
+		return *data, nil
+	}
+	data, err := s.snapshot.part(partKey{s.number, volumePart, number})
+	if err == nil {
+		s.volumeData[number].Store(&data)
+	}
+	return data, err
+}

@@ -1,0 +1,166 @@
+package store
+
+import (
+	"fmt"
+	"sync"
+	"sync/atomic"
+
+	"go.etcd.io/bbolt"
+
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// A Snapshot is the database as one commit left it. It is safe for concurrent
+// use, and it and all that it lends are valid until its View or Pin ends.
+//
+// All readers between two commits share one Snapshot, so a search pays for no
+// transaction and looks no part up.
+type Snapshot struct {
+	store    *Store
+	file     *file
+	segments []*Segment
+	users    atomic.Int64
+
+	mu    sync.Mutex // a bbolt transaction is for one goroutine at a time
+	tx    *bbolt.Tx
+	parts *bbolt.Bucket
+}
+
+// View calls read with the latest Snapshot. It must return soon, without
+// calling the Store.
+func (s *Store) View(read func(*Snapshot) error) error {
+	snapshot, err := s.acquire(0)
+	if err != nil {
+		return err
+	}
+	defer snapshot.release()
+	return snapshot.Read(read)
+}
+
+// Pin returns the latest Snapshot, for a reader that may take any time and may
+// call the Store. It reads through [Snapshot.Read], and calls release once.
+func (s *Store) Pin() (snapshot *Snapshot, release func(), err error) {
+	if snapshot, err = s.acquire(1); err != nil {
+		return nil, nil, err
+	}
+	return snapshot, func() { snapshot.release(); s.pinned.Add(-1) }, nil
+}
+
+func (s *Store) acquire(pins int64) (*Snapshot, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.closed.Load() {
+		return nil, ErrClosed
+	}
+	if s.current == nil {
+		snapshot, err := s.begin(func(tx *bbolt.Tx) ([]segmentInfo, error) { return readHead(tx, manifestKey, decodeManifest) })
+		if err != nil {
+			return nil, err
+		}
+		s.current = snapshot
+	}
+	s.current.users.Add(1)
+	if pins > 0 {
+		s.pinned.Add(pins)
+	}
+	return s.current, nil
+}
+
+// begin returns a Snapshot of some segments, with one user.
+func (s *Store) begin(segments func(*bbolt.Tx) ([]segmentInfo, error)) (_ *Snapshot, err error) {
+	tx, err := s.file.bolt.Begin(false)
+	if err != nil {
+		return nil, err
+	}
+	snapshot := &Snapshot{store: s, file: s.file, tx: tx}
+	snapshot.users.Store(1)
+	s.file.users.Add(1)
+	defer func() {
+		if err != nil {
+			snapshot.release()
+		}
+	}()
+	defer catchFault(trapFaults(), &err)
+	infos, err := segments(tx)
+	snapshot.parts = tx.Bucket(partsBucket)
+	for _, info := range infos {
+		snapshot.segments = append(snapshot.segments, &Segment{segmentInfo: info, snapshot: snapshot})
+	}
+	return snapshot, err
+}
+
+// dropCurrent makes the next reader see the latest commit. The caller holds mu.
+func (s *Store) dropCurrent() {
+	if s.current != nil {
+		s.current.release()
+		s.current = nil
+	}
+}
+
+func (s *Snapshot) release() {
+	if s.users.Add(-1) == 0 {
+		_ = s.tx.Rollback() // fails only when repeated
+		s.file.release()
+	}
+}
+
+// Read calls read on this goroutine, and turns a fault in the mapped file into
+// an error. It fails once the Store is closed.
+func (s *Snapshot) Read(read func(*Snapshot) error) (err error) {
+	if s.store.closed.Load() {
+		return ErrClosed
+	}
+	defer catchFault(trapFaults(), &err)
+	return read(s)
+}
+
+// Space returns the space in which the records are embedded.
+func (s *Snapshot) Space() *lcot.Space { return s.store.space }
+
+// Segments returns the segments, largest first, in a slice that is not the
+// caller's to change. No two have a live record of the same ID.
+func (s *Snapshot) Segments() []*Segment { return s.segments }
+
+// Len returns the number of records.
+func (s *Snapshot) Len() (records int) {
+	for _, segment := range s.segments {
+		records += segment.live()
+	}
+	return records
+}
+
+// FileSize returns the present size of the file, in bytes.
+func (s *Snapshot) FileSize() (int64, error) {
+	info, err := s.file.handle.Stat()
+	if err != nil {
+		return 0, err
+	}
+	return info.Size(), nil
+}
+
+// part returns a part as it is stored.
+func (s *Snapshot) part(key partKey) ([]byte, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if bucket := s.parts.Bucket(key.name()); bucket != nil {
+		if data := bucket.Get(partValueKey); len(data) >= sealBytes {
+			return data, nil
+		}
+	}
+	return nil, key.damage("it is missing")
+}
+
+// Find returns the segment and row of a record. Its error wraps ErrNotFound if
+// there is none.
+func (s *Snapshot) Find(id string) (*Segment, int, error) {
+	key := []byte(id)
+	for _, segment := range s.segments {
+		if err := segment.Load(); err != nil {
+			return nil, 0, err
+		}
+		if row := segment.directory.search(key); segment.directory.holds(row, key) && !segment.IsDead(row) {
+			return segment, row, nil
+		}
+	}
+	return nil, 0, fmt.Errorf("%w: %q", ErrNotFound, id)
+}

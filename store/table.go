@@ -1,0 +1,96 @@
+package store
+
+import (
+	"bytes"
+	"sort"
+)
+
+// A table is a sorted list of keys with a number each, searched where it lies:
+//
+//	count u32
+//	count × (end of the key u32, number u32)
+//	the keys, end to end
+//	a tail, whose meaning is its user's
+type table struct {
+	count               int
+	entries, keys, tail []byte
+}
+
+func openTable(data []byte) (t table, ok bool) {
+	if len(data) < 4 || int64(le.Uint32(data)) > int64(len(data)-4)/8 {
+		return t, false
+	}
+	t.count = int(le.Uint32(data))
+	t.entries, data = data[4:][:8*t.count], data[4+8*t.count:]
+	keyBytes := t.keyStart(t.count)
+	if int64(keyBytes) > int64(len(data)) {
+		return table{}, false
+	}
+	t.keys, t.tail = data[:keyBytes], data[keyBytes:]
+	return t, true
+}
+
+func (t *table) keyStart(i int) uint32 {
+	if i == 0 {
+		return 0
+	}
+	return le.Uint32(t.entries[8*i-8:])
+}
+
+// key returns nil where damage has put a key out of range.
+func (t *table) key(i int) []byte {
+	if start, end := t.keyStart(i), t.keyStart(i+1); start <= end && end <= uint32(len(t.keys)) {
+		return t.keys[start:end]
+	}
+	return nil
+}
+
+func (t *table) number(i int) uint32 { return le.Uint32(t.entries[8*i+4:]) }
+
+// search returns the first position whose key is not less than key.
+func (t *table) search(key []byte) int { return t.searchBetween(0, t.count, key) }
+
+func (t *table) searchBetween(from, to int, key []byte) int {
+	return from + sort.Search(to-from, func(i int) bool { return bytes.Compare(t.key(from+i), key) >= 0 })
+}
+
+// searchFrom is search for a key that lies at from or soon after. Looking up
+// many keys in order this way costs no more than a merge.
+func (t *table) searchFrom(from int, key []byte) int {
+	step := 1
+	for ; from+step <= t.count && bytes.Compare(t.key(from+step-1), key) < 0; step *= 2 {
+		from += step
+	}
+	return t.searchBetween(from, min(from+step-1, t.count), key)
+}
+
+func (t *table) holds(i int, key []byte) bool { return i < t.count && bytes.Equal(t.key(i), key) }
+
+func (t *table) isSorted() bool {
+	for i := range t.count {
+		if len(t.key(i)) == 0 || i > 0 && bytes.Compare(t.key(i-1), t.key(i)) >= 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// encodeTable returns a table with an empty tail of tailBytes, and room for a seal.
+func encodeTable(count, tailBytes int, entry func(i int) (key []byte, number uint32)) []byte {
+	keyBytes := 0
+	for i := range count {
+		key, _ := entry(i)
+		keyBytes += len(key)
+	}
+	size := 4 + 8*count + keyBytes + tailBytes
+	data := make([]byte, size, size+sealBytes)
+	le.PutUint32(data, uint32(count))
+	keys, end := data[4+8*count:], 0
+	for i := range count {
+		key, number := entry(i)
+		end += copy(keys[end:], key)
+		le.PutUint32(data[4+8*i:], uint32(end))
+		le.PutUint32(data[8+8*i:], number)
+	}
+	return data
+}
