@@ -61,9 +61,13 @@ func (a *app) openToRead(path string) (*lcotdb.DB, error) {
 	return a.open(path, lcotdb.Options{ReadOnly: true})
 }
 
-// openToWrite opens an existing database, locking other processes out.
-func (a *app) openToWrite(path string) (*lcotdb.DB, error) {
-	return a.open(path, lcotdb.Options{MustExist: true})
+// update changes an existing database, locking other processes out meanwhile.
+func (a *app) update(path string, change func(*lcotdb.DB) error) error {
+	db, err := a.open(path, lcotdb.Options{MustExist: true})
+	if err != nil {
+		return err
+	}
+	return errors.Join(change(db), db.Close())
 }
 
 // open opens a database file and explains the usual failures.

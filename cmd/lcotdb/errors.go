@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -62,7 +63,7 @@ func (a *app) report(ctx context.Context, cmd *cobra.Command, err error) int {
 		return exitFailure
 	}
 	// Indented, a line break in someone's text cannot pass for a new message.
-	a.notef("lcotdb: %s", strings.ReplaceAll(strings.TrimSpace(err.Error()), "\n", "\n  "))
+	a.notef("lcotdb: %s", strings.ReplaceAll(hidePasswords(strings.TrimSpace(err.Error())), "\n", "\n  "))
 	if hinted, ok := errors.AsType[hintedError](err); ok {
 		a.notef("hint: %s", strings.ReplaceAll(hinted.hint, "\n", `\n`))
 	}
@@ -71,4 +72,11 @@ func (a *app) report(ctx context.Context, cmd *cobra.Command, err error) int {
 	}
 	a.notef("Run '%s --help' for usage.", cmd.CommandPath())
 	return exitUsage
+}
+
+// hidePasswords covers for messages that quote an argument, which may be a
+// cluster's URL in the wrong place.
+func hidePasswords(message string) string {
+	message = regexp.MustCompile(`://[^/\s]*:\S*@`).ReplaceAllLiteralString(message, "://***@")
+	return regexp.MustCompile(`([?&]password=)[^&\s"]*`).ReplaceAllString(message, "${1}***")
 }

@@ -31,6 +31,7 @@ A distance reads as an angle: two directions 20° apart are at distance 20°.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetIn(app.stdin)
 	root.SetOut(app.stdout)
 	root.SetErr(app.stderr)
 
@@ -43,6 +44,7 @@ A distance reads as an angle: two directions 20° apart are at distance 20°.`,
 	completeWords(root, "lock-wait")
 
 	addGroup(root, "Records:",
+		newIngestCommand(app),
 		newGetCommand(app),
 		newExportCommand(app),
 		newDeleteCommand(app),

@@ -14,7 +14,8 @@ type searcher interface {
 	// search answers each measure. With query.Radius, k may be lcotdb.All.
 	search(ctx context.Context, measures []lcot.Measure, k int, opts ...query.Option) ([]answer, error)
 	// searchStored answers a stored record, which is left out of its hits.
-	searchStored(ctx context.Context, id string, k int, opts ...query.Option) (answer, error)
+	// On a cluster, source says whose record it is.
+	searchStored(ctx context.Context, id, source string, k int, opts ...query.Option) (answer, error)
 	// record fetches a record from the given source, or from any if that is empty.
 	record(ctx context.Context, id, source string) (lcotdb.Record, error)
 	Close() error
@@ -55,7 +56,7 @@ func (f fileSearcher) search(ctx context.Context, measures []lcot.Measure, k int
 	return answers, err
 }
 
-func (f fileSearcher) searchStored(ctx context.Context, id string, k int, opts ...query.Option) (answer, error) {
+func (f fileSearcher) searchStored(ctx context.Context, id, _ string, k int, opts ...query.Option) (answer, error) {
 	hits, err := f.NearestTo(ctx, id, k, opts...)
 	return answer{hits: hits}, err
 }

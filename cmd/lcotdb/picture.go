@@ -1,0 +1,125 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/imagehist"
+	"github.com/lcotdb/lcotdb/internal/output"
+	"github.com/lcotdb/lcotdb/internal/rose"
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// pictureFlags are the flags of a command that can draw its result.
+type pictureFlags struct {
+	flag         string // the name of the one that holds path
+	path         string
+	format       rose.Format
+	mathematical bool
+}
+
+func (p *pictureFlags) register(cmd *cobra.Command, flag, usage string) {
+	p.flag = flag
+	cmd.Flags().StringVar(&p.path, flag, "", usage+" in `FILE`, which ends in .svg or .png")
+	cmd.Flags().BoolVar(&p.mathematical, "math", false, "draw zero on the right and angles anticlockwise, not north up and clockwise")
+	completeFlag(cmd, flag, cobra.FixedCompletions([]string{"svg", "png"}, cobra.ShellCompDirectiveFilterFileExt))
+}
+
+// validate finds what it can before any work is done.
+func (p *pictureFlags) validate(cmd *cobra.Command) (err error) {
+	if !cmd.Flags().Changed(p.flag) {
+		if p.mathematical {
+			return usagef("--math changes the picture, so it needs --%s FILE", p.flag)
+		}
+		return nil
+	}
+	if p.format, err = rose.FormatOf(p.path); err != nil {
+		return usagef("--%s: %w", p.flag, err)
+	}
+	if _, err := os.Stat(filepath.Dir(p.path)); err != nil {
+		return cannotWrite(p.path, err)
+	}
+	return nil
+}
+
+// style returns how a database's records are shown, in pictures and in tables.
+func (p *pictureFlags) style(app *app, settings lcotdb.Settings) (rose.Style, error) {
+	space, err := lcot.NewSpace(settings.Config)
+	feature, featureErr := imagehist.ParseFeature(settings.Feature)
+	return rose.Style{
+		Space:        space,
+		Unit:         app.unitFor(settings),
+		Mathematical: p.mathematical,
+		Hues:         featureErr == nil && feature.Kind == imagehist.Hue,
+	}, err
+}
+
+// writeAfter writes the picture, if one was asked for, once printing the
+// results has ended with printErr. Piping them into head does not cancel it.
+func (p *pictureFlags) writeAfter(ctx context.Context, app *app, printErr error, draw func(context.Context) (rose.Figure, error)) error {
+	if p.path == "" || (printErr != nil && !errors.Is(printErr, errClosedPipe)) {
+		return printErr
+	}
+	figure, err := draw(ctx)
+	if err != nil {
+		return err
+	}
+	var picture bytes.Buffer
+	lacksGlyphs, err := figure.Write(&picture, p.format)
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return err
+	}
+	if err := replaceFile(p.path, picture.Bytes()); err != nil {
+		return cannotWrite(p.path, err)
+	}
+	if lacksGlyphs {
+		app.warnf("%s shows some characters by their codes; an .svg can show any script", p.path)
+	}
+	return nil
+}
+
+// replaceFile writes a file whole, or leaves things as they were.
+func replaceFile(path string, data []byte) error {
+	temporary := filepath.Join(filepath.Dir(path), ".lcotdb-"+rand.Text())
+	err := os.WriteFile(temporary, data, 0o666)
+	if err == nil {
+		err = os.Rename(temporary, path)
+	}
+	if err != nil {
+		os.Remove(temporary)
+	}
+	return err
+}
+
+// cannotWrite names the file that was asked for, and not a temporary one.
+func cannotWrite(path string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	} else if linkErr, ok := errors.AsType[*os.LinkError](err); ok {
+		err = linkErr.Err
+	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}
+
+// panelsOf returns a rose for each record, captioned with its mean.
+func panelsOf(style rose.Style, highlight bool, records ...lcotdb.Record) []rose.Panel {
+	panels := make([]rose.Panel, len(records))
+	for i, record := range records {
+		caption := "no mean direction"
+		if direction, resultant := style.Space.Mean(record.Measure); resultant > 0 {
+			caption = fmt.Sprintf("mean %s · resultant %.2f", output.Angle(direction, style.Unit), resultant)
+		}
+		panels[i] = rose.Panel{Title: record.ID, Caption: caption, Measure: record.Measure, Highlight: highlight}
+	}
+	return panels
+}

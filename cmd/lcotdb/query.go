@@ -1,0 +1,195 @@
+package main
+
+import (
+	"context"
+	"math"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/rose"
+	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/query"
+)
+
+type queryOptions struct {
+	id, hist, angles string
+	source           string
+	from             []string
+	input            inputFlags
+
+	k                  int
+	radius, ratio      float64
+	where              []string
+	exact, anyRotation bool
+
+	picture pictureFlags
+}
+
+func newQueryCommand(app *app) *cobra.Command {
+	var o queryOptions
+	cmd := &cobra.Command{
+		Use:   "query DB (--id ID | --hist LIST | --angles LIST | --from FILE)",
+		Short: "Find the records most like a query",
+		Long: `Find the records most like a stored record, a typed histogram, typed angles,
+or each record in a file. DB is a file or the URL of a cluster.
+
+Hits come in order of distance, then ID. A distance reads as an angle: the root
+mean square turn that carries one record's mass onto the other's.`,
+		Example: `  lcotdb query wind.db --id Harbor/7 -k 5
+  lcotdb query wind.db --angles 350,10,25 --where 'month>=6' --exact
+  lcotdb query wind.db --hist 3,0,1,8 --radius 45 -o json
+  lcotdb query wind.db --id Ridge/1 --any-rotation -k 3 --plot hits.svg
+  lcotdb query wind.db --from winds.csv --from-id station --angle direction --from-where 'speed>0' -k 1`,
+		Args: arguments("DB"),
+		RunE: func(cmd *cobra.Command, args []string) error { return o.run(cmd, app, args[0]) },
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&o.id, "id", "", "search with the stored record `ID`, which is left out of its results")
+	flags.StringVar(&o.hist, "hist", "", "search with a histogram: a `LIST` of weights, such as 3,0,1,8")
+	flags.StringVar(&o.angles, "angles", "", "search with a `LIST` of angles, such as 350,10,25")
+	flags.StringArrayVar(&o.from, "from", nil, "search with every record in `FILE`, read as ingest would; may repeat")
+	flags.StringVar(&o.source, "source", "", "with a URL and --id, the `NAME` of the source that holds the record")
+	flags.IntVarP(&o.k, "k", "k", 10, "find the `K` nearest; with --radius alone there is no limit")
+	flags.Float64Var(&o.radius, "radius", 0, "keep hits at a distance of at most `R`")
+	registerWhere(cmd, &o.where)
+	flags.BoolVar(&o.exact, "exact", false, "rank by the continuous LCOT, not by the stored embeddings")
+	flags.BoolVar(&o.anyRotation, "any-rotation", false, "match the shape at any rotation, and report that rotation")
+	flags.Float64Var(&o.ratio, "ratio", 0, "keep the best hit alone, if it is nearer than `R` times the second")
+	o.picture.register(cmd, "plot", "draw the query beside its hits")
+	o.input.registerForQuery(cmd)
+	completeFlag(cmd, "id", app.completeIDs)
+	for _, flag := range []string{"hist", "angles", "source", "k", "radius", "ratio"} {
+		completeWords(cmd, flag)
+	}
+	return cmd
+}
+
+func (o *queryOptions) validate(cmd *cobra.Command, isCluster bool) error {
+	given := cmd.Flags().Changed
+	kinds := 0
+	for _, isGiven := range []bool{given("id") && !given("from"), given("hist"), given("angles"), given("from")} {
+		if isGiven {
+			kinds++
+		}
+	}
+	switch {
+	case kinds != 1:
+		return usagef("give exactly one of --id, --hist, --angles and --from")
+	case given("source") && (!isCluster || !given("id") || given("from")):
+		return usagef("--source says whose record --id means, and so needs --id and a cluster URL")
+	case given("plot") && isCluster:
+		return usagef("--plot needs a database file: a cluster holds no measures to draw")
+	case o.k < 1:
+		return usagef("-k must be at least 1, not %d", o.k)
+	case o.radius < 0 || math.IsNaN(o.radius):
+		return usagef("--radius must be zero or more, not %g", o.radius)
+	case given("ratio") && (o.ratio == 0 || !inUnitInterval(o.ratio)):
+		return usagef("--ratio must be above 0 and at most 1, such as 0.8, not %g", o.ratio)
+	}
+	return o.picture.validate(cmd)
+}
+
+func (o *queryOptions) run(cmd *cobra.Command, app *app, name string) error {
+	if err := o.validate(cmd, isURL(name)); err != nil {
+		return err
+	}
+	filters, err := parseFilters(o.where)
+	if err != nil {
+		return err
+	}
+	ctx := cmd.Context()
+	db, err := app.openSearcher(ctx, name)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	style, err := o.picture.style(app, db.Settings())
+	if err != nil {
+		return err
+	}
+
+	s := o.search(cmd, db, style.Unit, filters)
+	report := &hitReport{
+		app: app, db: db, style: style,
+		withQuery: len(o.from) > 0, withRotation: o.anyRotation, withSource: isURL(name),
+	}
+	err = report.finish(o.answer(cmd, s, style, report.add))
+	return o.picture.writeAfter(ctx, app, err, report.figure)
+}
+
+// A search is a database, and what is asked of it for every query.
+type search struct {
+	db      searcher
+	k       int
+	options []query.Option
+}
+
+func (o *queryOptions) search(cmd *cobra.Command, db searcher, unit lcot.Unit, filters []query.Filter) search {
+	given := cmd.Flags().Changed
+	s := search{db: db, k: o.k}
+	for _, filter := range filters {
+		s.options = append(s.options, query.Where(filter))
+	}
+	if given("radius") {
+		s.options = append(s.options, query.Radius(unit.Angle(o.radius)))
+		if !given("k") {
+			s.k = lcotdb.All
+		}
+	}
+	if o.exact {
+		s.options = append(s.options, query.Exact())
+	}
+	if o.anyRotation {
+		s.options = append(s.options, query.AnyRotation())
+	}
+	if given("ratio") {
+		s.options = append(s.options, query.Ratio(o.ratio))
+	}
+	return s
+}
+
+// answer runs the queries that the flags name, and passes them on in order.
+func (o *queryOptions) answer(cmd *cobra.Command, s search, style rose.Style, emit emitFunc) error {
+	ctx, given, settings := cmd.Context(), cmd.Flags().Changed, s.db.Settings()
+	switch {
+	case given("from"):
+		if given("id") {
+			o.input.useIDColumns(o.id)
+		}
+		return s.stream(ctx, style.Space, o.input.records(cmd, settings, style.Unit, o.from...), emit)
+	case given("hist"):
+		measure, err := o.input.typedHistogram(o.hist, settings)
+		if err != nil {
+			return err
+		}
+		return s.typed(ctx, style.Space, "hist", measure, emit)
+	case given("angles"):
+		measure, err := o.input.typedAngles(o.angles, settings, style.Unit)
+		if err != nil {
+			return err
+		}
+		return s.typed(ctx, style.Space, "angles", measure, emit)
+	}
+	return s.stored(ctx, o.id, o.source, emit)
+}
+
+// typed answers a measure from the command line, and names it after its flag.
+func (s search) typed(ctx context.Context, space *lcot.Space, flag string, measure lcot.Measure, emit emitFunc) (err error) {
+	if err := space.Check(measure); err != nil {
+		return usagef("--%s: %w", flag, err)
+	}
+	c := chunk{ids: []string{flag}, measures: []lcot.Measure{measure}, isLast: true}
+	if c.answers, err = s.db.search(ctx, c.measures, s.k, s.options...); err != nil {
+		return err
+	}
+	return emit(ctx, c)
+}
+
+func (s search) stored(ctx context.Context, id, source string, emit emitFunc) error {
+	found, err := s.db.searchStored(ctx, id, source, s.k, s.options...)
+	if err != nil {
+		return err
+	}
+	return emit(ctx, chunk{ids: []string{id}, answers: []answer{found}, isLast: true})
+}

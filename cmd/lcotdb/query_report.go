@@ -1,0 +1,160 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/lcotdb/lcotdb/internal/output"
+	"github.com/lcotdb/lcotdb/internal/rose"
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// maxSparklines is the longest table that shows each hit's shape. Fetching a
+// record can cost more than finding it did, and nobody reads a longer one.
+const maxSparklines = 200
+
+// A hitReport writes the hits of a query command as they arrive.
+type hitReport struct {
+	app   *app
+	db    searcher
+	style rose.Style
+
+	withQuery    bool // in a table; JSON and CSV always have it
+	withRotation bool
+	withSource   bool // a cluster, which holds no shapes to show
+
+	rows          *output.Writer // nil until the first chunk
+	withShape     bool
+	first         chunk // kept for the picture
+	queries, hits int
+}
+
+// add writes the hits of the next chunk.
+func (r *hitReport) add(ctx context.Context, c chunk) error {
+	hits := 0
+	for _, found := range c.answers {
+		hits += len(found.hits)
+	}
+	if r.rows == nil {
+		isTable := r.app.format == output.Table
+		r.withQuery = r.withQuery || !isTable
+		r.withShape = isTable && !r.withSource && c.isLast && hits <= maxSparklines
+		r.rows = output.NewWriter(r.app.stdout, r.app.format, r.columns()...)
+		r.first = c
+	}
+	r.queries, r.hits = r.queries+len(c.ids), r.hits+hits
+	for i, found := range c.answers {
+		for rank := range found.hits {
+			if err := r.writeHit(ctx, c.ids[i], found, rank); err != nil {
+				return err
+			}
+		}
+	}
+	return cmp.Or(r.rows.Err(), ctx.Err())
+}
+
+func (r *hitReport) columns() []string {
+	var names []string
+	for _, column := range []struct {
+		name    string
+		isShown bool
+	}{
+		{"query", r.withQuery}, {"rank", true}, {"id", true}, {"source", r.withSource},
+		{"distance", true}, {"rotation", r.withRotation}, {sparklineAxis(r.style), r.withShape}, {"meta", true},
+	} {
+		if column.isShown {
+			names = append(names, column.name)
+		}
+	}
+	return names
+}
+
+func (r *hitReport) writeHit(ctx context.Context, queryID string, found answer, rank int) error {
+	hit, shape := &found.hits[rank], ""
+	if r.withShape {
+		record, err := r.db.record(ctx, hit.ID, found.source(rank))
+		if err != nil {
+			return err
+		}
+		shape = sparkline(r.style, record.Measure)
+	}
+	if r.withQuery {
+		r.rows.Text(queryID)
+	}
+	r.rows.Int(rank + 1)
+	r.rows.Text(hit.ID)
+	if r.withSource {
+		r.rows.Text(found.source(rank))
+	}
+	r.rows.Angle(hit.Distance, r.style.Unit)
+	if r.withRotation {
+		r.rows.Angle(hit.Rotation, r.style.Unit)
+	}
+	if r.withShape {
+		r.rows.Text(shape)
+	}
+	r.rows.Meta(hit.Meta)
+	return nil
+}
+
+// finish writes the rows still held, even after the search failed with err.
+func (r *hitReport) finish(err error) error {
+	if r.rows != nil {
+		err = cmp.Or(err, r.rows.Flush())
+	}
+	if err == nil && r.hits == 0 && r.app.format == output.Table {
+		r.app.notef("no hits")
+	}
+	return err
+}
+
+// figure draws each query beside its hits, for as many as a picture holds.
+func (r *hitReport) figure(ctx context.Context) (rose.Figure, error) {
+	var groups [][]rose.Panel
+	room := rose.MaxPanels
+	for i, found := range r.first.answers {
+		if i > 0 && 1+len(found.hits) > room {
+			break
+		}
+		group, err := r.panels(ctx, i, min(len(found.hits), room-1))
+		if err != nil {
+			return rose.Figure{}, err
+		}
+		groups, room = append(groups, group), room-len(group)
+	}
+	if shown, total := rose.MaxPanels-room, r.queries+r.hits; shown < total {
+		r.app.notef("the picture shows the first %d of %d roses", shown, total)
+	}
+	return r.style.Sheet(groups...)
+}
+
+// panels returns the i-th query and its first hits.
+func (r *hitReport) panels(ctx context.Context, i, hits int) ([]rose.Panel, error) {
+	id, found := r.first.ids[i], r.first.answers[i]
+	measure, err := r.queryMeasure(ctx, i)
+	if err != nil {
+		return nil, err
+	}
+	panels := []rose.Panel{{Title: id, Caption: "query", Measure: measure, Highlight: true}}
+	for rank, hit := range found.hits[:hits] {
+		record, err := r.db.record(ctx, hit.ID, found.source(rank))
+		if err != nil {
+			return nil, err
+		}
+		caption := fmt.Sprintf("#%d · distance %s", rank+1, output.Angle(hit.Distance, r.style.Unit))
+		if r.withRotation {
+			caption += " · rotation " + output.Angle(hit.Rotation, r.style.Unit)
+		}
+		panels = append(panels, rose.Panel{Title: hit.ID, Caption: caption, Measure: record.Measure})
+	}
+	return panels, nil
+}
+
+func (r *hitReport) queryMeasure(ctx context.Context, i int) (lcot.Measure, error) {
+	if r.first.measures != nil {
+		return r.first.measures[i], nil
+	}
+	record, err := r.db.record(ctx, r.first.ids[i], "")
+	return record.Measure, err
+}
