@@ -1,0 +1,205 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"iter"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/input"
+	"github.com/lcotdb/lcotdb/internal/output"
+	"github.com/lcotdb/lcotdb/internal/table"
+	"github.com/lcotdb/lcotdb/internal/table/cell"
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// inputFlags say how to read files, for ingest and for query --from.
+type inputFlags struct {
+	options                            input.Options
+	format, decimal, dateOrder, header string
+	delimiter                          string
+}
+
+func (f *inputFlags) registerForIngest(cmd *cobra.Command) {
+	f.register(cmd, "", "")
+	cmd.Flags().StringSliceVar(&f.options.Meta, "meta", nil, "keep the columns `COL,...` as metadata")
+	completeWords(cmd, "meta")
+}
+
+// registerForQuery renames the flags that query has a use of its own for.
+func (f *inputFlags) registerForQuery(cmd *cobra.Command) { f.register(cmd, "from-", "with --from, ") }
+
+func (f *inputFlags) register(cmd *cobra.Command, prefix, when string) {
+	flags, o := cmd.Flags(), &f.options
+	flags.StringVar(&o.Angle, "angle", "", "read one observation a row, with its angle, compass point or time in column `COL`")
+	flags.StringSliceVar(&o.ID, prefix+"id", nil, when+"join the columns `COL,...` into the ID; COL:year, :month, :day or :hour is part of a date")
+	flags.StringVar(&o.Weight, "weight", "", "weigh each observation by column `COL`")
+	flags.StringArrayVar(&o.Where, prefix+"where", nil, when+"keep the rows that match `EXPR`, such as 'speed>0'; may repeat")
+	flags.StringSliceVar(&o.Missing, "missing", nil, "more marks `CODE,...` for a missing angle or bin; COL=CODE for another column")
+	flags.IntVar(&o.Bins, "bins", 0, "gather observations, or an image's pixels, into `N` bins")
+	flags.BoolVar(&o.Centered, "centered", false, "put the first bin's centre at 0, and not its edge")
+	flags.StringSliceVar(&o.BinColumns, "bin-columns", nil, "take a row's bins from the columns `FIRST..LAST`, or COL,...")
+	flags.BoolVar(&o.MissingAsZero, "missing-as-zero", false, "count an empty, missing or absent bin as 0")
+	flags.BoolVar(&o.ReverseBins, "reverse-bins", false, "turn each cell's bins the other way, as between Lowe's SIFT and VLFeat's")
+	flags.BoolVar(&o.SkipInvalid, "skip-invalid", false, "go on past bad rows, and count them")
+
+	registerChoice(cmd, &f.format, "format", "the files' format", append([]string{"auto"}, input.Formats...)...)
+	flags.StringVar(&o.Encoding, "encoding", "", "the `NAME` of the text's encoding, such as windows-1251 (default: detected)")
+	flags.StringVar(&f.delimiter, "delimiter", "", "the `CHAR` between cells, or tab, space or none (default: detected)")
+	registerChoice(cmd, &f.decimal, "decimal", "the decimal mark", "auto", "point", "comma")
+	flags.StringVar(&f.header, "header", "", "the header's `LINE`, from 1, or none (default: detected)")
+	flags.IntVar(&o.Table.SkipLines, "skip", 0, "ignore the first `N` lines")
+	flags.StringVar(&o.Table.Sheet, "sheet", "", "a workbook's `SHEET`, by name or number (default: the first with data)")
+	registerChoice(cmd, &f.dateOrder, "date-order", "the order in a date such as 01/02/03", "auto", "dmy", "mdy", "ymd")
+
+	completeWords(cmd, "delimiter", "comma", "semicolon", "tab", "space", "none")
+	completeWords(cmd, "encoding", "utf-8", "utf-16", "windows-1252", "windows-1251", "gbk", "shift_jis")
+	for _, flag := range []string{"angle", prefix + "id", "weight", prefix + "where", "missing", "bins", "bin-columns", "header", "skip", "sheet"} {
+		completeWords(cmd, flag)
+	}
+}
+
+// useIDColumns takes query's own --id for the columns of the ID.
+func (f *inputFlags) useIDColumns(list string) { f.options.ID = strings.Split(list, ",") }
+
+// resolve returns the options for reading into a database with these settings.
+func (f *inputFlags) resolve(settings lcotdb.Settings) (o input.Options, err error) {
+	o = f.options
+	o.Settings = settings
+	if f.format != "auto" {
+		o.Format = f.format
+	}
+	o.DateOrder = map[string]cell.DateOrder{"dmy": cell.DayFirst, "mdy": cell.MonthFirst, "ymd": cell.YearFirst}[f.dateOrder]
+	o.Table.Notation = map[string]cell.Notation{"point": cell.PointOnly, "comma": cell.CommaOnly}[f.decimal]
+	if o.Table.SkipLines < 0 {
+		return o, usagef("--skip must be zero or more, not %d", o.Table.SkipLines)
+	}
+	if o.Table.Delimiter, err = parseDelimiter(f.delimiter); err != nil {
+		return o, err
+	}
+	if o.Table.HeaderLine, err = parseHeaderLine(f.header); o.Table.HeaderLine > 0 && o.Table.HeaderLine <= o.Table.SkipLines {
+		return o, usagef("--header counts lines from the top of the file, so it must be above --skip")
+	}
+	return o, err
+}
+
+func parseDelimiter(text string) (byte, error) {
+	named, ok := map[string]byte{
+		"": 0, "comma": ',', "semicolon": ';', "tab": '\t', `\t`: '\t', "space": table.Spaces, "none": table.NoDelimiter,
+	}[strings.ToLower(text)]
+	switch {
+	case ok:
+		return named, nil
+	case len(text) == 1 && text[0] < utf8.RuneSelf && !strings.ContainsAny(text, "\"\r\n0123456789"):
+		return text[0], nil
+	}
+	return 0, usagef("--delimiter must be one character such as ';', or tab, space or none, not %q", text)
+}
+
+func parseHeaderLine(text string) (int, error) {
+	switch line, err := strconv.Atoi(text); {
+	case text == "":
+		return 0, nil
+	case strings.EqualFold(text, "none"):
+		return table.NoHeader, nil
+	case err == nil && line >= 1:
+		return line, nil
+	}
+	return 0, usagef("--header must be a line's number from 1, or none, not %q", text)
+}
+
+// newInputReader is input.NewReader, whose errors are all about usage.
+func newInputReader(options input.Options) (*input.Reader, error) {
+	reader, err := input.NewReader(options)
+	if err != nil {
+		return nil, usageError{err}
+	}
+	return reader, nil
+}
+
+// queryReader reads angles in unit, for a database that exists.
+func (f *inputFlags) queryReader(stdin io.Reader, settings lcotdb.Settings, unit lcot.Unit) (*input.Reader, error) {
+	settings.Unit = unit
+	options, err := f.resolve(settings)
+	if err != nil {
+		return nil, err
+	}
+	options.Stdin = stdin
+	return newInputReader(options)
+}
+
+// records yields the records in files as ingest would read them, and then
+// reports warnings and skipped rows.
+func (f *inputFlags) records(cmd *cobra.Command, settings lcotdb.Settings, unit lcot.Unit, paths ...string) iter.Seq2[lcotdb.Record, error] {
+	return func(yield func(lcotdb.Record, error) bool) {
+		reader, err := f.queryReader(cmd.InOrStdin(), settings, unit)
+		if err != nil {
+			yield(lcotdb.Record{}, err)
+			return
+		}
+		reader.Records(cmd.Context(), paths...)(func(record lcotdb.Record, err error) bool {
+			return yield(record, explainInput(err))
+		})
+		messages := &app{stderr: cmd.ErrOrStderr()}
+		messages.printWarnings(&reader.Report)
+		if len(reader.Report.Skipped()) > 0 {
+			messages.notef("%s", output.Escape(describeRows(&reader.Report)))
+		}
+	}
+}
+
+// typedHistogram reads the value of --hist.
+func (f *inputFlags) typedHistogram(list string, settings lcotdb.Settings) (lcot.Measure, error) {
+	return f.typed("--hist", list, settings, settings.Unit, (*input.Reader).Histogram)
+}
+
+// typedAngles reads the value of --angles.
+func (f *inputFlags) typedAngles(list string, settings lcotdb.Settings, unit lcot.Unit) (lcot.Measure, error) {
+	return f.typed("--angles", list, settings, unit, (*input.Reader).Angles)
+}
+
+func (f *inputFlags) typed(flag, list string, settings lcotdb.Settings, unit lcot.Unit, read func(*input.Reader, string) (lcot.Measure, error)) (lcot.Measure, error) {
+	reader, err := f.queryReader(nil, settings, unit)
+	if err != nil {
+		return lcot.Measure{}, err
+	}
+	measure, err := read(reader, list)
+	if err != nil {
+		return measure, usagef("%s: %w", flag, err)
+	}
+	return measure, nil
+}
+
+func explainInput(err error) error {
+	if err != nil && input.IsSkippable(err) {
+		return withHint(err, "--skip-invalid goes on past bad rows, and counts them")
+	}
+	return err
+}
+
+func (a *app) printWarnings(report *input.Report) {
+	for _, warning := range report.Warnings {
+		a.warnf("%s", output.Escape(warning))
+	}
+}
+
+// describeRows says how many rows were read, and why some were skipped.
+func describeRows(report *input.Report) string {
+	text := "read " + plural(report.Rows, "row")
+	if skipped := skippedRows(report); skipped > 0 {
+		text += fmt.Sprintf(", skipped %d: %s", skipped, report.SkippedText())
+	}
+	return text
+}
+
+func skippedRows(report *input.Report) (rows int) {
+	for _, skip := range report.Skipped() {
+		rows += skip.Rows
+	}
+	return rows
+}
