@@ -100,7 +100,6 @@ func (g *gauge) allowFor(radii []byte, mask uint16, bounds *laneBounds) uint16 {
 
 // measure visits a slot if it is within reach.
 func (g *gauge) measure(slot int) {
-	XVectors++
 	limit := g.limit
 	if g.UseRadii {
 		limit = squaredLimit(g.reach + g.tree.Radius(slot))
@@ -133,7 +132,6 @@ func (g *gauge) scan(first, end int) {
 func (g *gauge) allows(slot int) bool { return g.Allowed == nil || g.Allowed.has(slot) }
 
 func (g *gauge) visit(slot int, squared uint64) {
-	XVisits++
 	g.Visitor.Visit(slot, squared)
 	g.refreshReach()
 }

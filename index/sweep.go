@@ -31,7 +31,6 @@ func (c *crew) sweep(ctx context.Context, t *Tree, walkers []*walker) {
 		return
 	}
 	for _, w := range walkers {
-		XSweeps++
 		slices.Sort(w.opened)
 	}
 	s := sweep{crew: c, ctx: ctx, tree: t, shared: len(walkers) > 1}

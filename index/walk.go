@@ -9,8 +9,6 @@ import (
 	"github.com/lcotdb/lcotdb/internal/kernel"
 )
 
-var XNodes, XLeaves, XVectors, XVisits, XSweeps int
-
 // A walker runs one probe down a tree, nearest node first.
 //
 // A search mostly waits for memory, so it is a pipeline. Opening a twig
@@ -74,7 +72,6 @@ func (w *walker) hasMore() bool { return len(w.frontier) > 0 && w.frontier[0].bo
 
 // openFork queues the children of a node above the twigs. Floor is its own bound.
 func (w *walker) openFork(level, j int, floor uint32) {
-	XNodes++
 	var bounds laneBounds
 	for mask := w.childrenInReach(level, j, &bounds); mask != 0; mask &= mask - 1 {
 		child := bits.TrailingZeros16(mask)
@@ -85,7 +82,6 @@ func (w *walker) openFork(level, j int, floor uint32) {
 
 // openTwig moves the pipeline on, and queues the twig's leaves.
 func (w *walker) openTwig(j int, prefetch bool) {
-	XNodes++
 	w.measureQueued()
 	w.siftQueued(prefetch)
 	var bounds laneBounds
@@ -129,7 +125,6 @@ func (w *walker) sift(leaf branch, prefetch bool) {
 	if leaf.bound() > w.sketchLimit {
 		return
 	}
-	XLeaves++
 	_, j := leaf.node()
 	var bounds laneBounds
 	for mask := w.slotsInReach(j, &bounds); mask != 0; mask &= mask - 1 {
