@@ -2,16 +2,16 @@ package lcot_test
 
 import (
 	"os"
+	"slices"
 	"testing"
 
-	"codeberg.org/sbinet/npyio"
-
+	"github.com/lcotdb/lcotdb/internal/vecfile"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
 // benchRows returns more histograms than a branch predictor can learn: rows of the
-// two-dimensional float32 .npy file that LCOT_BENCH_NPY names, or made-up ones.
-func benchRows(b *testing.B) [][]float64 {
+// .npy file that LCOT_BENCH_NPY names, which must have 262,144, or made-up ones.
+func benchRows() [][]float64 {
 	rows := make([][]float64, 4096)
 	path := os.Getenv("LCOT_BENCH_NPY")
 	if path == "" {
@@ -23,22 +23,18 @@ func benchRows(b *testing.B) [][]float64 {
 	}
 	file := sure(os.Open(path))
 	defer file.Close()
-	reader := sure(npyio.NewReader(file))
-	var values []float32
-	if err := reader.Read(&values); err != nil {
-		b.Fatal(err)
-	}
-	count, width := reader.Header.Descr.Shape[0], reader.Header.Descr.Shape[1]
-	for i := range rows {
-		for _, x := range values[i*(count/len(rows))*width:][:width] {
-			rows[i] = append(rows[i], float64(x))
+	reader := sure(vecfile.NewReader(file, vecfile.Npy, -1))
+	const stride = 64 // neighbouring rows are alike
+	for i := range stride * len(rows) {
+		if row := sure(reader.Next()); i%stride == 0 {
+			rows[i/stride] = slices.Clone(row)
 		}
 	}
 	return rows
 }
 
 func BenchmarkRows(b *testing.B) {
-	rows := benchRows(b)
+	rows := benchRows()
 	measures := make([]lcot.Measure, len(rows))
 	for i, row := range rows {
 		measures[i] = bins(row...)

@@ -28,6 +28,16 @@ const grain = 0x1p-52
 // snap rounds u, in [0, 1], to a multiple of grain.
 func snap(u float64) float64 { return u + 1 - 1 }
 
+// earlier and later are min and max for masses. Floats that are not negative sort
+// as their bits do, which spares the built-in functions' care for NaN.
+func earlier(u, v float64) float64 {
+	return math.Float64frombits(min(math.Float64bits(u), math.Float64bits(v)))
+}
+
+func later(u, v float64) float64 {
+	return math.Float64frombits(max(math.Float64bits(u), math.Float64bits(v)))
+}
+
 // oneIf compiles to a flag, where a branch would often be mispredicted.
 func oneIf(condition bool) int {
 	if condition {
@@ -100,10 +110,26 @@ func atomPieces(dst curve, m *Measure, folds float64) (n int) {
 // find returns the index of the piece that holds u, in [0, 1).
 func (c curve) find(u float64) int {
 	low := 0
-	for n := len(c) - 1; n > 1; n -= n / 2 {
-		low += n / 2 * oneIf(c[low+n/2].start <= u)
+	for n := len(c) - 1; n > 1; n -= n >> 1 {
+		low += n >> 1 & -oneIf(c[low+n>>1].start <= u)
 	}
 	return low
+}
+
+// reach inverts the curve: it returns the greatest mass up to which c is at most x.
+func (c curve) reach(x float64) float64 {
+	low := 0
+	for n := len(c) - 1; n > 1; n -= n >> 1 {
+		low += n >> 1 & -oneIf(c[low+n>>1].value <= x)
+	}
+	p, end := c[low], c[low+1].start
+	switch {
+	case x < p.value:
+		return 0
+	case x < p.at(end):
+		return p.start + (x-p.value)/p.slope
+	}
+	return end
 }
 
 // mean returns the integral of c over [0, 1).
@@ -145,30 +171,31 @@ func appendMoved(dst, pieces curve, right, up float64) curve {
 	return dst[:len(dst)+len(pieces)]
 }
 
-// squaredDistance returns the integral of wrap(a - b)², in one merging pass.
+// squaredDistance returns the integral of wrap(a - b)², in one merging pass. It
+// does without [stretches] because exact search spends its time here.
 func squaredDistance(a, b curve) float64 {
 	var start, total float64
-	for i, j := 1, 1; i < len(a) && j < len(b); {
+	for i, j := uint(1), uint(1); i < uint(len(a)) && j < uint(len(b)); {
 		p, q := &a[i-1], &b[j-1]
-		endA, endB := math.Float64bits(a[i].start), math.Float64bits(b[j].start) // ordered as the floats are
+		endA, endB := math.Float64bits(a[i].start), math.Float64bits(b[j].start)
 		end := math.Float64frombits(min(endA, endB))
-		i += oneIf(endA <= endB)
-		j += oneIf(endB <= endA)
+		i += uint(oneIf(endA <= endB))
+		j += uint(oneIf(endB <= endA))
 
 		length := end - start
-		total += float64(length * wrappedSquares(p.at(start)-q.at(start), float64((p.slope-q.slope)*length)))
+		total += float64(length * wrappedSquares(wrap(p.at(start)-q.at(start)), float64((p.slope-q.slope)*length)))
 		start = end
 	}
 	return total / 3
 }
 
 // wrappedSquares returns three times the mean of wrap(x)² as x runs evenly from
-// first to first+rise. The rise is at most a turn, up or down.
+// first, which is wrapped, to first+rise. The rise is at most a turn, up or down.
 func wrappedSquares(first, rise float64) float64 {
-	first = wrap(first)
 	last := first + rise
 	squares := float64(3*first*last) + float64(rise*rise)
-	if beyond := math.Abs(last) - 0.5; beyond > 0 {
+	if last*last > 0.25 {
+		beyond := math.Abs(last) - 0.5
 		squares -= 3 * beyond * beyond / math.Abs(rise)
 	}
 	return squares

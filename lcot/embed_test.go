@@ -142,7 +142,7 @@ func TestBitsAreTheSameEverywhere(t *testing.T) {
 		e := sure(s.Embed(a))
 		fmt.Fprintln(hash, e.Vector, e.Residual.Turns(), e.Shift, sure(s.Exact(a, b)).Turns())
 	})
-	if got, want := hash.Sum32(), uint32(0xd3650fc9); got != want {
+	if got, want := hash.Sum32(), uint32(0xac2106d5); got != want {
 		t.Errorf("checksum = %#x, want %#x", got, want)
 	}
 }

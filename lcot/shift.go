@@ -15,6 +15,7 @@ func (t *Map) align(source curve, p float64) (shift float64) {
 	return shift
 }
 
+// search looks for the shift at which the cost, which is convex, stops falling.
 func (t *Map) search(source curve, p, balanced float64) float64 {
 	const reach = 0.75 // no optimal plan moves any mass by over half a turn
 	return findRoot(balanced-reach, balanced+reach, func(shift float64) float64 {
@@ -27,35 +28,37 @@ func (t *Map) search(source curve, p, balanced float64) float64 {
 // low and high, to within a grain.
 //
 // It takes secant steps, which need a handful of calls where f is smooth, and
-// bisects whenever two steps have not halved the bracket.
+// bisects whenever a step has halved neither the bracket nor f.
 func findRoot(low, high float64, f func(float64) float64) float64 {
 	onGrid := func(x float64) float64 { return math.RoundToEven(x/grain) * grain }
 	low, high = onGrid(low), onGrid(high)
-	fLow, fHigh := f(low), f(high)
-	previous, fPrevious, latest, fLatest := low, fLow, high, fHigh
-	older, old := math.Inf(1), math.Inf(1) // the bracket's width two steps ago, and one
+	x, slope := onGrid((low+high)/2), 2.0 // as for two uniform measures
+	previous, fPrevious := x, math.Inf(1)
 	for {
-		middle := onGrid((low + high) / 2)
-		if middle <= low || middle >= high {
-			return high
-		}
-		x := onGrid(latest - fLatest*(latest-previous)/(fLatest-fPrevious))
-		if x == latest { // converged from one side: step over the root to close the bracket
-			x -= math.Copysign(2*grain, fLatest)
-		}
-		if !(low < x && x < high) || high-low > older/2 && math.Abs(fLatest) > math.Abs(fPrevious)/4 {
-			x = middle
-		}
-		older, old = old, high-low
-		previous, fPrevious, latest, fLatest = latest, fLatest, x, f(x)
+		y, width := f(x), high-low
 		switch {
-		case fLatest == 0:
+		case math.Abs(y) <= grain:
 			return x
-		case fLatest < 0:
+		case y < 0:
 			low = x
 		default:
 			high = x
 		}
+		middle := onGrid((low + high) / 2)
+		if middle <= low || middle >= high {
+			return high
+		}
+		if x != previous {
+			slope = (y - fPrevious) / (x - previous)
+		}
+		next := onGrid(x - y/slope)
+		if next == x { // converged from one side: step over the root to close the bracket
+			next -= math.Copysign(2*grain, y)
+		}
+		if !(low < next && next < high) || high-low > 0.6*width && math.Abs(y) > math.Abs(fPrevious)/2 {
+			next = middle
+		}
+		previous, fPrevious, x = x, y, next
 	}
 }
 
@@ -66,25 +69,48 @@ func findRoot(low, high float64, f func(float64) float64) float64 {
 // Raising α slides source's graph back along target's, so the derivative is the
 // integral of the cost's slope along source's rises and jumps.
 func costSlope(source, target curve, p float64) float64 {
-	meanSlope := func(first, last float64) float64 { return first + last }
+	c := cost{p, 1}
 	if p != 2 {
-		unit := widestGap(source, target)
-		meanSlope = func(first, last float64) float64 { return powerSlope(first/unit, last/unit, p) }
+		c.unit = widestGap(source, target)
 	}
-	var slope, a, b float64
+	var slope float64
+	a, b := source[0].value, target[0].value // where the previous stretch ended
 	for s := range stretches(source, target) {
-		if s.start > 0 && s.a > a {
-			slope -= float64((s.a - a) * meanSlope(b-a, b-s.a))
+		if s.a > a+4*grain { // a jump, and not just rounding
+			slope -= float64((s.a - a) * c.meanSlope(b-a, b-s.a))
 		}
 		if s.riseA > 0 {
-			slope -= float64(s.riseA * meanSlope(s.gaps()))
+			first, last := s.gaps()
+			slope -= float64(s.riseA * c.meanSlope(first, last))
 		}
 		a, b = s.a+s.riseA, s.b+s.riseB
 	}
 	if end := source[len(source)-1].value; end > a {
-		slope -= float64((end - a) * meanSlope(b-a, b-end))
+		slope -= float64((end - a) * c.meanSlope(b-a, b-end))
 	}
 	return slope
+}
+
+// A cost is the function |x/unit|^p.
+type cost struct{ p, unit float64 }
+
+// meanSlope returns a fixed multiple of the slope of the cost's chord.
+func (c cost) meanSlope(first, last float64) float64 {
+	if c.p == 2 {
+		return first + last
+	}
+	return c.powerSlope(first, last)
+}
+
+func (c cost) powerSlope(first, last float64) float64 {
+	from, to := math.Abs(first)/c.unit, math.Abs(last)/c.unit
+	switch {
+	case first*last > 0:
+		return math.Copysign(c.p*meanPower(from, to, c.p-1), first)
+	case first == last:
+		return 0
+	}
+	return (math.Pow(to, c.p) - math.Pow(from, c.p)) / (last - first) * c.unit
 }
 
 // widestGap returns the largest gap that costSlope meets. Dividing by it keeps
@@ -97,15 +123,4 @@ func widestGap(source, target curve) float64 {
 		b = s.b + s.riseB
 	}
 	return max(widest, math.Abs(b-source[len(source)-1].value))
-}
-
-// powerSlope returns the slope of |x|^p's chord from x = first to last.
-func powerSlope(first, last, p float64) float64 {
-	if first*last <= 0 {
-		if first == last {
-			return 0
-		}
-		return (math.Pow(math.Abs(last), p) - math.Pow(math.Abs(first), p)) / (last - first)
-	}
-	return math.Copysign(p*meanPower(math.Abs(first), math.Abs(last), p-1), first)
 }

@@ -23,8 +23,9 @@ func stretches(a, b curve) iter.Seq[stretch] {
 		start := 0.0
 		for i, j := 1, 1; i < len(a) && j < len(b); {
 			p, q := &a[i-1], &b[j-1]
-			end := min(a[i].start, b[j].start)
-			i, j = i+oneIf(a[i].start == end), j+oneIf(b[j].start == end)
+			endA, endB := a[i].start, b[j].start
+			i, j = i+oneIf(endA <= endB), j+oneIf(endB <= endA)
+			end := earlier(endA, endB)
 			length := end - start
 			if !yield(stretch{start, length, p.at(start), float64(p.slope * length), q.at(start), float64(q.slope * length)}) {
 				return

@@ -3,7 +3,6 @@ package lcot
 import (
 	"fmt"
 	"math"
-	"sort"
 )
 
 // LCOT returns the continuous LCOT distance between a and b for the cost |x|^p,
@@ -70,23 +69,11 @@ func (t Transport) Apply(x Angle) Angle {
 	if t.source == nil || !isFinite(float64(x)) {
 		return Angle(math.NaN())
 	}
-	u := fraction(t.source.rank(float64(x) * t.folds))
-	return Angle(fraction(t.target[t.target.find(u)].at(u)) / t.folds)
-}
-
-// rank inverts the curve: it returns the mass at which c reaches the direction x.
-func (c curve) rank(x float64) float64 {
 	const noise = 1e-14 // so that an atom's own angle finds it
-	x = c[0].value + fraction(x-c[0].value+noise) - noise
-	i := sort.Search(len(c)-2, func(i int) bool { return c[i+1].value > x+noise })
-	p, end := c[i], c[i+1].start
-	switch {
-	case p.slope > 0:
-		return min(p.start+max(x-p.value, 0)/p.slope, end)
-	case x <= p.value+noise:
-		return (p.start + end) / 2
-	}
-	return end
+	first := t.source[0].value
+	below := first + fraction(float64(x)*t.folds-first+noise) - 2*noise
+	u := fraction((t.source.reach(below) + t.source.reach(below+2*noise)) / 2)
+	return Angle(fraction(t.target[t.target.find(u)].at(u)) / t.folds)
 }
 
 // cutPoint returns an angle at which the graphs of two coupled curves meet, their
