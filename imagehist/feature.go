@@ -4,8 +4,8 @@
 //	feature := imagehist.Feature{Kind: imagehist.Hue}
 //	measure, err := feature.Read(file)
 //
-// An image is first averaged down to at most 256 pixels a side, so that copies
-// of different sizes and qualities give nearly the same histogram.
+// An image is first averaged down to a thumbnail, so that copies of different
+// sizes and qualities give nearly the same histogram.
 package imagehist
 
 import (
@@ -36,7 +36,9 @@ type Kind string
 
 const (
 	// Hue is the angle on the color wheel, with red at 0°, green at 120° and
-	// blue at 240°. A pixel weighs its chroma times its opacity.
+	// blue at 240°. A pixel weighs its chroma times its opacity. What it lacks of
+	// full chroma has no hue, and is spread round the circle at 5% of the weight,
+	// which tells a grey scene with one red mark from a red scene.
 	Hue Kind = "hue"
 	// Orientation is the direction in which the image grows brighter, clockwise
 	// from rightwards. A pixel weighs the size of its gradient. Mid-grey shows
@@ -126,7 +128,7 @@ func (f Feature) Read(r io.Reader) (lcot.Measure, error) {
 	if err != nil {
 		return lcot.Measure{}, err
 	}
-	return f.histogram(shrink(img).upright(stored))
+	return f.withDefaults().measure(img, stored)
 }
 
 // Measure returns the histogram of an image. Its first edge is at 0, and its
@@ -135,5 +137,5 @@ func (f Feature) Measure(img image.Image) (lcot.Measure, error) {
 	if err := f.Validate(); err != nil {
 		return lcot.Measure{}, err
 	}
-	return f.histogram(shrink(img))
+	return f.withDefaults().measure(img, layout{})
 }

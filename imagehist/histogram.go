@@ -1,9 +1,18 @@
 package imagehist
 
 import (
+	"image"
 	"math"
 
 	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// The sizes of the thumbnails, in pixels. Hue needs the smaller one, since JPEG
+// keeps color at a lower resolution than brightness.
+const (
+	hueSide         = 24   // of each cell
+	orientationSide = 128  // the longer side of the image
+	closeUpSide     = 1024 // for an image whose only detail is too fine for those
 )
 
 // Below these, on a scale of 0 to 1, a whole image holds only rounding errors.
@@ -12,36 +21,62 @@ const (
 	leastGradient = 1e-6      // far below one step of a 16-bit image
 )
 
-// An angleField gives the angle, in turns, and the weight of each pixel.
-type angleField func(x, y int) (turns, weight float64)
+// greyWeight is the weight of grey, against 1 for a pure color.
+const greyWeight = 0.05
 
-func (f Feature) histogram(r raster) (lcot.Measure, error) {
-	f = f.withDefaults()
-	field, least, errBlank := angleField(r.hue), leastChroma, ErrNoColor
-	if f.Kind == Orientation {
-		field, least, errBlank = r.gradients(), leastGradient, ErrNoGradient
+// measure returns the histogram of an image; f has its defaults filled in.
+func (f Feature) measure(img image.Image, stored layout) (lcot.Measure, error) {
+	size := img.Bounds().Size()
+	thumbnail, histogram, errBlank := fit(size, orientationSide), f.orientations, ErrNoGradient
+	if f.Kind == Hue { // which stretching does not change
+		side := hueSide * f.Grid
+		thumbnail, histogram, errBlank = image.Pt(min(size.X, side), min(size.Y, side)), f.hues, ErrNoColor
 	}
-	weights := make([]float64, f.Cells()*f.Bins)
-	heaviest := 0.0
-	for y := range r.height {
-		for x := range r.width {
-			turns, weight := field(x, y)
-			if weight < leastGradient {
-				continue
-			}
-			heaviest = max(heaviest, weight)
-			cell := f.cellOf(y, r.height)*f.Grid + f.cellOf(x, r.width)
-			deposit(weights[cell*f.Bins:][:f.Bins], turns, weight)
-		}
-	}
-	if heaviest < least {
+	if img.Bounds().Empty() {
 		return lcot.Measure{}, errBlank
 	}
-	return lcot.Histogram(weights)
+	for _, size := range []image.Point{thumbnail, fit(size, closeUpSide)} {
+		if weights, blank := histogram(shrink(img, size).upright(stored)); !blank {
+			return lcot.Histogram(weights)
+		}
+	}
+	return lcot.Measure{}, errBlank
 }
 
-// cellOf returns the grid's row or column that holds the centre of a pixel.
-func (f Feature) cellOf(pixel, pixels int) int { return (2*pixel + 1) * f.Grid / (2 * pixels) }
+func (f Feature) hues(r raster) (weights []float64, blank bool) {
+	weights, blank = make([]float64, f.Cells()*f.Bins), true
+	greys := make([]float64, f.Cells())
+	for i, p := range r.pixels {
+		cell := f.cellOf(r, i)
+		turns, chroma := p.hue()
+		deposit(weights[cell*f.Bins:][:f.Bins], turns, chroma)
+		greys[cell] += max(0, p.a-chroma)
+		blank = blank && chroma < leastChroma
+	}
+	for i := range weights {
+		weights[i] += greys[i/f.Bins] * greyWeight / float64(f.Bins)
+	}
+	return weights, blank
+}
+
+func (f Feature) orientations(r raster) (weights []float64, blank bool) {
+	weights, blank = make([]float64, f.Cells()*f.Bins), true
+	right, down := r.gradients()
+	for i, dx := range right.values {
+		dy := down.values[i]
+		if size := math.Sqrt(dx*dx + dy*dy); size >= leastGradient {
+			deposit(weights[f.cellOf(r, i)*f.Bins:][:f.Bins], math.Atan2(dy, dx)/(2*math.Pi), size)
+			blank = false
+		}
+	}
+	return weights, blank
+}
+
+// cellOf returns the cell that holds the centre of pixel i.
+func (f Feature) cellOf(r raster, i int) int {
+	along := func(at, length int) int { return (2*at + 1) * f.Grid / (2 * length) }
+	return along(i/r.width, r.height)*f.Grid + along(i%r.width, r.width)
+}
 
 // deposit shares a weight between the two bins whose centres enclose an angle
 // from -½ to 1, so that a small change of angle is a small change of histogram.
@@ -51,9 +86,8 @@ func deposit(bins []float64, turns, weight float64) {
 	bins[(int(below)+1)%len(bins)] += weight * past
 }
 
-// hue is the angleField of the HSV color model.
-func (r raster) hue(x, y int) (turns, chroma float64) {
-	p := r.pixels[y*r.width+x]
+// hue follows the HSV color model.
+func (p pixel) hue() (turns, chroma float64) {
 	top := max(p.r, p.g, p.b)
 	chroma = top - min(p.r, p.g, p.b)
 	switch {
@@ -67,20 +101,16 @@ func (r raster) hue(x, y int) (turns, chroma float64) {
 	return (4 + (p.r-p.g)/chroma) / 6, chroma
 }
 
-// gradients returns the angleField of the brightness. It is smoothed first, or
-// the pixel grid would pull every edge towards a multiple of 45°.
-func (r raster) gradients() angleField {
+// gradients returns the slopes of the brightness. It is smoothed first, or the
+// pixel grid would pull every edge towards a multiple of 45°.
+func (r raster) gradients() (right, down plane) {
 	luma := plane{make([]float64, len(r.pixels)), r.width, r.height}
 	for i, p := range r.pixels {
 		luma.values[i] = 0.299*p.r + 0.587*p.g + 0.114*p.b + 0.5*(1-p.a)
 	}
 	binomial, scharr, slope := [3]float64{0.25, 0.5, 0.25}, [3]float64{0.1875, 0.625, 0.1875}, [3]float64{-0.5, 0, 0.5}
 	smooth := luma.filter(binomial, binomial)
-	right, down := smooth.filter(slope, scharr), smooth.filter(scharr, slope)
-	return func(x, y int) (turns, size float64) {
-		dx, dy := right.values[y*r.width+x], down.values[y*r.width+x]
-		return math.Atan2(dy, dx) / (2 * math.Pi), math.Sqrt(dx*dx + dy*dy)
-	}
+	return smooth.filter(slope, scharr), smooth.filter(scharr, slope)
 }
 
 // A plane is one number for each pixel, row after row.

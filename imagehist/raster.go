@@ -3,10 +3,8 @@ package imagehist
 import (
 	"image"
 	"image/color"
+	"math"
 )
-
-// workingSide is the longest side at which an image is measured.
-const workingSide = 256
 
 // A pixel's channels run from 0 to 1, and its colors are multiplied by its
 // opacity, so whatever hides under a transparent pixel is gone.
@@ -25,18 +23,18 @@ type raster struct {
 	width, height int
 }
 
-// shrink averages an image down to the working size, by area. That treats both
-// axes and both directions alike, so it commutes with quarter turns and flips.
-func shrink(img image.Image) raster {
-	bounds := img.Bounds()
-	if bounds.Empty() {
-		return raster{}
-	}
-	longest := int64(max(bounds.Dx(), bounds.Dy(), workingSide))
-	scaled := func(side int) int { return max(1, int((int64(side)*workingSide+longest/2)/longest)) }
-	r := raster{width: scaled(bounds.Dx()), height: scaled(bounds.Dy())}
-	r.pixels = make([]pixel, r.width*r.height)
+// fit scales a size down, in proportion, until neither side is over the limit.
+func fit(size image.Point, limit int) image.Point {
+	scale := float64(limit) / float64(max(size.X, size.Y, limit))
+	scaled := func(side int) int { return max(1, int(math.Round(float64(side)*scale))) }
+	return image.Pt(scaled(size.X), scaled(size.Y))
+}
 
+// shrink averages an image down to a size, by area. That treats both axes and
+// both directions alike, so it commutes with quarter turns and flips.
+func shrink(img image.Image, size image.Point) raster {
+	bounds := img.Bounds()
+	r := raster{make([]pixel, size.X*size.Y), size.X, size.Y}
 	colorAt := colorsOf(img)
 	scale := float64(r.width) / float64(bounds.Dx()) * float64(r.height) / float64(bounds.Dy()) / 0xffff
 	row := make([]pixel, r.width)
