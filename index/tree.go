@@ -20,6 +20,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/kernel"
 )
@@ -231,10 +232,12 @@ func (t *Tree) bulge(level, j, child int) []byte {
 var le = binary.LittleEndian
 
 func appendDecoded(dst []uint16, data []byte) []uint16 {
-	for ; len(data) >= 2; data = data[2:] {
-		dst = append(dst, le.Uint16(data))
+	dst = slices.Grow(dst, len(data)/2)
+	vector := dst[len(dst):][:len(data)/2]
+	for i := range vector {
+		vector[i] = le.Uint16(data[2*i:])
 	}
-	return dst
+	return dst[:len(dst)+len(vector)]
 }
 
 func aligned(size int64) int64 { return (size + 63) &^ 63 }

@@ -23,7 +23,10 @@ type runner struct {
 	probes   []index.Probe
 	selector selector
 	allowed  []index.SlotSet // for each segment, once the filter has been applied to it
-	stored   lcot.Map        // scratch for exact distances
+
+	// Scratch for the record whose exact distance is wanted.
+	vector []uint16
+	stored lcot.Map
 
 	// The segment being searched, and the first damage that a visit met in it.
 	segment *store.Segment

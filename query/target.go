@@ -23,12 +23,18 @@ type target struct {
 	reach   float64 // in the index's units
 }
 
+// rounding covers the error of float64 arithmetic in an exact distance near zero.
+const rounding = 1e-7 * lcot.Turn
+
 // A turn is the query at one rotation, and the index.Visitor for it.
 type turn struct {
 	*target
-	number     int
-	vector     []uint16
-	continuous lcot.Map // only in an exact search
+	number int
+	vector []uint16
+
+	// These serve an exact search only.
+	continuous lcot.Map
+	sieve      lcot.Sieve
 }
 
 func (t *target) aimAt(m lcot.Measure) error {
@@ -74,11 +80,13 @@ func (t *target) makeTurns(m lcot.Measure) {
 		u := &t.turns[number]
 		t.vectors = plan.AppendTurned(t.vectors, t.embedding.Vector, number)
 		u.target, u.number, u.vector = t, number, t.vectors[number*width:]
-		switch {
-		case r.plan.Exact && number == 0:
-			r.space.MapInto(&u.continuous, m, t.embedding.Shift)
-		case r.plan.Exact:
-			r.space.MapInto(&u.continuous, m.Rotate(plan.Rotation(r.space, number)), 0)
+		if r.plan.Exact {
+			turned := m
+			if number > 0 {
+				turned = m.Rotate(plan.Rotation(r.space, number))
+			}
+			r.space.MapInto(&u.continuous, turned, t.embedding.Shift)
+			r.space.SieveInto(&u.sieve, &u.continuous)
 		}
 	}
 }
@@ -116,7 +124,6 @@ func (t *target) updateReach() {
 	}
 	// By the triangle inequality, exact ≥ embedded - the two residuals. The index
 	// allows for the record's, and this for the query's and for rounding.
-	const rounding = 1e-7 * lcot.Turn
 	t.reach = float64((t.distance(t.ranking.limit) + t.embedding.Residual + rounding) / t.runner.space.Step())
 }
 
@@ -126,6 +133,9 @@ func (u *turn) Reach() float64 { return u.reach }
 // Visit implements index.Visitor. The cheap reasons to pass a record over come first.
 func (u *turn) Visit(slot int, squared uint64) {
 	r := u.runner
+	if u.exact && u.rulesOut(slot) {
+		return
+	}
 	c := candidate{key: squared, place: place{r.segment, r.tree.Row(slot)}, turn: u.number}
 	if c.row < 0 {
 		r.fail(r.segment.IndexDamage("a slot has no row"))
@@ -147,6 +157,14 @@ func (u *turn) Visit(slot int, squared uint64) {
 	}
 	u.ranking.add(c)
 	u.updateReach()
+}
+
+// rulesOut spares an exact search most of the records that it would have to read.
+func (u *turn) rulesOut(slot int) bool {
+	r := u.runner
+	r.vector = r.tree.AppendVector(r.vector[:0], slot)
+	record := lcot.Embedding{Vector: r.vector, Residual: lcot.Angle(r.tree.Radius(slot)) * r.space.Step()}
+	return u.sieve.Bound(record) > u.distance(u.ranking.limit)+rounding
 }
 
 func (t *target) exactDistance(c candidate) lcot.Angle {
