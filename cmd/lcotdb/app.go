@@ -17,6 +17,8 @@ import (
 
 // An app holds what every command shares: the streams and the global flags.
 type app struct {
+	ctx context.Context // ends on Ctrl-C or SIGTERM
+
 	stdin            io.Reader // a blocked Read ends when the command is interrupted
 	stdout           io.Writer // unbuffered; for results only
 	stderr           io.Writer // raw: messages go through notef and warnf
@@ -29,8 +31,9 @@ type app struct {
 
 func newApp(ctx context.Context, stdin io.Reader, stdout, stderr io.Writer) *app {
 	a := &app{
-		stdin:            &interruptibleReader{ctx: ctx, r: stdin},
-		stdout:           pipeWriter{stdout},
+		ctx:              ctx,
+		stdin:            pipeReader{ctx, stdin},
+		stdout:           pipeWriter{ctx, stdout},
 		stderr:           stderr,
 		stderrIsTerminal: isTerminal(stderr),
 	}
@@ -82,7 +85,7 @@ func (a *app) open(path string, opts lcotdb.Options) (*lcotdb.DB, error) {
 		return nil, usagef("--lock-wait must not be negative")
 	}
 	opts.LockTimeout = max(a.lockWait, time.Nanosecond) // zero would mean the library's default
-	db, err := lcotdb.Open(path, &opts)
+	db, err := await(a.ctx, func() (*lcotdb.DB, error) { return lcotdb.Open(path, &opts) })
 	switch {
 	case errors.Is(err, fs.ErrNotExist) && (opts.ReadOnly || opts.MustExist):
 		return nil, withHint(fmt.Errorf("%s: no such database", path), "'lcotdb ingest' creates one")

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/lcotdb/lcotdb"
@@ -37,6 +39,9 @@ With -o json or -o csv the result is a record that ingest and query --from read.
 func (o *barycenterOptions) run(cmd *cobra.Command, app *app, args []string) error {
 	if ids := len(args) - 1; o.weights != nil && len(o.weights) != ids {
 		return usagef("--weights needs a weight for each ID, and has %d for %s", len(o.weights), plural(ids, "ID"))
+	}
+	if o.weights != nil && slices.Max(o.weights) == 0 {
+		return usagef("--weights must not all be zero")
 	}
 	if err := o.result.validate(cmd); err != nil {
 		return err

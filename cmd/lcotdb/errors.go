@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/lcotdb/lcotdb"
 )
 
 // The exit statuses.
@@ -49,23 +51,23 @@ type hintedError struct {
 
 func (h hintedError) Unwrap() error { return h.error }
 
-func withHint(err error, format string, args ...any) error {
-	return hintedError{err, fmt.Sprintf(format, args...)}
-}
+func withHint(err error, hint string) error { return hintedError{err, hint} }
 
 // report prints the error that cmd ended with, and returns the exit status.
-func (a *app) report(ctx context.Context, cmd *cobra.Command, err error) int {
+func (a *app) report(cmd *cobra.Command, err error) int {
 	if err == nil || errors.Is(err, errClosedPipe) {
 		return exitSuccess
 	}
-	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx))) {
+	if a.ctx.Err() != nil && (errors.Is(err, a.ctx.Err()) || errors.Is(err, context.Cause(a.ctx))) {
 		a.notef("lcotdb: interrupted")
 		return exitFailure
 	}
 	// Indented, a line break in someone's text cannot pass for a new message.
 	a.notef("lcotdb: %s", strings.ReplaceAll(hidePasswords(strings.TrimSpace(err.Error())), "\n", "\n  "))
 	if hinted, ok := errors.AsType[hintedError](err); ok {
-		a.notef("hint: %s", strings.ReplaceAll(hinted.hint, "\n", `\n`))
+		a.notef("hint: %s", hinted.hint)
+	} else if errors.Is(err, lcotdb.ErrCorrupt) {
+		a.notef("hint: 'lcotdb check' lists the damage, and with --repair rebuilds the index")
 	}
 	if _, ok := errors.AsType[failure](err); ok {
 		return exitFailure

@@ -6,6 +6,7 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,6 +14,9 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/dbtest"
 )
 
 // startLcotdb prepares the program in dir. A hang ends in a kill, and so fails.
@@ -101,5 +105,21 @@ func TestSignalsInterruptCleanly(t *testing.T) {
 		if files, _ := os.ReadDir(dir); len(files) != 1 {
 			t.Errorf("%v: left %v, want only the database", signal, files)
 		}
+	}
+}
+
+func TestInterruptEndsAWait(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "db")
+	writeDB(t, path, randomHistograms(t, 1, 3))
+	dbtest.Open(t, path, &lcotdb.Options{ReadOnly: true})
+	unread, stalled := io.Pipe()
+	defer unread.Close()
+	for _, args := range [][]string{{"info", path}, {"compact", path, "--lock-wait", "1h"}} {
+		ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
+		var stderr bytes.Buffer
+		if status := run(ctx, args, nil, stalled, &stderr); status != exitFailure || stderr.String() != "lcotdb: interrupted\n" {
+			t.Errorf("%v: status %d, with the message %q", args, status, &stderr)
+		}
+		cancel()
 	}
 }

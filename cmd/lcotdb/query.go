@@ -3,8 +3,10 @@ package main
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/internal/rose"
@@ -17,6 +19,7 @@ type queryOptions struct {
 	source           string
 	from             []string
 	input            inputFlags
+	reading          *pflag.FlagSet // the flags of input
 
 	k                  int
 	radius, ratio      float64
@@ -57,7 +60,7 @@ mean square turn that carries one record's mass onto the other's.`,
 	flags.BoolVar(&o.anyRotation, "any-rotation", false, "match the shape at any rotation, and report that rotation")
 	flags.Float64Var(&o.ratio, "ratio", 0, "keep the best hit alone, if it is nearer than `R` times the second")
 	o.picture.register(cmd, "plot", "draw the query beside its hits")
-	o.input.registerForQuery(cmd)
+	o.reading = registerApart(cmd, "Flags for reading the query, as ingest has them:", o.input.registerForQuery)
 	completeFlag(cmd, "id", app.completeIDs)
 	for _, flag := range []string{"hist", "angles", "source", "k", "radius", "ratio"} {
 		completeWords(cmd, flag)
@@ -73,9 +76,11 @@ func (o *queryOptions) validate(cmd *cobra.Command, isCluster bool) error {
 			kinds++
 		}
 	}
-	switch {
+	switch idle := o.idleFlag(given); {
 	case kinds != 1:
 		return usagef("give exactly one of --id, --hist, --angles and --from")
+	case idle != "":
+		return usagef("--%s says how to read a file, so it needs --from FILE", idle)
 	case given("source") && (!isCluster || !given("id") || given("from")):
 		return usagef("--source says whose record --id means, and so needs --id and a cluster URL")
 	case given("plot") && isCluster:
@@ -88,6 +93,18 @@ func (o *queryOptions) validate(cmd *cobra.Command, isCluster bool) error {
 		return usagef("--ratio must be above 0 and at most 1, such as 0.8, not %g", o.ratio)
 	}
 	return o.picture.validate(cmd)
+}
+
+// idleFlag returns a reading flag that was given and would do nothing, if any.
+func (o *queryOptions) idleFlag(given func(flag string) bool) (idle string) {
+	isTyped := given("hist") || given("angles")
+	o.reading.VisitAll(func(flag *pflag.Flag) {
+		suitsTyped := slices.Contains([]string{"bins", "centered", "reverse-bins"}, flag.Name)
+		if isUsed := given("from") || (isTyped && suitsTyped); flag.Changed && !isUsed {
+			idle = flag.Name
+		}
+	})
+	return idle
 }
 
 func (o *queryOptions) run(cmd *cobra.Command, app *app, name string) error {

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/dbtest"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -65,11 +66,7 @@ func TestQueryFromKeepsItsOrderAcrossChunks(t *testing.T) {
 		t.Fatalf("status %d and %d lines, want 0 and %d: %s", status, lines, queries*k, stderr)
 	}
 
-	db, err := lcotdb.Open(path, &lcotdb.Options{ReadOnly: true})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer db.Close()
+	db := dbtest.Open(t, path, &lcotdb.Options{ReadOnly: true})
 	decoder := json.NewDecoder(strings.NewReader(stdout))
 	for i, measure := range measures {
 		hits, err := db.Nearest(t.Context(), measure, k)

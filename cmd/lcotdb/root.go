@@ -13,9 +13,10 @@ import (
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	app := newApp(ctx, stdin, stdout, stderr)
 	root := newRootCommand(app)
+	addBuiltInCommands(root)
 	root.SetArgs(args)
 	cmd, err := root.ExecuteContextC(ctx)
-	return app.report(ctx, cmd, err)
+	return app.report(cmd, err)
 }
 
 func newRootCommand(app *app) *cobra.Command {

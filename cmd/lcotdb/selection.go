@@ -21,7 +21,7 @@ type selection struct {
 }
 
 func registerWhere(cmd *cobra.Command, where *[]string) {
-	cmd.Flags().StringArrayVar(where, "where", nil, "keep records whose metadata pass `EXPR`, such as year>=2013; may repeat")
+	cmd.Flags().StringArrayVar(where, "where", nil, "keep records whose metadata pass `EXPR`, such as 'year>=2013'; may repeat")
 	completeWords(cmd, "where")
 }
 

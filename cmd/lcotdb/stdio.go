@@ -7,6 +7,7 @@ import (
 	"os"
 	"runtime"
 	"syscall"
+	"time"
 
 	"golang.org/x/term"
 )
@@ -20,12 +21,43 @@ func isTerminal(w io.Writer) bool {
 // head does. That is no failure.
 var errClosedPipe = errors.New("standard output was closed")
 
-// A pipeWriter reports a broken pipe as errClosedPipe, which keeps it apart
-// from the same error on a network connection.
-type pipeWriter struct{ w io.Writer }
+// await runs a call that may block and cannot be cancelled. Once ctx has ended
+// it gives the call a moment more, and then abandons it: the program is about
+// to exit.
+func await[T any](ctx context.Context, call func() (T, error)) (T, error) {
+	const moment = 500 * time.Millisecond
+	var (
+		result, none T
+		err          error
+		done         = make(chan struct{})
+	)
+	go func() {
+		defer close(done)
+		result, err = call()
+	}()
+	select {
+	case <-done:
+		return result, err
+	case <-ctx.Done():
+	}
+	select {
+	case <-done:
+		return result, err
+	case <-time.After(moment):
+		return none, ctx.Err()
+	}
+}
+
+// A pipeWriter stops waiting for a stalled reader once its context ends. It
+// reports a broken pipe as errClosedPipe, which keeps that apart from the same
+// error on a network connection.
+type pipeWriter struct {
+	ctx context.Context
+	w   io.Writer
+}
 
 func (p pipeWriter) Write(b []byte) (int, error) {
-	n, err := p.w.Write(b)
+	n, err := await(p.ctx, func() (int, error) { return p.w.Write(b) })
 	if isBrokenPipe(err) {
 		err = errClosedPipe
 	}
@@ -40,39 +72,20 @@ func isBrokenPipe(err error) bool {
 	return errors.Is(err, syscall.EPIPE)
 }
 
-// An interruptibleReader stops waiting for a silent pipe or terminal once its
-// context ends. The abandoned Read keeps buf, and is the last to use it.
-type interruptibleReader struct {
+// A pipeReader stops waiting for a silent pipe or terminal once its context ends.
+type pipeReader struct {
 	ctx context.Context
 	r   io.Reader
-	buf []byte
 }
 
-func (r *interruptibleReader) Read(p []byte) (int, error) {
-	if err := r.ctx.Err(); err != nil {
-		return 0, err
+func (p pipeReader) Read(b []byte) (n int, err error) {
+	if p.ctx.Err() == nil {
+		n, err = await(p.ctx, func() (int, error) { return p.r.Read(b) })
 	}
-	if r.buf == nil {
-		r.buf = make([]byte, 256<<10)
+	// Ctrl-C also ends the program that feeds the pipe. What that wrote until
+	// then must not pass for the whole input.
+	if p.ctx.Err() != nil {
+		return 0, p.ctx.Err()
 	}
-	var (
-		n    int
-		err  error
-		buf  = r.buf[:min(len(p), len(r.buf))]
-		done = make(chan struct{})
-	)
-	go func() {
-		n, err = r.r.Read(buf)
-		close(done)
-	}()
-	select {
-	case <-done:
-		// Ctrl-C also ends the program that feeds the pipe. What it wrote
-		// until then must not pass for the whole input.
-		if r.ctx.Err() == nil {
-			return copy(p, buf[:n]), err
-		}
-	case <-r.ctx.Done():
-	}
-	return 0, r.ctx.Err()
+	return n, err
 }

@@ -73,12 +73,12 @@ func sharesOf(m lcot.Measure) []float64 {
 // recorded in steps such as compass points or tens of degrees, and otherwise 0.
 // Petals of another width would hold now one step and now two, like a comb.
 func (s Style) latticeOf(m lcot.Measure) int {
+	const minAtoms = 5 // fewer round angles are no evidence of steps
 	period := s.Space.Period()
 	for _, perTurn := range []lcot.Angle{8, 12, 16, 18, 24, 32, 36, 48, 72} {
 		n := float64(perTurn * period)
 		offLattice := func(a lcot.Angle) bool { return math.Abs(math.Remainder(n*float64(a/period), 1)) > 1e-3 }
-		// A few round angles are no evidence of steps.
-		if float64(m.Len()) >= max(4, n/3) && m.Len() <= int(perTurn) && !slices.ContainsFunc(m.Angles(), offLattice) {
+		if m.Len() >= minAtoms && m.Len() <= int(perTurn) && !slices.ContainsFunc(m.Angles(), offLattice) {
 			return int(n)
 		}
 	}

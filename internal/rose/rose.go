@@ -122,7 +122,7 @@ func (d dial) emptiest(p petals) lcot.Angle {
 // drawAtoms marks the exact angles on the rim, while they can be told apart.
 func (d dial) drawAtoms(c *canvas, m lcot.Measure, paint color.Color) {
 	const maxAtoms = 200
-	if m.IsHistogram() || m.Len() > maxAtoms || d.latticeOf(m) > 0 {
+	if m.IsHistogram() || m.Len() > maxAtoms {
 		return
 	}
 	peak := slices.Max(m.Weights())
