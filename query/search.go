@@ -82,8 +82,15 @@ func NearestBatch(ctx context.Context, s *store.Store, measures []lcot.Measure, 
 		ctx, cancel := context.WithCancelCause(ctx)
 		defer cancel(nil)
 		var workers sync.WaitGroup
+		var panicked atomic.Pointer[any] // in a Func filter; only the caller's goroutine can recover
 		for range min(cores, len(measures)) {
 			workers.Go(func() {
+				defer func() {
+					if cause := recover(); cause != nil {
+						panicked.CompareAndSwap(nil, &cause)
+						cancel(nil)
+					}
+				}()
 				r := first.clone()
 				defer r.recycle()
 				if err := snapshot.Read(func(snapshot *store.Snapshot) error { return b.work(ctx, r, snapshot) }); err != nil {
@@ -92,6 +99,9 @@ func NearestBatch(ctx context.Context, s *store.Store, measures []lcot.Measure, 
 			})
 		}
 		workers.Wait()
+		if cause := panicked.Load(); cause != nil {
+			panic(*cause)
+		}
 		return context.Cause(ctx)
 	})
 	if err != nil {
