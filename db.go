@@ -3,7 +3,6 @@ package lcotdb
 import (
 	"cmp"
 	"context"
-	"errors"
 	"io/fs"
 	"time"
 
@@ -24,6 +23,7 @@ func Open(path string, options *Options) (*DB, error) {
 	storeOptions := store.Options{
 		ReadOnly:    options.ReadOnly,
 		LockTimeout: cmp.Or(options.LockTimeout, 2*time.Second),
+		Accept:      func(stored Settings) error { return compareSettings(options.Settings, stored) },
 		BuildIndex:  index.Build,
 		OpenIndex:   func(data []byte) (store.Index, error) { return index.Open(data) },
 	}
@@ -31,11 +31,6 @@ func Open(path string, options *Options) (*DB, error) {
 		storeOptions.Create = func() (Settings, error) { return withDefaults(options.Settings) }
 	}
 	s, err := store.Open(path, storeOptions)
-	if err == nil {
-		if err = compareSettings(options.Settings, s.Settings()); err != nil {
-			err = errors.Join(err, s.Close())
-		}
-	}
 	if err != nil {
 		if direct, ok := err.(*fs.PathError); ok { //nolint:errorlint // only then would the path be named twice
 			err = direct.Err

@@ -7,11 +7,10 @@ import (
 	"fmt"
 	"slices"
 
+	"go.etcd.io/bbolt"
+
 	"github.com/lcotdb/lcotdb/lcot"
 )
-
-var errLostHeader = corrupt("one of the file's two headers fails its checksum, so the last write may be missing; " +
-	"restore a backup, or accept the file as it is with a repair (check --repair)")
 
 // maxRecordProblems is how many damaged records of a segment Check names.
 const maxRecordProblems = 20
@@ -22,23 +21,15 @@ func (s *Store) Check(ctx context.Context) error {
 	if err := s.lockWriting(ctx); err != nil {
 		return err
 	}
-	_, lostHeader, err := s.file.checkStructure()
+	s.longJobs.RLock()
+	defer s.longJobs.RUnlock()
+	problems := []error{s.file.headers().problem()}
+	snapshot, err := s.beginChecked()
 	s.unlockWriting()
 	if err != nil {
 		return err
 	}
-	var problems []error
-	if lostHeader {
-		problems = append(problems, errLostHeader)
-	}
-	snapshot, err := s.acquire(0)
-	if err != nil {
-		return err
-	}
 	defer snapshot.release()
-	if err := snapshot.recheckHead(); err != nil {
-		return err
-	}
 	for _, segment := range snapshot.segments {
 		problems = append(problems, snapshot.Read(func(*Snapshot) error {
 			indexProblem, recordProblems := segment.check(ctx)
@@ -54,15 +45,16 @@ func (s *Store) Check(ctx context.Context) error {
 	return snapshot.Read((*Snapshot).checkUniqueIDs)
 }
 
-// recheckHead verifies what Open did, in case it was damaged since.
-func (s *Snapshot) recheckHead() (err error) {
-	defer catchFault(trapFaults(), &err)
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	_, formatErr := readHead(s.tx, formatKey, decodeFormat)
-	_, settingsErr := readHead(s.tx, settingsKey, decodeSettings)
-	_, manifestErr := readHead(s.tx, manifestKey, decodeManifest)
-	return errors.Join(formatErr, settingsErr, manifestErr)
+// beginChecked verifies again all that Open did, and returns a Snapshot that has
+// looked nothing up yet. The caller holds writing.
+func (s *Store) beginChecked() (*Snapshot, error) {
+	if err := s.file.checkStructure(allPages); err != nil {
+		return nil, err
+	}
+	return s.begin(func(tx *bbolt.Tx) ([]segmentInfo, error) {
+		_, segments, err := readWholeHead(tx)
+		return segments, err
+	})
 }
 
 func (s *Snapshot) checkUniqueIDs() error {
@@ -96,14 +88,19 @@ func (s *Segment) check(ctx context.Context) (indexProblem, recordProblems error
 	c := segmentChecker{Segment: s, indexProblem: s.checkIndex(ctx)}
 	dead := 0
 	for row := range s.rows {
-		if row%1024 == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
+		if row%1024 == 0 {
+			if err := s.snapshot.store.interruption(ctx); err != nil {
+				return nil, err
+			}
 		}
 		if s.IsDead(row) {
 			dead++
 		} else {
 			c.checkRow(row)
 		}
+	}
+	if c.damagedRecords > 0 && s.directoryMisleads() {
+		return s.key(directoryPart).damage("it does not lead to the records"), nil
 	}
 	if dead != s.dead {
 		c.recordProblems = append(c.recordProblems, s.key(deadPart).damage("it disagrees with the manifest"))
@@ -115,6 +112,14 @@ func (s *Segment) check(ctx context.Context) (indexProblem, recordProblems error
 		c.recordProblems = append(c.recordProblems, s.key(volumePart).damage(fmt.Sprintf("%d more are damaged", more)))
 	}
 	return c.indexProblem, errors.Join(c.recordProblems...)
+}
+
+// directoryMisleads reports whether records only seem damaged: the volumes are
+// whole, and the directory is not the one that they give.
+func (s *Segment) directoryMisleads() bool {
+	stored, _ := s.part(directoryPart)
+	scanned, err := s.scanVolumes()
+	return err == nil && int(le.Uint32(scanned)) == s.rows && !bytes.Equal(scanned, stored)
 }
 
 // checkIndex checks each part of the index by itself.
@@ -129,7 +134,7 @@ func (s *Segment) checkIndex(ctx context.Context) error {
 	}
 	if fields, err := s.fieldsTable(); err != nil {
 		return err
-	} else if !fields.isSorted() {
+	} else if !fields.isSorted() || !listsFillTail(fields) {
 		return s.key(fieldsPart).damage("it is out of order")
 	}
 	index, err := s.Index()
@@ -192,6 +197,18 @@ func (c *segmentChecker) compareWithIndex(row int, meta Meta) error {
 		c.terms++
 	}
 	return nil
+}
+
+// listsFillTail reports whether the fields part's lists lie end to end.
+func listsFillTail(fields *table) bool {
+	var end uint32
+	for term := range fields.count {
+		if fields.number(term) < end {
+			return false
+		}
+		end = fields.number(term)
+	}
+	return 4*int64(end) == int64(len(fields.tail))
 }
 
 // liveListings counts the slots in the fields part's lists, but for dead ones.

@@ -2,8 +2,8 @@ package store
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
-	"os"
 	"time"
 
 	"go.etcd.io/bbolt"
@@ -42,19 +42,24 @@ func (c *change) apply(tx *bbolt.Tx) error {
 
 // commit makes a change durable. The caller holds writing.
 func (s *Store) commit(c change) (err error) {
-	defer catchFault(trapFaults(), &err)
-	tx, err := s.file.bolt.Begin(true)
+	// Readers share the current snapshot until the commit is durable. One that had
+	// to begin its own meanwhile could see the commit before that.
+	if err := s.View(func(*Snapshot) error { return nil }); err != nil && !errors.Is(err, ErrClosed) {
+		return err
+	}
+	tx, err := s.file.begin(true)
 	if err != nil {
 		return err
 	}
-	defer func() { _ = tx.Rollback() }() // does nothing after Commit
+	defer catchBoltPanic(trapFaults(), &err)
+	defer func() { _ = tx.Rollback() }() // does nothing after a commit
 	if err := c.apply(tx); err != nil {
 		return corrupt("bbolt refuses a write (%v); restore a backup", err)
 	}
 	// Growing the file costs a sync, so it grows by a little more than is needed.
 	s.file.bolt.AllocSize = int(min(tx.Size()/32, 4<<20))
 
-	if tx.Size()+c.growth(tx.Size(), s.file.pageSize()) < s.file.mapped(tx.Size()) {
+	if tx.Size()+c.growth(tx.Size(), s.file.pageSize) < s.file.mapped(tx.Size()) {
 		defer func() {
 			s.mu.Lock()
 			defer s.mu.Unlock()
@@ -66,16 +71,25 @@ func (s *Store) commit(c change) (err error) {
 		}
 		defer s.mu.Unlock()
 	}
-	if err := tx.Commit(); err != nil {
-		return fmt.Errorf("cannot write to %s (%w); if the disk is full, make room and try again", s.path, err)
+	if err := s.file.commit(tx); err != nil {
+		return s.explainFailedCommit(err)
 	}
 	return nil
+}
+
+func (s *Store) explainFailedCommit(cause error) error {
+	tx, err := s.file.begin(true)
+	if err != nil {
+		return fmt.Errorf("%w (%w)", err, cause)
+	}
+	_ = tx.Rollback() // fails only when repeated
+	return cannotWrite(cause)
 }
 
 // growth overestimates what the change adds to a file. The bucket of parts,
 // which may be rewritten, is a small share of any large file.
 func (c *change) growth(fileSize, pageSize int64) int64 {
-	growth := 64*pageSize + fileSize/1024 + int64(len(c.manifest))
+	growth := (64+2*int64(len(c.remove)))*pageSize + fileSize/1024 + int64(len(c.manifest))
 	for _, p := range c.write {
 		growth += int64(len(p.data)) + 4*pageSize
 	}
@@ -83,62 +97,74 @@ func (c *change) growth(fileSize, pageSize int64) int64 {
 }
 
 // excludeReaders locks mu, for a commit that may have to map the file anew and
-// would then wait for every reader. A pinned one might be waiting for it in turn.
+// would then wait for every reader. It waits for the slow ones first, so as not
+// to hold the rest up, and gives up on pinned ones, which may be waiting for it.
 func (s *Store) excludeReaders() error {
-	for deadline := time.Now().Add(s.options.LockTimeout); ; time.Sleep(time.Millisecond) {
+	s.longJobs.Lock()
+	defer s.longJobs.Unlock()
+	// Loops that overlap would never leave a gap, so new ones are held back. But
+	// only for half of the wait, since a loop may be inside another.
+	s.pinGate.Lock()
+	locked := s.lockUnpinned(s.options.LockTimeout / 2)
+	s.pinGate.Unlock()
+	if !locked && !s.lockUnpinned(s.options.LockTimeout/2) {
+		if s.closed.Load() {
+			return ErrClosed
+		}
+		return fmt.Errorf("%w: the file cannot grow or be replaced while records are being iterated; write after the loop", ErrLocked)
+	}
+	s.dropCurrent()
+	return nil
+}
+
+// lockUnpinned locks mu at a moment when no snapshot is pinned, if one comes in time.
+func (s *Store) lockUnpinned(wait time.Duration) bool {
+	for deadline := time.Now().Add(wait); ; time.Sleep(time.Millisecond) {
 		s.mu.Lock()
-		if s.pinned.Load() == 0 {
-			s.dropCurrent()
-			return nil
+		if s.file.pinned.Load() == 0 {
+			return true
 		}
 		s.mu.Unlock()
-		if time.Now().After(deadline) {
-			return fmt.Errorf("%w: the file cannot grow while records are being iterated; write after the loop", ErrLocked)
+		if time.Now().After(deadline) || s.closed.Load() {
+			return false
 		}
 	}
 }
 
-// removeLeftovers drops what a crash or a failed write left unpublished. If that
-// fails, as on a full disk, they only take up space until the next time.
+// removeLeftovers drops the parts that a crash or a failed write left unpublished.
+// If that fails, as on a full disk, they only take up space until the next time.
 func (s *Store) removeLeftovers() {
-	_ = os.Remove(temporaryName(s.path, compacting))
-	var leftovers [][]byte
-	_ = s.file.bolt.View(func(tx *bbolt.Tx) error {
-		segments, err := readHead(tx, manifestKey, decodeManifest)
-		if err != nil {
-			return err
-		}
-		published := make(map[string]bool)
-		for _, segment := range segments {
-			for _, key := range segment.parts() {
-				published[string(key.name())] = true
-			}
-		}
-		present := 0
-		err = tx.Bucket(partsBucket).ForEachBucket(func(name []byte) error {
-			if published[string(name)] {
-				present++
-			} else {
-				leftovers = append(leftovers, bytes.Clone(name))
-			}
-			return nil
-		})
-		if present < requiredParts(segments) {
-			leftovers = nil // one may be a published part whose name was damaged
-		}
-		return err
-	})
-	if len(leftovers) > 0 {
+	if leftovers, err := s.leftovers(); err == nil && len(leftovers) > 0 && !s.lostHeader {
 		_ = s.commit(change{remove: leftovers})
 	}
 }
 
-func requiredParts(segments []segmentInfo) (count int) {
-	for _, segment := range segments {
-		count += 3 + segment.volumes
-		if segment.hasDeadPart {
-			count++
+func (s *Store) leftovers() (names [][]byte, err error) {
+	snapshot, err := s.begin(readManifest)
+	if err != nil {
+		return nil, err
+	}
+	defer snapshot.release()
+	defer catchBoltPanic(trapFaults(), &err)
+	published := make(map[string]bool)
+	for _, segment := range snapshot.segments {
+		for _, key := range segment.parts() {
+			if key.kind != deadPart || segment.hasDeadPart {
+				published[string(key.name())] = true
+			}
 		}
 	}
-	return count
+	present := 0
+	err = snapshot.parts.ForEachBucket(func(name []byte) error {
+		if published[string(name)] {
+			present++
+		} else {
+			names = append(names, bytes.Clone(name))
+		}
+		return nil
+	})
+	if present < len(published) {
+		return nil, err // one of them may be a published part whose name was damaged
+	}
+	return names, err
 }

@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -15,6 +14,8 @@ import (
 // makes one, so the next holder can remove what a crash left.
 const compacting = "compact"
 
+var canRenameOpenFiles = runtime.GOOS != "windows"
+
 // Compact rewrites the database without its dead rows and free pages, and
 // swaps the new file in. Readers go on meanwhile, and writers wait.
 func (s *Store) Compact(ctx context.Context) error {
@@ -22,9 +23,6 @@ func (s *Store) Compact(ctx context.Context) error {
 		return err
 	}
 	defer s.unlockWriting()
-	if s.lostHeader {
-		return errLostHeader
-	}
 	temporary := temporaryName(s.path, compacting)
 	_ = os.Remove(temporary) // if this mattered, creating it will say so
 	copied, err := s.copyTo(ctx, temporary)
@@ -32,10 +30,13 @@ func (s *Store) Compact(ctx context.Context) error {
 		return err
 	}
 	s.nextSegment, s.verified = copied.nextSegment, copied.verified
-	if runtime.GOOS == "windows" {
-		err = s.swapClosed(copied.file, temporary)
-	} else {
+	switch {
+	case !s.file.isAt(s.path):
+		err = errors.Join(fmt.Errorf("%s was moved or replaced while open; open it again", s.path), copied.file.close())
+	case canRenameOpenFiles:
 		err = s.swapOpen(copied.file, temporary)
+	default:
+		err = s.swapClosed(copied.file, temporary)
 	}
 	if err != nil {
 		clear(s.verified)
@@ -48,9 +49,6 @@ func (s *Store) Compact(ctx context.Context) error {
 // swapOpen holds the locks of both files while it renames. A process that waits
 // for the old one's finds that it has lost its name, and tries again.
 func (s *Store) swapOpen(fresh *file, temporary string) error {
-	if !s.file.isAt(s.path) {
-		return errors.Join(fmt.Errorf("%s was moved or replaced while open; open it again", s.path), fresh.close())
-	}
 	if err := os.Rename(temporary, s.path); err != nil {
 		return errors.Join(err, fresh.close())
 	}
@@ -92,29 +90,28 @@ func (s *Store) swapClosed(fresh *file, temporary string) error {
 // Backup writes the latest snapshot to a new file, which appears only when it
 // is whole and durable. Reads and writes go on meanwhile.
 func (s *Store) Backup(ctx context.Context, path string) error {
-	exists := fmt.Errorf("%s: %w; a backup overwrites nothing, so choose a new name", path, fs.ErrExist)
-	if _, err := os.Lstat(path); err == nil {
-		return exists
+	err := fs.ErrExist
+	if !exists(path) {
+		err = makeNewFile(resolve(path), func(temporary string) error {
+			copied, err := s.copyTo(ctx, temporary)
+			if err != nil {
+				return err
+			}
+			return copied.Close()
+		})
 	}
-	temporary := temporaryName(path, rand.Text()[:8])
-	copied, err := s.copyTo(ctx, temporary)
-	if err != nil {
-		return err
+	if errors.Is(err, fs.ErrExist) {
+		return fmt.Errorf("%s: %w; a backup overwrites nothing, so choose a new name", path, err)
 	}
-	defer os.Remove(temporary)
-	if err := copied.Close(); err != nil {
-		return err
-	}
-	if err := moveToNewName(temporary, path); !errors.Is(err, fs.ErrExist) {
-		return err
-	}
-	return exists
+	return err
 }
 
 // copyTo returns a new database with the live records of the latest snapshot,
 // and the permissions of this one. It verifies all that it copies.
 func (s *Store) copyTo(ctx context.Context, path string) (*Store, error) {
-	source, err := s.acquire(0)
+	s.longJobs.RLock()
+	defer s.longJobs.RUnlock()
+	source, err := s.acquire(false)
 	if err != nil {
 		return nil, err
 	}
@@ -127,21 +124,21 @@ func (s *Store) copyTo(ctx context.Context, path string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
+	copyOwnership(f.handle, info)
 	options := s.options
 	options.ReadOnly = false
-	copied, err := newStore(path, f, fileHead{settings: s.settings}, options)
+	copied, err := newStore(path, f, s.settings, options)
 	if err == nil {
 		copied.limits = s.limits
 		_, err = copied.Write(ctx, func(w *Writer) error { return w.carryAll(source) })
+		copied.dropCurrent()
+	}
+	if err == nil {
+		err = f.mirror()
 	}
 	if err != nil {
-		if copied != nil {
-			copied.dropCurrent()
-		}
 		return nil, errors.Join(err, f.close(), os.Remove(path))
 	}
-	copied.dropCurrent()
-	copyOwnership(f.handle, info)
 	return copied, nil
 }
 

@@ -18,6 +18,19 @@ var (
 	ErrBadRecord   = errors.New("bad record")
 )
 
+var (
+	errChanged = corrupt("the file changed or became unreadable while it was open; " +
+		"check the disk and what else writes to it, then open it again")
+	errLostHeader = corrupt("one of the file's two headers fails its checksum, so the last write may be missing; " +
+		"restore a backup, or accept the file as it is with a repair (check --repair)")
+	errSpareHeader = corrupt("one of the file's two headers fails its checksum, though nothing is lost; " +
+		"a repair (check --repair) writes it again")
+)
+
+func cannotWrite(err error) error {
+	return fmt.Errorf("cannot write the file (%w); if the disk is full, make room and try again", err)
+}
+
 // corrupt returns an ErrCorrupt that says what is wrong.
 func corrupt(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))
@@ -36,8 +49,17 @@ func catchFault(wasTrapping bool, err *error) {
 	switch cause := recover(); cause.(type) {
 	case nil:
 	case interface{ Addr() uintptr }:
-		*err = corrupt("the file became unreadable while it was open; check the disk, and what else writes to it")
+		*err = errChanged
 	default:
 		panic(cause)
+	}
+}
+
+// catchBoltPanic is catchFault for a function that runs none of the caller's code.
+// bbolt panics on a page that is not what it was when the file was opened.
+func catchBoltPanic(wasTrapping bool, err *error) {
+	debug.SetPanicOnFault(wasTrapping)
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("%w (%v)", errChanged, cause)
 	}
 }

@@ -16,24 +16,27 @@ import (
 // Format is the version of the files that this package writes.
 const Format = 1
 
-// A file has two buckets:
+// A file has three buckets:
 //
 //	lcotdb
 //	  format      the version, as u32
 //	  settings    see manifest.go
+//	live
 //	  manifest    see manifest.go
 //	parts
 //	  segment u64, kind u8, volume u32, 3 zeros   big-endian; names a bucket
 //	    partValueKey                              the part
 //
-// A part has a bucket of its own because bbolt rewrites a value whenever a
-// neighbour changes. Every value but a volume is sealed: it ends with the
-// CRC-32C of its name and contents. A volume's records have a checksum each.
+// The manifest and each part have a bucket of their own because bbolt rewrites a
+// value whenever a neighbour changes. Every value but a volume is sealed: it ends
+// with the CRC-32C of its name and contents. A volume's records have a checksum each.
 var (
 	headBucket  = []byte("lcotdb")
 	formatKey   = []byte("format")
 	settingsKey = []byte("settings")
-	manifestKey = []byte("manifest")
+
+	manifestBucket = []byte("live")
+	manifestKey    = []byte("manifest")
 
 	partsBucket = []byte("parts")
 

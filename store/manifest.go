@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"slices"
@@ -122,24 +123,54 @@ func cellWeightFields(w *lcot.CellWeights) []*float64 {
 	return []*float64{&w.Sharpen, &w.Floor, &w.Stretch, &w.Mass}
 }
 
-// readHead decodes a value of the head bucket.
+// readWholeHead reads all but the parts. The format comes first, as a later one
+// may change the rest.
+func readWholeHead(tx *bbolt.Tx) (settings Settings, segments []segmentInfo, err error) {
+	format, err := readHead(tx, formatKey, decodeFormat)
+	if err == nil && format > Format {
+		err = fmt.Errorf("%w: it has version %d, and this program reads up to %d; upgrade lcotdb", ErrNewerFormat, format, Format)
+	}
+	if err == nil {
+		settings, err = readHead(tx, settingsKey, decodeSettings)
+	}
+	if err == nil {
+		segments, err = readManifest(tx)
+	}
+	return settings, segments, err
+}
+
+func readManifest(tx *bbolt.Tx) ([]segmentInfo, error) {
+	if tx.Bucket(partsBucket) == nil {
+		return nil, corrupt("its bucket of parts is missing; restore a backup")
+	}
+	return readHead(tx, manifestKey, decodeManifest)
+}
+
+func bucketOf(tx *bbolt.Tx, key []byte) *bbolt.Bucket {
+	if bytes.Equal(key, manifestKey) {
+		return tx.Bucket(manifestBucket)
+	}
+	return tx.Bucket(headBucket)
+}
+
+// readHead decodes the format, the settings or the manifest.
 func readHead[T any](tx *bbolt.Tx, key []byte, decode func([]byte) (T, error)) (value T, err error) {
-	head := tx.Bucket(headBucket)
+	head := bucketOf(tx, key)
 	if head == nil {
-		return value, fmt.Errorf("%w: it is a bbolt file of some other program", ErrNotDatabase)
+		return value, corrupt("the entry for its %s is missing; restore a backup", key)
 	}
 	contents, intact := unseal(key, head.Get(key))
 	if !intact {
-		return value, corrupt("its %s fails its checksum; restore a backup", key)
+		return value, corrupt("the entry for its %s fails its checksum; restore a backup", key)
 	}
 	if value, err = decode(contents); err != nil {
-		return value, corrupt("its %s cannot be read; restore a backup", key)
+		return value, corrupt("the entry for its %s cannot be read; restore a backup", key)
 	}
 	return value, nil
 }
 
 func writeHead(tx *bbolt.Tx, key, contents []byte) error {
-	return tx.Bucket(headBucket).Put(key, seal(key, contents))
+	return bucketOf(tx, key).Put(key, seal(key, contents))
 }
 
 func decodeFormat(data []byte) (uint32, error) {

@@ -16,3 +16,8 @@ func copyOwnership(to *os.File, from fs.FileInfo) {
 	}
 	_ = to.Chmod(from.Mode().Perm())
 }
+
+func mayHaveOtherNames(file fs.FileInfo) bool {
+	stat, ok := file.Sys().(*syscall.Stat_t)
+	return !ok || stat.Nlink > 1
+}

@@ -2,8 +2,7 @@ package store
 
 import (
 	"bytes"
-	"encoding/binary"
-	"hash/fnv"
+	"cmp"
 	"io"
 	"slices"
 )
@@ -19,82 +18,86 @@ import (
 //	branch element  key offset u32, key size u32, child page u64
 //	leaf element    flags u32, key offset u32, key size u32, value size u32
 //	bucket value    root page u64, sequence u64, then a leaf page if the root is 0
-//	meta page       a page header, magic u32, version u32, page size u32, flags u32,
-//	                root bucket, freelist u64, pages u64, transaction u64, FNV-1a u64
+//	freelist        page numbers u64, after their count u64 if the page's is 0xFFFF
 const (
 	pageHeaderBytes   = 16
 	elementBytes      = 16
 	bucketHeaderBytes = 16
-	metaBytes         = 64
 
-	branchPageFlag = 1
-	leafPageFlag   = 2
-	bucketLeafFlag = 1
-	noFreelist     = 1<<64 - 1
+	branchPageFlag   = 1
+	leafPageFlag     = 2
+	freelistPageFlag = 0x10
+	bucketLeafFlag   = 1
 
 	maxPageDepth = 32
 	maxKeyBytes  = 32768
 )
 
-var native = binary.NativeEndian
+// A pageScope says how much of a file to check.
+type pageScope int
 
-// A metaPage is one of the two copies of bbolt's header, which commits overwrite in turn.
-type metaPage struct {
-	root, freelist, pages, transaction uint64
-	intact                             bool
-}
-
-func readMetaPages(file io.ReaderAt, pageSize int64) (metas [2]metaPage) {
-	for i := range metas {
-		var data [metaBytes]byte
-		if _, err := file.ReadAt(data[:], int64(i)*pageSize+pageHeaderBytes); err != nil {
-			continue
-		}
-		hash := fnv.New64a()
-		_, _ = hash.Write(data[:56]) // never fails
-		metas[i] = metaPage{
-			root: native.Uint64(data[16:]), freelist: native.Uint64(data[32:]),
-			pages: native.Uint64(data[40:]), transaction: native.Uint64(data[48:]),
-			intact: hash.Sum64() == native.Uint64(data[56:]),
-		}
-	}
-	return metas
-}
-
-// newest returns the meta page that bbolt goes by.
-func newest(metas [2]metaPage) metaPage {
-	if !metas[0].intact || metas[1].intact && metas[1].transaction > metas[0].transaction {
-		return metas[1]
-	}
-	return metas[0]
-}
+const (
+	rootPages pageScope = iota // enough to look a top-level bucket up
+	treePages                  // enough to read
+	allPages                   // enough to write
+)
 
 type pageChecker struct {
 	file     io.ReaderAt
 	pageSize int64
 	pages    uint64
+	scope    pageScope
 	used     []pageRun
 	seen     map[uint64]bool
 }
 
 type pageRun struct{ first, end uint64 }
 
-// checkPages verifies the B-tree that a meta page leads to.
-func checkPages(file io.ReaderAt, fileSize, pageSize int64, meta metaPage) error {
-	if pageSize < 512 || meta.pages > uint64(fileSize/pageSize) {
-		return corrupt("the file is cut short: it has %d bytes of %d; copy it again, or restore a backup", fileSize, meta.pages*uint64(pageSize))
+// checkPages verifies the pages that a header leads to.
+func checkPages(file io.ReaderAt, fileSize, pageSize int64, h header, scope pageScope) error {
+	if pageSize < 512 || h.pages > uint64(fileSize/pageSize) {
+		return corrupt("the file is cut short: it has %d bytes of %d; copy it again, or restore a backup", fileSize, h.pages*uint64(pageSize))
 	}
-	c := pageChecker{file: file, pageSize: pageSize, pages: meta.pages, seen: make(map[uint64]bool)}
-	if !c.page(meta.root, keyRange{}, 0) {
+	c := pageChecker{file: file, pageSize: pageSize, pages: h.pages, scope: scope, seen: make(map[uint64]bool)}
+	if !c.page(h.root, keyRange{}, 0) || c.overlaps() {
 		return corrupt("bbolt's pages are malformed; restore a backup")
 	}
-	slices.SortFunc(c.used, func(a, b pageRun) int { return int(a.first) - int(b.first) })
-	for i := 1; i < len(c.used); i++ {
-		if c.used[i].first < c.used[i-1].end {
-			return corrupt("bbolt's page %d is used twice; restore a backup", c.used[i].first)
-		}
+	// Only other programs, such as bbolt's own tools, leave a freelist in the file.
+	if scope == allPages && h.freelist != noFreelist && (!c.freelist(h.freelist) || c.overlaps()) {
+		return corrupt("the list of free pages that another program left in it is wrong; make a backup, which has none, and use that")
 	}
 	return nil
+}
+
+func (c *pageChecker) overlaps() bool {
+	slices.SortFunc(c.used, func(a, b pageRun) int { return cmp.Compare(a.first, b.first) })
+	for i := 1; i < len(c.used); i++ {
+		if c.used[i].first < c.used[i-1].end {
+			return true
+		}
+	}
+	return false
+}
+
+// freelist counts the free pages as used, so that none can be both.
+func (c *pageChecker) freelist(id uint64) bool {
+	page, ok := c.claim(id)
+	if !ok || native.Uint16(page.start[8:]) != freelistPageFlag {
+		return false
+	}
+	at, count := int64(pageHeaderBytes), uint64(native.Uint16(page.start[10:]))
+	if count == 0xFFFF {
+		at, count = at+8, native.Uint64(page.start[at:])
+	}
+	list := page.read(at, 8*int64(min(count, c.pages)))
+	for i := 0; i < len(list); i += 8 {
+		free := native.Uint64(list[i:])
+		if free < 2 || free >= c.pages {
+			return false
+		}
+		c.used = append(c.used, pageRun{free, free + 1})
+	}
+	return list != nil && count < c.pages
 }
 
 // A keyRange holds the keys from low up to but not including high. Nil is no bound.
@@ -126,20 +129,26 @@ func (p pageView) read(offset, size int64) []byte {
 	return data
 }
 
-func (c *pageChecker) page(id uint64, keys keyRange, depth int) bool {
-	if id < 2 || id >= c.pages || c.seen[id] || depth > maxPageDepth {
-		return false
+// claim returns a page with its overflow, the first time that it is asked for.
+func (c *pageChecker) claim(id uint64) (page pageView, ok bool) {
+	if id < 2 || id >= c.pages || c.seen[id] {
+		return page, false
 	}
 	c.seen[id] = true
 	offset := int64(id) * c.pageSize
-	page := viewPage(c.file, offset, c.pageSize)
+	page = viewPage(c.file, offset, c.pageSize)
 	if page.start == nil || native.Uint64(page.start) != id {
-		return false
+		return page, false
 	}
 	run := pageRun{id, id + 1 + uint64(native.Uint32(page.start[12:]))}
 	c.used = append(c.used, run)
 	page.SectionReader = io.NewSectionReader(c.file, offset, int64(run.end-id)*c.pageSize)
-	return run.end <= c.pages && c.elements(page, keys, depth, false)
+	return page, run.end <= c.pages
+}
+
+func (c *pageChecker) page(id uint64, keys keyRange, depth int) bool {
+	page, ok := c.claim(id)
+	return ok && depth <= maxPageDepth && c.elements(page, keys, depth, false)
 }
 
 func (c *pageChecker) elements(page pageView, keys keyRange, depth int, inline bool) bool {
@@ -180,7 +189,7 @@ func (c *pageChecker) elements(page pageView, keys keyRange, depth int, inline b
 		}
 		keys.high = key
 	}
-	return true
+	return count > 0 || keys.low == nil // only a bucket's root may be empty
 }
 
 func (c *pageChecker) value(page pageView, element []byte, at int64, depth int, inline bool) bool {
@@ -192,6 +201,8 @@ func (c *pageChecker) value(page pageView, element []byte, at int64, depth int, 
 		return true
 	case flags != bucketLeafFlag || size < bucketHeaderBytes || inline:
 		return false
+	case c.scope == rootPages:
+		return true
 	}
 	header := page.read(at, bucketHeaderBytes)
 	if header == nil {

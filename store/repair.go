@@ -8,23 +8,27 @@ import (
 )
 
 // Repair rebuilds, from their records, the segments whose index is damaged, and
-// returns how many there were. It drops no record: if one that it needs is
-// damaged, it fails and changes nothing.
+// returns how many there were. It drops no record: a segment with a damaged one
+// stays as it is, and the error names the record. If a header is damaged, it
+// accepts the commit that the other holds.
 func (s *Store) Repair(ctx context.Context) (rebuilt int, err error) {
 	if err := s.lockToChange(ctx); err != nil {
 		return 0, err
 	}
 	defer s.unlockWriting()
+	if err := s.repairHeaders(); err != nil {
+		return 0, err
+	}
 	var unmended error
 	_, err = s.write(ctx, func(w *Writer) error {
 		var damaged []*workingSegment
 		err := w.viewEach(w.segments, func(working *workingSegment, segment *Segment) error {
-			indexProblem, recordProblems := segment.check(ctx)
-			if indexProblem != nil {
+			if indexProblem, recordProblems := segment.check(ctx); recordProblems != nil {
+				unmended = errors.Join(unmended, recordProblems, indexProblem)
+			} else if indexProblem != nil {
 				damaged = append(damaged, working)
 			}
-			unmended = errors.Join(unmended, recordProblems)
-			return ctx.Err()
+			return s.interruption(ctx)
 		})
 		if err != nil {
 			return err
@@ -40,15 +44,29 @@ func (s *Store) Repair(ctx context.Context) (rebuilt int, err error) {
 		rebuilt = len(damaged)
 		return nil
 	})
-	// bbolt writes its headers in turn, so two commits replace both.
-	for i := 0; i < 2 && err == nil && s.lostHeader; i++ {
-		err = s.commit(change{})
-	}
 	if err != nil {
 		return 0, err
 	}
-	s.lostHeader = false
+	s.removeLeftovers() // such as a part whose name was damaged
 	return rebuilt, unmended
+}
+
+// repairHeaders writes a damaged header again, if all else that Open checks is sound.
+func (s *Store) repairHeaders() error {
+	snapshot, err := s.beginChecked()
+	if err != nil {
+		return err
+	}
+	snapshot.release()
+	if s.file.headers().problem() != nil {
+		if err := s.file.mirror(); err != nil {
+			return cannotWrite(err)
+		}
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.lostHeader = false
+	return nil
 }
 
 // putAgain embeds and adds the live records of a retired segment.
@@ -116,13 +134,17 @@ func (s *Segment) scanVolumes() ([]byte, error) {
 			f, intact := frameAt(volume[offset:])
 			var r decoded
 			if intact {
-				r, err = f.decode(0)
+				r, err = f.decode(wantMeta)
 			}
 			if !intact || err != nil {
 				return nil, s.key(volumePart).damage("one fails its checksum, and the ID index is damaged too")
 			}
+			at := locate(number, offset)
+			if len(r.meta) > 0 {
+				at |= hasMeta
+			}
 			d.ids = append(d.ids, r.id...)
-			d.entries = append(d.entries, entry{idEnd: uint32(len(d.ids)), location: locate(number, offset)})
+			d.entries = append(d.entries, entry{idEnd: uint32(len(d.ids)), location: at})
 			offset += len(f)
 		}
 	}

@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"errors"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -219,8 +220,10 @@ func (s *Segment) frame(row int) (frame, error) {
 		return nil, s.key(directoryPart).damage("it leads to no record")
 	}
 	volume, err := s.volume(at.volume())
-	if err != nil {
+	if errors.Is(err, errChanged) {
 		return nil, err
+	} else if err != nil {
+		return nil, s.recordDamage(row, "is missing")
 	}
 	f, intact := frameAt(volume[min(at.offset(), len(volume)):])
 	if !intact {

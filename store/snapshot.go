@@ -29,7 +29,7 @@ type Snapshot struct {
 // View calls read with the latest Snapshot. It must return soon, without
 // calling the Store.
 func (s *Store) View(read func(*Snapshot) error) error {
-	snapshot, err := s.acquire(0)
+	snapshot, err := s.acquire(false)
 	if err != nil {
 		return err
 	}
@@ -40,35 +40,40 @@ func (s *Store) View(read func(*Snapshot) error) error {
 // Pin returns the latest Snapshot, for a reader that may take any time and may
 // call the Store. It reads through [Snapshot.Read], and calls release once.
 func (s *Store) Pin() (snapshot *Snapshot, release func(), err error) {
-	if snapshot, err = s.acquire(1); err != nil {
+	s.pinGate.RLock()
+	defer s.pinGate.RUnlock()
+	if snapshot, err = s.acquire(true); err != nil {
 		return nil, nil, err
 	}
-	return snapshot, func() { snapshot.release(); s.pinned.Add(-1) }, nil
+	return snapshot, func() { snapshot.release(); snapshot.file.pinned.Add(-1) }, nil
 }
 
-func (s *Store) acquire(pins int64) (*Snapshot, error) {
+func (s *Store) acquire(pin bool) (*Snapshot, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.closed.Load() {
 		return nil, ErrClosed
 	}
 	if s.current == nil {
-		snapshot, err := s.begin(func(tx *bbolt.Tx) ([]segmentInfo, error) { return readHead(tx, manifestKey, decodeManifest) })
+		if s.lostHeader {
+			return nil, errLostHeader
+		}
+		snapshot, err := s.begin(readManifest)
 		if err != nil {
 			return nil, err
 		}
 		s.current = snapshot
 	}
 	s.current.users.Add(1)
-	if pins > 0 {
-		s.pinned.Add(pins)
+	if pin {
+		s.file.pinned.Add(1)
 	}
 	return s.current, nil
 }
 
 // begin returns a Snapshot of some segments, with one user.
 func (s *Store) begin(segments func(*bbolt.Tx) ([]segmentInfo, error)) (_ *Snapshot, err error) {
-	tx, err := s.file.bolt.Begin(false)
+	tx, err := s.file.begin(false)
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +85,7 @@ func (s *Store) begin(segments func(*bbolt.Tx) ([]segmentInfo, error)) (_ *Snaps
 			snapshot.release()
 		}
 	}()
-	defer catchFault(trapFaults(), &err)
+	defer catchBoltPanic(trapFaults(), &err)
 	infos, err := segments(tx)
 	snapshot.parts = tx.Bucket(partsBucket)
 	for _, info := range infos {
@@ -130,16 +135,11 @@ func (s *Snapshot) Len() (records int) {
 }
 
 // FileSize returns the present size of the file, in bytes.
-func (s *Snapshot) FileSize() (int64, error) {
-	info, err := s.file.handle.Stat()
-	if err != nil {
-		return 0, err
-	}
-	return info.Size(), nil
-}
+func (s *Snapshot) FileSize() (int64, error) { return s.file.size() }
 
 // part returns a part as it is stored.
-func (s *Snapshot) part(key partKey) ([]byte, error) {
+func (s *Snapshot) part(key partKey) (_ []byte, err error) {
+	defer catchBoltPanic(trapFaults(), &err)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if bucket := s.parts.Bucket(key.name()); bucket != nil {

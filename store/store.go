@@ -4,12 +4,11 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"go.etcd.io/bbolt"
 
 	"github.com/lcotdb/lcotdb/lcot"
 )
@@ -35,6 +34,10 @@ type Options struct {
 	// is no file.
 	Create func() (Settings, error)
 
+	// Accept, if not nil, may refuse a file by its settings before anything is
+	// written to it.
+	Accept func(Settings) error
+
 	// BuildIndex makes the bytes that OpenIndex views. A radius is an embedding's
 	// residual, in steps of the space.
 	BuildIndex func(ctx context.Context, width int, vectors [][]uint16, radii []float64) ([]byte, error)
@@ -54,66 +57,72 @@ type Store struct {
 	writing     chan struct{}
 	nextSegment uint64
 	verified    map[uint64]bool // segments whose ID index passed its checksum
-	lostHeader  bool
 
 	mu      sync.Mutex
-	file    *file     // changes only under both mu and writing
 	current *Snapshot // shared by readers until the next commit
 	closed  atomic.Bool
-	pinned  atomic.Int64 // snapshots whose release is up to the caller's code
+
+	// These change only under both mu and writing.
+	file       *file
+	lostHeader bool // the last commit may be missing, so only Check and Repair work
+
+	// A commit that must map the file anew holds these against new readers.
+	longJobs sync.RWMutex // checks and backups, which hold it while they run
+	pinGate  sync.RWMutex // callers of Pin, which only pass through
 }
 
 // Open opens the database at path.
 func Open(path string, options Options) (*Store, error) {
 	created := false
-	f, head, err := openFile(path, !options.ReadOnly, options.LockTimeout)
+	f, settings, err := openFile(path, !options.ReadOnly, options.LockTimeout)
 	if errors.Is(err, fs.ErrNotExist) && options.Create != nil && !options.ReadOnly {
-		var settings Settings
 		if settings, err = options.Create(); err != nil {
 			return nil, err
 		}
 		// Another process may be creating it too; then its file is as good.
-		if err = createDatabase(path, settings); err != nil && !errors.Is(err, fs.ErrExist) {
+		if err = createDatabase(resolve(path), settings); err != nil && !errors.Is(err, fs.ErrExist) {
 			return nil, err
 		}
 		created = err == nil
-		f, head, err = openFile(path, true, options.LockTimeout)
+		f, settings, err = openFile(path, true, options.LockTimeout)
 	}
 	if err != nil {
 		return nil, err
 	}
-	s, err := newStore(path, f, head, options)
+	// A compaction must replace the file itself, wherever the process is by then.
+	s, err := newStore(resolve(path), f, settings, options)
+	if err == nil && options.Accept != nil {
+		err = options.Accept(settings)
+	}
 	if err != nil {
 		return nil, errors.Join(err, f.close())
 	}
-	s.created = created
-	if !options.ReadOnly && !head.lostHeader {
+	s.created, s.lostHeader = created, f.headers().mayHideCommit()
+	if !options.ReadOnly {
+		s.removeTemporaries()
 		s.removeLeftovers()
 	}
 	return s, nil
 }
 
-func newStore(path string, f *file, head fileHead, options Options) (*Store, error) {
-	space, err := lcot.NewSpace(head.settings.Config)
+func newStore(path string, f *file, settings Settings, options Options) (*Store, error) {
+	space, err := lcot.NewSpace(settings.Config)
 	if err != nil {
 		return nil, corrupt("its settings are impossible (%v); restore a backup", err)
 	}
-	// A compaction must replace the file itself, wherever the process is by then.
-	if path, err = filepath.Abs(path); err == nil {
-		path, err = filepath.EvalSymlinks(path)
+	return &Store{
+		path: path, options: options, settings: settings, space: space, limits: defaultLimits,
+		writing: make(chan struct{}, 1), nextSegment: 1, verified: make(map[uint64]bool), file: f,
+	}, nil
+}
+
+// removeTemporaries removes what a crash left beside the file, if it can: half a
+// compaction, or the temporary name that the file was created under.
+func (s *Store) removeTemporaries() {
+	_ = os.Remove(temporaryName(s.path, compacting))
+	if info, err := s.file.handle.Stat(); err == nil && mayHaveOtherNames(info) {
+		removeRivals(s.path, temporariesIn(filepath.Dir(s.path)))
 	}
-	if err != nil {
-		return nil, err
-	}
-	s := &Store{
-		path: path, options: options, settings: head.settings, space: space, limits: defaultLimits,
-		writing: make(chan struct{}, 1), nextSegment: 1, verified: make(map[uint64]bool), lostHeader: head.lostHeader,
-		file: f,
-	}
-	return s, f.bolt.View(func(tx *bbolt.Tx) error {
-		_, err := readHead(tx, manifestKey, decodeManifest)
-		return err
-	})
 }
 
 // Settings returns the settings that the database was created with.
@@ -136,7 +145,10 @@ func (s *Store) Close() error {
 	s.mu.Lock()
 	s.dropCurrent()
 	s.mu.Unlock()
-	if s.pinned.Load() > 0 {
+	if s.file.unmirrored {
+		_ = s.file.mirror() // a precaution, as every commit is durable already
+	}
+	if s.file.pinned.Load() > 0 {
 		s.file.release()
 		return nil
 	}
