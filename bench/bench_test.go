@@ -1,0 +1,131 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestMain(m *testing.M) {
+	if os.Getenv(ingestJobVariable) != "" {
+		main()
+		return
+	}
+	os.Exit(m.Run())
+}
+
+func runTiny(t *testing.T, args ...string) (string, error) {
+	t.Helper()
+	var out strings.Builder
+	tiny := []string{"-records", "1000", "-queries", "5", "-scale-to", "1000", "-time", "0", "-dir", t.TempDir()}
+	err := run(t.Context(), append(tiny, args...), &out)
+	return out.String(), err
+}
+
+// A suite fails when its answers disagree. Its times mean nothing here.
+func TestSuitesAgree(t *testing.T) {
+	file, picture := filepath.Join(t.TempDir(), "rows.fvecs"), filepath.Join(t.TempDir(), "scale.svg")
+	if err := writeFvecs(file, between(madeUpRows(peaks, 1), 0, heldOut+fewestRecords)); err != nil {
+		t.Fatal(err)
+	}
+	for _, test := range []struct {
+		name, want string
+		args       []string
+	}{
+		{"peers", "hnswlib", nil},
+		{"cells", "in 144 coordinates", []string{"-data", "uniform", "-cells", "16", "-skip", "hnswlib", "-run", "peers,exact"}},
+		{"scale", "rows.fvecs, 1000 over 100 records", []string{"-data", file, "-run", "scale", "-plot", picture}},
+		{"updates", "churned and compacted over fresh", []string{"-run", "updates"}},
+		{"exact", "share of the true ten nearest", []string{"-run", "exact"}},
+		{"cli", "query --from -o table", []string{"-run", "cli"}},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			if out, err := runTiny(t, test.args...); err != nil || !strings.Contains(out, test.want) {
+				t.Errorf("got error %v, and want %q in\n%s", err, test.want, out)
+			}
+		})
+	}
+	if drawn, err := os.ReadFile(picture); err == nil && !strings.Contains(string(drawn), "lcotdb, made-up peaks") {
+		t.Error("the plot does not label its made-up data")
+	}
+}
+
+func TestHNSWIsSkippedWithoutACompiler(t *testing.T) {
+	t.Setenv("CXX", filepath.Join(t.TempDir(), "absent"))
+	if out, err := runTiny(t, "-skip", "gonum,scalar"); err != nil || !strings.Contains(out, "hnswlib is skipped") {
+		t.Errorf("got error %v and\n%s", err, out)
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	for args, want := range map[string]string{
+		"-run speed":      `no suite "speed"`,
+		"-skip lcotdb":    `no peer "lcotdb"`,
+		"-records 5":      "too few rows",
+		"-queries 1001":   "from 1 to 1000",
+		"-data rows.csv":  "nor a file of vectors",
+		"-data none.npy":  "none.npy",
+		"-plot scale.svg": "add -run scale",
+		"rows.npy":        "name a file with -data",
+	} {
+		if _, err := runTiny(t, strings.Fields(args)...); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", args, err, want)
+		}
+	}
+}
+
+func TestAgreeNoticesEveryDifference(t *testing.T) {
+	truth := []answer{{{1, 0.1}, {2, 0.2}}}
+	for name, wrong := range map[string]answer{
+		"row": {{1, 0.1}, {3, 0.2}}, "distance": {{1, 0.1}, {2, 0.3}}, "order": {{2, 0.2}, {1, 0.1}}, "length": {{1, 0.1}},
+	} {
+		if agree(name, []answer{wrong}, truth, sameNeighbour) == nil {
+			t.Errorf("a wrong %s passed", name)
+		}
+	}
+}
+
+func TestRecallCountsTiesOnce(t *testing.T) {
+	distance := func(_, row int) float64 { return float64(min(row, k-1) + row/100) } // rows 9 to 99 tie
+	var truth answer
+	for row := range k {
+		truth = append(truth, neighbour{row, distance(0, row)})
+	}
+	for lastRow, want := range map[int]float64{9: 1, 50: 1, 100: 0.9, 8: 0.9} {
+		got := append(slices.Clone(truth[:k-1]), neighbour{row: lastRow})
+		if found := recall([]answer{got}, []answer{truth}, distance); found != want {
+			t.Errorf("with row %d last, recall is %g, want %g", lastRow, found, want)
+		}
+	}
+}
+
+func TestRoundStatistics(t *testing.T) {
+	var r round
+	for _, i := range seeded().Perm(200) {
+		r.times = append(r.times, time.Duration(2*i+2))
+	}
+	if mean, median, p99 := r.mean(), r.percentile(50), r.percentile(99); mean != 201 || median != 200 || p99 != 396 {
+		t.Errorf("got %d, %d and %d, want 201, 200 and 396", mean, median, p99)
+	}
+}
+
+func TestVerdicts(t *testing.T) {
+	for _, test := range []struct {
+		target
+		want string
+	}{
+		{target{value: 2.1, atMost: 2, goal: 1}, "MISSED"},
+		{target{value: 2, atMost: 2, goal: 1}, "met"},
+		{target{value: 0.9, atMost: 2, goal: 1}, "goal met"},
+		{target{value: 4, atLeast: 5}, "MISSED"},
+		{target{value: 6, atLeast: 5}, "met"},
+		{target{value: 15, atLeast: 5, goal: 15}, "goal met"},
+	} {
+		if cells := test.cells(); !slices.Contains(cells, test.want) {
+			t.Errorf("got %q, want %q", cells, test.want)
+		}
+	}
+}

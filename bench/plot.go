@@ -1,0 +1,79 @@
+package main
+
+import (
+	"image/color"
+	"math"
+	"strconv"
+	"time"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Blue and orange stay apart for colour-blind readers.
+var seriesColors = []color.Color{color.RGBA{0x00, 0x72, 0xb2, 0xff}, color.RGBA{0xd5, 0x5e, 0x00, 0xff}}
+
+// plotSeries draws the mean search time against the number of records, the scan's dashed.
+func plotSeries(path string, all []series) error {
+	p := plot.New()
+	p.X.Label.Text, p.Y.Label.Text = "records", "mean time to find the ten nearest, one thread"
+	p.X.Scale, p.Y.Scale = plot.LogScale{}, plot.LogScale{}
+	p.X.Tick.Marker = decades(countLabel)
+	p.Y.Tick.Marker = decades(func(nanoseconds float64) string { return time.Duration(nanoseconds).String() })
+	p.Legend.Top, p.Legend.Left = true, true
+	grid := plotter.NewGrid()
+	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{0xe0}, color.Gray{0xe0}
+	p.Add(grid)
+	for i, s := range all {
+		var scan, search plotter.XYs
+		for _, step := range s.steps {
+			scan = append(scan, plotter.XY{X: float64(step.records), Y: float64(step.scan.mean())})
+			search = append(search, plotter.XY{X: float64(step.records), Y: float64(step.search.mean())})
+		}
+		if err := addLine(p, scanName+", "+s.name, scan, seriesColors[i], vg.Points(4), vg.Points(3)); err != nil {
+			return err
+		}
+		if err := addLine(p, "lcotdb, "+s.name, search, seriesColors[i]); err != nil {
+			return err
+		}
+	}
+	p.Y.Min, p.Y.Max = math.Pow(10, math.Floor(math.Log10(p.Y.Min))), math.Pow(10, math.Ceil(math.Log10(p.Y.Max)))
+	return p.Save(16*vg.Centimeter, 10*vg.Centimeter, path)
+}
+
+func addLine(p *plot.Plot, name string, xys plotter.XYs, ink color.Color, dashes ...vg.Length) error {
+	line, points, err := plotter.NewLinePoints(xys)
+	if err != nil {
+		return err
+	}
+	line.Color, line.Width, line.Dashes = ink, vg.Points(1.5), dashes
+	points.Color, points.Shape = ink, draw.CircleGlyph{}
+	p.Add(line, points)
+	p.Legend.Add(name, line)
+	return nil
+}
+
+// decades marks the powers of ten.
+func decades(label func(float64) string) plot.TickerFunc {
+	return func(low, high float64) (ticks []plot.Tick) {
+		for x := 1.0; x <= high; x *= 10 {
+			if x >= low {
+				ticks = append(ticks, plot.Tick{Value: x, Label: label(x)})
+			}
+		}
+		return ticks
+	}
+}
+
+func countLabel(count float64) string {
+	switch n := int64(count); {
+	case n >= 1e6:
+		return strconv.FormatInt(n/1e6, 10) + "M"
+	case n >= 1e3:
+		return strconv.FormatInt(n/1e3, 10) + "k"
+	default:
+		return strconv.FormatInt(n, 10)
+	}
+}

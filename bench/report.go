@@ -1,0 +1,122 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"time"
+)
+
+// absent stands for a figure that does not apply or is not known.
+const absent = "-"
+
+// A report prints tables as they are made, and a suite's targets at its end.
+type report struct {
+	out     io.Writer
+	targets []target
+}
+
+func (r *report) notef(format string, args ...any) { fmt.Fprintf(r.out, format+"\n", args...) }
+
+type table struct{ w *tabwriter.Writer }
+
+func (r *report) table(columns ...string) table {
+	t := table{tabwriter.NewWriter(r.out, 0, 0, 2, ' ', 0)}
+	t.add()
+	t.add(columns...)
+	return t
+}
+
+func (t table) add(cells ...string) { fmt.Fprintln(t.w, strings.Join(cells, "\t")) }
+func (t table) print()              { _ = t.w.Flush() } // standard output has nobody to tell
+
+// A target is a figure of this run beside the limit that the project sets for it.
+type target struct {
+	name            string
+	value           float64
+	atLeast, atMost float64 // one of them
+	goal            float64 // zero when there is none
+	setFor          string  // the data that the limit is meant for, if not any
+}
+
+// The data sets that limits are set for.
+const (
+	orientations = "orientations"
+	hues         = "hues"
+	photographs  = orientations + ", " + hues
+	descriptors  = "descriptors"
+)
+
+func (r *report) aim(t target) { r.targets = append(r.targets, t) }
+
+func (t target) cells() []string {
+	limit, reaches := fmt.Sprint("at most ", t.atMost), func(x float64) bool { return t.value <= x }
+	if t.atLeast > 0 {
+		limit, reaches = fmt.Sprint("at least ", t.atLeast), func(x float64) bool { return t.value >= x }
+	}
+	goal, verdict := absent, "MISSED"
+	if reaches(t.atLeast + t.atMost) {
+		verdict = "met"
+	}
+	if t.goal > 0 {
+		if goal = fmt.Sprint(t.goal); reaches(t.goal) {
+			verdict = "goal met"
+		}
+	}
+	return []string{t.name, number(t.value), limit, goal, verdict, t.setFor}
+}
+
+func (r *report) printTargets() {
+	if len(r.targets) == 0 {
+		return
+	}
+	table := r.table("target", "measured", "limit", "goal", "verdict", "set for")
+	for _, t := range r.targets {
+		table.add(t.cells()...)
+	}
+	table.print()
+	r.targets = nil
+}
+
+func ratio[T ~int | ~int64](a, b T) float64 { return float64(a) / float64(b) }
+
+// number shows three significant digits, or all of a larger whole part.
+func number(x float64) string {
+	if x <= 0 {
+		return absent
+	}
+	return strconv.FormatFloat(x, 'f', max(0, 2-int(math.Floor(math.Log10(x)))), 64)
+}
+
+func share(x float64) string { return strconv.FormatFloat(x, 'f', 4, 64) }
+
+func duration(d time.Duration) string {
+	switch {
+	case d == 0:
+		return absent
+	case d < time.Millisecond:
+		return number(ratio(d, time.Microsecond)) + " µs"
+	case d < time.Second:
+		return number(ratio(d, time.Millisecond)) + " ms"
+	}
+	return number(d.Seconds()) + " s"
+}
+
+func megabytes(bytes int64) string {
+	if bytes == 0 {
+		return absent
+	}
+	return number(ratio(bytes, 1e6)) + " MB"
+}
+
+// times returns a table's row: a name, and then the cells under timeColumns.
+func times(name string, r round, more ...string) []string {
+	return append([]string{name, duration(r.mean()), duration(r.percentile(50)), duration(r.percentile(99))}, more...)
+}
+
+func timeColumns(first string, more ...string) []string {
+	return append([]string{first, "mean", "median", "p99"}, more...)
+}
