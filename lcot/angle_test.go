@@ -21,7 +21,7 @@ func TestAngleConversions(t *testing.T) {
 
 func TestParseUnit(t *testing.T) {
 	for text, want := range map[string]lcot.Unit{
-		"deg": lcot.Degrees, "Degrees": lcot.Degrees, "360": lcot.Degrees, "rad": lcot.Radians, " radians ": lcot.Radians,
+		"deg": lcot.Degrees, "Degrees": lcot.Degrees, "360": lcot.Degrees, "rad": lcot.Radians, "RADIANS": lcot.Radians,
 		"turn": lcot.Turns, "hours": lcot.Hours, "400": 400, "365.25": 365.25,
 	} {
 		got, err := lcot.ParseUnit(text)

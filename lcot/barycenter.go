@@ -62,7 +62,7 @@ func weighted(measures []Measure, weights []float64) (kept []Measure, shares []f
 	}
 	scale, total, err := weigh(weights)
 	if err != nil {
-		return nil, nil, fmt.Errorf("the barycenter's weights: %w", err)
+		return nil, nil, fmt.Errorf("barycenter: %w", err)
 	}
 	for i, weight := range weights {
 		if share := weight * scale / total; share > 0 {

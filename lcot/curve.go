@@ -13,7 +13,8 @@ import (
 // turns and not wrapped. Quantile functions and transport maps are curves: they
 // never fall, and continue by f(u+1) = f(u)+1.
 //
-// Every piece has a positive length. The last is a sentinel that starts at 1.
+// Every piece has a positive length, and either all are flat or none is. After
+// them comes a sentinel that starts at 1.
 type curve []piece
 
 // A piece is a straight part of a curve, which lasts until the next one starts.
@@ -84,23 +85,18 @@ func atomPieces(dst curve, m *Measure, folds float64) (n int) {
 	angles := m.angles
 	half, _ := slices.BinarySearch(angles, Angle(1/folds))
 	first, second := 0, half
-	var below float64
-	for rank := range angles {
+	var below, start float64
+	for range angles {
 		var i int
+		var angle Angle
 		if second == len(angles) || first < half && angles[first] <= angles[second]-0.5 {
-			i, first = first, first+1
+			i, angle, first = first, angles[first], first+1
 		} else {
-			i, second = second, second+1
+			i, angle, second = second, angles[second]-0.5, second+1
 		}
-		dst[rank] = piece{start: below, value: float64(float64(angles[i])*folds) - float64(oneIf(i >= half))}
 		below += float64(m.weights[i] * m.scale)
-	}
-	// The order of the sum has changed, so its own end stands in for m.total.
-	dst[len(angles)].start = below
-	start := 0.0
-	for i := range angles {
-		end := snap(dst[i+1].start / below)
-		dst[n] = piece{start: start, value: dst[i].value}
+		end := earlier(snap(below/m.total), 1) // in folded order the sum may round past the total
+		dst[n] = piece{start: start, value: float64(angle) * folds}
 		n += oneIf(end > start)
 		start = end
 	}
@@ -169,34 +165,4 @@ func appendMoved(dst, pieces curve, right, up float64) curve {
 		tail[i] = piece{p.start + right, p.value + up, p.slope}
 	}
 	return dst[:len(dst)+len(pieces)]
-}
-
-// squaredDistance returns the integral of wrap(a - b)², in one merging pass. It
-// does without [stretches] because exact search spends its time here.
-func squaredDistance(a, b curve) float64 {
-	var start, total float64
-	for i, j := uint(1), uint(1); i < uint(len(a)) && j < uint(len(b)); {
-		p, q := &a[i-1], &b[j-1]
-		endA, endB := math.Float64bits(a[i].start), math.Float64bits(b[j].start)
-		end := math.Float64frombits(min(endA, endB))
-		i += uint(oneIf(endA <= endB))
-		j += uint(oneIf(endB <= endA))
-
-		length := end - start
-		total += float64(length * wrappedSquares(wrap(p.at(start)-q.at(start)), float64((p.slope-q.slope)*length)))
-		start = end
-	}
-	return total / 3
-}
-
-// wrappedSquares returns three times the mean of wrap(x)² as x runs evenly from
-// first, which is wrapped, to first+rise. The rise is at most a turn, up or down.
-func wrappedSquares(first, rise float64) float64 {
-	last := first + rise
-	squares := float64(3*first*last) + float64(rise*rise)
-	if last*last > 0.25 {
-		beyond := math.Abs(last) - 0.5
-		squares -= 3 * beyond * beyond / math.Abs(rise)
-	}
-	return squares
 }

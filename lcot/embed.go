@@ -9,7 +9,8 @@ import (
 // owns it, and it has meaning only in the [Space] that made it.
 type Embedding struct {
 	// Vector holds the map's mean displacement over equal shares of the
-	// reference's mass, in 65,536ths of the space's period.
+	// reference's mass, in 65,536ths of the space's period. With several cells it
+	// holds each cell's coordinates instead.
 	Vector []uint16
 	// Residual bounds what Vector leaves out: [Space.Distance] and [Space.Exact]
 	// never differ by more than the sum of the two residuals.

@@ -122,6 +122,13 @@ func TestUnusableMapsGiveNaN(t *testing.T) {
 	}
 }
 
+func TestVectorOfAnotherSpaceGivesNaN(t *testing.T) {
+	e := sure(plain.Embed(bins(1)))
+	if d := plain.Distance(e, lcot.Embedding{Vector: e.Vector[:8]}); !math.IsNaN(d.Turns()) {
+		t.Errorf("distance = %v, want NaN", d)
+	}
+}
+
 func TestEmbedIntoOverwritesEverything(t *testing.T) {
 	var reused lcot.Embedding
 	forSeeds(t, 200, func(d dice) {
@@ -142,7 +149,7 @@ func TestBitsAreTheSameEverywhere(t *testing.T) {
 		e := sure(s.Embed(a))
 		fmt.Fprintln(hash, e.Vector, e.Residual.Turns(), e.Shift, sure(s.Exact(a, b)).Turns())
 	})
-	if got, want := hash.Sum32(), uint32(0xac2106d5); got != want {
+	if got, want := hash.Sum32(), uint32(0x1b07ae8f); got != want {
 		t.Errorf("checksum = %#x, want %#x", got, want)
 	}
 }

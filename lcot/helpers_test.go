@@ -50,7 +50,7 @@ func wantNear[T ~float64](t *testing.T, what string, got, want, tolerance T) {
 
 func wantAtMost[T ~float64](t *testing.T, what string, got, limit T) {
 	t.Helper()
-	if !(got <= limit) {
+	if got > limit || math.IsNaN(float64(got)) {
 		t.Errorf("%s = %.15g, want at most %.15g", what, float64(got), float64(limit))
 	}
 }

@@ -44,7 +44,7 @@ func HistogramFrom(firstEdge Angle, weights []float64) (Measure, error) {
 	}
 	scale, total, err := weigh(weights)
 	if err != nil {
-		return Measure{}, err
+		return Measure{}, badMeasure("%v", err)
 	}
 	own := make([]float64, len(weights))
 	copy(own, weights)
@@ -65,7 +65,7 @@ func Atoms(angles []Angle, weights []float64) (Measure, error) {
 		return Measure{}, badMeasure("there are %d angles but %d weights", len(angles), len(weights))
 	}
 	if _, _, err := weigh(weights); err != nil {
-		return Measure{}, err
+		return Measure{}, badMeasure("%v", err)
 	}
 	atoms := make([]atom, len(angles))
 	for i, angle := range angles {
@@ -121,15 +121,15 @@ func (m *Measure) merge(sorted []atom, scale float64) {
 func weigh(weights []float64) (scale, total float64, err error) {
 	for i, w := range weights {
 		if !(w >= 0 && w <= math.MaxFloat64) {
-			return 0, 0, badMeasure("weight %d of %d is %v; it must be finite and not negative", i+1, len(weights), w)
+			return 0, 0, fmt.Errorf("weight %d of %d is %v; it must be finite and not negative", i+1, len(weights), w)
 		}
 		total += w
 	}
 	switch {
 	case len(weights) == 0:
-		return 0, 0, badMeasure("there are no bins")
+		return 0, 0, errors.New("there are no bins")
 	case total == 0:
-		return 0, 0, badMeasure("the total mass is zero; at least one weight must be positive")
+		return 0, 0, errors.New("the total mass is zero; at least one weight must be positive")
 	}
 	scale, total = sumInRange(weights, total)
 	return scale, total, nil

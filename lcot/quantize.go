@@ -9,7 +9,7 @@ const (
 	// keeps rounding from deciding the way between antipodal atoms.
 	farSide = 0.5 + 1e-9
 	// roundingAllowance, for each piece and coordinate, covers the rounding in the
-	// sums that make a squared residual. Their terms are below 8.
+	// sums that make a squared residual, and in those of an exact distance.
 	roundingAllowance = 0x1p-47
 )
 

@@ -33,9 +33,9 @@ type Config struct {
 	CellWeights CellWeights
 }
 
-// A Space embeds and compares measures. It never changes, and is safe for
-// concurrent use. Methods that have no meaning with several cells return an error
-// that wraps [errors.ErrUnsupported].
+// A Space embeds and compares measures. Make one with [NewSpace]. It never changes,
+// and is safe for concurrent use. Methods that have no meaning with several cells
+// return an error that wraps [errors.ErrUnsupported].
 type Space struct {
 	config    Config
 	width     int
@@ -136,8 +136,11 @@ func (s *Space) checkAll(measures []Measure) error {
 func (s *Space) Step() Angle { return s.step }
 
 // Distance returns the LCOT distance as two embeddings from this space estimate
-// it. It is a metric on the vectors.
+// it. It is a metric on the vectors, and NaN if either has the wrong length.
 func (s *Space) Distance(a, b Embedding) Angle {
+	if len(a.Vector) != s.width || len(b.Vector) != s.width {
+		return Angle(math.NaN())
+	}
 	return s.step * Angle(math.Sqrt(float64(kernel.Distance(a.Vector, b.Vector))))
 }
 

@@ -1,0 +1,159 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"time"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// randomAtoms returns count measures of n atoms at random angles, with random
+// weights or equal ones.
+func randomAtoms(count, n int, weighted bool) []lcot.Measure {
+	random := rand.New(rand.NewPCG(1, 1))
+	measures := make([]lcot.Measure, count)
+	for i := range measures {
+		var weights []float64
+		if weighted {
+			weights = randomWeights(random, n)
+		}
+		measures[i] = valid(lcot.Atoms(draw(random, vonMises(2*random.Float64(), 360*random.Float64()), n), weights))
+	}
+	return measures
+}
+
+func randomWeights(random *rand.Rand, n int) []float64 {
+	weights := make([]float64, n)
+	for i := range weights {
+		weights[i] = 1 - random.Float64()
+	}
+	return weights
+}
+
+// racers returns the ways to compute a matrix that are timed, the baseline first.
+// The reference that is not uniform has n random bins.
+func (l lab) racers(n int) ([]rival, error) {
+	reference := valid(lcot.Histogram(randomWeights(rand.New(rand.NewPCG(2, 2)), n)))
+	skewed, err := lcot.NewSpace(lcot.Config{Reference: reference})
+	return []rival{
+		bisection,
+		metricRival("exact LCOT, random reference", skewed, lcot.MetricLCOT),
+		metricRival("exact LCOT", l.space, lcot.MetricLCOT),
+		metricRival("embedded LCOT", l.space, lcot.MetricEmbedding),
+	}, err
+}
+
+// race returns each racer's best time, on one thread, to get from sorted atoms to
+// their matrix. The racers take turns, so that a busy machine slows them alike.
+func race(ctx context.Context, racers []rival, measures []lcot.Measure, patience time.Duration) ([]time.Duration, error) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	best := make([]time.Duration, len(racers))
+	for round, began := 0, time.Now(); round == 0 || time.Since(began) < patience; round++ {
+		for i, racer := range racers {
+			start := time.Now()
+			if _, err := racer.matrix(ctx, measures); err != nil {
+				return nil, err
+			}
+			if took := time.Since(start); round == 0 || took < best[i] {
+				best[i] = took
+			}
+		}
+	}
+	return best, nil
+}
+
+// speedup times the paper's largest matrix.
+func (l lab) speedup(ctx context.Context) error {
+	const count, n = 64, 5000
+	racers, err := l.racers(n)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(l.report, "%d measures of %d atoms, one thread\nweights\tmethod\ttime\tspeed-up\n", count, n)
+	for _, weights := range []string{"random", "equal"} {
+		measures := randomAtoms(count, n, weights == "random")
+		if err := l.checkBisection(ctx, measures[:8]); err != nil {
+			return err
+		}
+		times, err := race(ctx, racers, measures, 5*time.Second)
+		if err != nil {
+			return err
+		}
+		for i, racer := range racers {
+			fmt.Fprintf(l.report, "%s\t%s\t%.1f ms\t%.1f×\n", weights, racer.name, 1000*times[i].Seconds(), float64(times[0])/float64(times[i]))
+		}
+	}
+	return nil
+}
+
+// checkBisection makes sure that the baseline solves the problem it is timed on.
+func (l lab) checkBisection(ctx context.Context, measures []lcot.Measure) error {
+	got, err := bisection.matrix(ctx, measures)
+	if err != nil {
+		return err
+	}
+	want, err := l.space.Matrix(ctx, measures, lcot.MetricCOT, 2)
+	for i, row := range want {
+		for j, d := range row {
+			if !(math.Abs(float64(got[i][j]*got[i][j]-d*d)) <= precision) {
+				return fmt.Errorf("bisection puts measures %d and %d at %v, and the library at %v", i, j, got[i][j], d)
+			}
+		}
+	}
+	return err
+}
+
+// timing draws the time for a matrix against the atoms in a measure, N, and against
+// the number of measures, K.
+func (l lab) timing(ctx context.Context) error {
+	first, err := l.timingPanel(ctx, "K = 2", "N", []int{100, 500, 1000, 5000, 20000}, func(n int) (int, int) { return 2, n })
+	if err != nil {
+		return err
+	}
+	panels := []*plot.Plot{first}
+	for _, n := range []int{500, 1000, 5000} {
+		panel, err := l.timingPanel(ctx, fmt.Sprint("N = ", n), "K", []int{2, 4, 8, 16, 32, 64}, func(k int) (int, int) { return k, n })
+		if err != nil {
+			return err
+		}
+		panel.Legend = plot.NewLegend()
+		panels = append(panels, panel)
+	}
+	return l.save("timing", panels)
+}
+
+func (l lab) timingPanel(ctx context.Context, title, axis string, xs []int, size func(x int) (count, n int)) (*plot.Plot, error) {
+	var racers []rival
+	lines := map[string]plotter.XYs{}
+	for _, x := range xs {
+		count, n := size(x)
+		var err error
+		if racers, err = l.racers(n); err != nil {
+			return nil, err
+		}
+		times, err := race(ctx, racers, randomAtoms(count, n, true), 200*time.Millisecond)
+		if err != nil {
+			return nil, err
+		}
+		fmt.Fprintf(l.report, "K = %d\tN = %d", count, n)
+		for i, racer := range racers {
+			lines[racer.name] = append(lines[racer.name], plotter.XY{X: float64(x), Y: max(times[i], time.Microsecond).Seconds()})
+			fmt.Fprintf(l.report, "\t%s %.3f ms", racer.name, 1000*times[i].Seconds())
+		}
+		fmt.Fprintln(l.report)
+	}
+	panel := logPanel(title, axis, xs)
+	for i, racer := range racers {
+		line := newLine(lines[racer.name], palette[i])
+		panel.Add(line)
+		panel.Legend.Add(racer.name, line)
+	}
+	return panel, nil
+}
