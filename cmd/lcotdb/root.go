@@ -64,6 +64,7 @@ A distance reads as an angle: two directions 20° apart are at distance 20°.`,
 		newCheckCommand(app),
 		newCompactCommand(app),
 		newBackupCommand(app),
+		newPushCommand(app),
 	)
 	return root
 }

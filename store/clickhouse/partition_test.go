@@ -1,0 +1,55 @@
+package clickhouse
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/kernel"
+)
+
+func TestCellsAreSmallAndTheirBoundsHold(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	// In one dimension the triangle inequality is tight, so rounding would show.
+	for _, width := range []int{1, 2, 3} {
+		points := make([][]uint16, 20000)
+		for i := range points {
+			for range width {
+				points[i] = append(points[i], uint16(random.UintN(1<<16)))
+			}
+		}
+		p, err := planPartition(func(yield func(lcotdb.Embedded, error) bool) {
+			for _, point := range points {
+				yield(lcotdb.Embedded{Vector: point}, nil)
+			}
+		}, width)
+		if err != nil {
+			t.Fatal(err)
+		}
+		numbers := make([]int, len(points))
+		for i, point := range points {
+			numbers[i] = p.deal(point)
+		}
+		d := decodeDirectory(p.encode(), width)
+		if slices.ContainsFunc(d.cells, func(c cell) bool { return c.rows > cellRows }) || d.rows() != int64(len(points)) {
+			t.Errorf("width %d: a cell is too large, or rows are missing", width)
+		}
+		for _, query := range points[:20] {
+			at, near := d.locate(query), 0
+			for i, point := range points {
+				bound, squared := d.cells[numbers[i]].bound(&at), kernel.Distance(query, point)
+				if bound > squared {
+					t.Fatalf("%v and %v: the bound %d exceeds the distance %d", query, point, bound, squared)
+				}
+				if math.Sqrt(float64(bound)) < 100 {
+					near++
+				}
+			}
+			if near > len(points)/10 {
+				t.Errorf("width %d: %d rows are in cells next to %v", width, near, query)
+			}
+		}
+	}
+}

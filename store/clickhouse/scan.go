@@ -1,0 +1,188 @@
+package clickhouse
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/plan"
+)
+
+// A scan asks for the most promising cells first, and the k-th distance found
+// there rules out most or all of the others. A statement has a fixed cost of
+// about a hundred cells, so the first is that large. It can be so only under a
+// close limit, since the servers are slow to collect the rows within it.
+const (
+	firstRows        = 24_000
+	firstRowsUnknown = 2_000 // when there is no telling how far the k-th hit is
+	growth           = 32
+	mostRows         = 1 << 22 // bounds a statement's time, and its memory on the servers
+	mostCells        = 4096    // keeps a statement well within the usual max_query_size
+)
+
+// A scan is the state of one search.
+type scan struct {
+	table     *Table
+	view      *view
+	turns     [][]uint16 // the query, at each rotation that is wanted
+	condition string
+	k         int
+	limit     uint64 // no hit has a greater squared distance
+	best      []match
+}
+
+type match struct {
+	Hit
+	squared uint64
+}
+
+// A candidate is a cell that may hold hits.
+type candidate struct {
+	cell  uint64
+	rows  int64
+	bound uint64
+}
+
+func byBound(a, b candidate) int { return cmp.Compare(a.bound, b.bound) }
+
+// run first tries a guess at the k-th distance as its limit. If k rows lie within
+// that, they are the k nearest; the guess affects only the speed.
+func (s *scan) run(ctx context.Context) error {
+	limit := s.limit
+	if s.limit = min(limit, s.guess()); s.limit < limit {
+		if err := s.sweep(ctx, firstRows); err != nil || len(s.best) == s.k {
+			return err
+		}
+		s.limit, s.best = limit, nil
+	}
+	return s.sweep(ctx, firstRowsUnknown)
+}
+
+// guess returns a squared distance within which k rows are likely to lie: that
+// of the nearest samples, as many as stand for 4k rows or more.
+func (s *scan) guess() uint64 {
+	var samples []candidate
+	for _, source := range s.view.sources {
+		for _, sample := range source.samples {
+			nearest := uint64(math.MaxUint64)
+			for _, vector := range s.turns {
+				nearest = min(nearest, kernel.Distance(vector, sample))
+			}
+			samples = append(samples, candidate{rows: source.Records / int64(len(source.samples)), bound: nearest})
+		}
+	}
+	slices.SortFunc(samples, byBound)
+	var rows int64
+	for _, sample := range samples {
+		if rows += sample.rows; rows/4 >= int64(s.k) {
+			return sample.bound
+		}
+	}
+	return math.MaxUint64
+}
+
+// sweep visits every cell that the limit allows, in ever larger statements.
+func (s *scan) sweep(ctx context.Context, first int64) error {
+	for turn, vector := range s.turns {
+		candidates := s.candidates(vector)
+		budget := max(first, 4*int64(min(s.k, mostRows/4)))
+		for len(candidates) > 0 && candidates[0].bound <= s.limit {
+			n := s.affordable(candidates, budget)
+			if err := s.visit(ctx, turn, candidates[:n]); err != nil {
+				return err
+			}
+			candidates, budget = candidates[n:], min(budget*growth, mostRows)
+		}
+	}
+	return nil
+}
+
+// candidates lists the cells that the limit allows, the most promising first.
+func (s *scan) candidates(vector []uint16) []candidate {
+	var candidates []candidate
+	for _, source := range s.view.sources {
+		at := source.locate(vector)
+		for i := range source.cells {
+			c := &source.cells[i]
+			if bound := c.bound(&at); c.rows > 0 && bound <= s.limit {
+				candidates = append(candidates, candidate{source.generation + uint64(i), c.rows, bound})
+			}
+		}
+	}
+	slices.SortFunc(candidates, byBound)
+	return candidates
+}
+
+// affordable tells how many of the candidates go into the next statement.
+func (s *scan) affordable(candidates []candidate, rows int64) int {
+	for i, c := range candidates {
+		if rows <= 0 || i == mostCells || c.bound > s.limit {
+			return i
+		}
+		rows -= c.rows
+	}
+	return len(candidates)
+}
+
+// visit searches some cells. The same statement counts the rows that it saw, and
+// the directory says how many there are. So no answer is short, whether a push
+// has just deleted the cells, a replica lags, or a server has lost its disk.
+func (s *scan) visit(ctx context.Context, turn int, candidates []candidate) error {
+	var unseen int64
+	cells := make([]uint64, len(candidates))
+	for i, c := range candidates {
+		cells[i] = c.cell
+		unseen += c.rows
+	}
+	// The server cannot order sources, so a tie in distance and ID must come whole.
+	wanted := min(int64(s.k), unseen) + int64(len(s.view.sources))
+	columns := fmt.Sprintf("count(), arraySlice(arraySort(groupArrayIf((%s AS squared, id, cell, meta), squared <= %d AND %s)), 1, %d)",
+		distanceSQL(s.turns[turn]), s.limit, s.condition, wanted)
+	err := s.table.selectRow(ctx, columns, s.table.name("")+" WHERE cell IN ("+list(cells)+")", func(d *decoder) {
+		unseen -= d.int64()
+		for range d.array() {
+			m := match{squared: d.uint64()}
+			m.ID, m.Source, m.Meta = d.string(), s.view.sourceOf(d.uint64()), d.meta()
+			m.Distance, m.Rotation = plan.Distance(s.view.space, m.squared), plan.Rotation(s.view.space, turn)
+			s.best = append(s.best, m)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	if unseen != 0 {
+		return errIncomplete
+	}
+	s.keepBest()
+	return nil
+}
+
+// keepBest keeps the first k records, each at its best turn, and tightens the limit.
+func (s *scan) keepBest() {
+	slices.SortFunc(s.best, func(a, b match) int {
+		return cmp.Or(cmp.Compare(a.squared, b.squared), cmp.Compare(a.ID, b.ID),
+			cmp.Compare(a.Source, b.Source), cmp.Compare(a.Rotation, b.Rotation))
+	})
+	seen := map[[2]string]bool{}
+	s.best = slices.DeleteFunc(s.best, func(m match) bool {
+		key := [2]string{m.Source, m.ID}
+		repeated := seen[key]
+		seen[key] = true
+		return repeated
+	})
+	if len(s.best) >= s.k {
+		s.best = s.best[:s.k]
+		s.limit = s.best[s.k-1].squared
+	}
+}
+
+func (s *scan) hits() []Hit {
+	var hits []Hit
+	for _, m := range s.best {
+		hits = append(hits, m.Hit)
+	}
+	return hits
+}

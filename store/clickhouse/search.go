@@ -1,0 +1,141 @@
+package clickhouse
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/plan"
+	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/query"
+)
+
+// ErrAmbiguous means that NearestTo was given no source, and an ID that several have.
+var ErrAmbiguous = errors.New("ambiguous ID")
+
+// A Hit is a result of a search, with the source that holds it. IDs are unique
+// only within a source, so hits are ordered by distance, then ID, then source.
+type Hit struct {
+	lcotdb.Hit
+	Source string
+}
+
+// Nearest returns the k records nearest to m, among all sources. It takes the
+// options of package query, but refuses Exact, which needs the stored measures,
+// and Func, which no server can run, with lcotdb.ErrUnsupported.
+func (t *Table) Nearest(ctx context.Context, m lcot.Measure, k int, opts ...query.Option) ([]Hit, error) {
+	p, err := newPlan(k, opts)
+	if err != nil {
+		return nil, err
+	}
+	return read(ctx, t, func(v *view) ([]Hit, error) {
+		embedding, err := v.space.Embed(m)
+		if err != nil {
+			return nil, err
+		}
+		return t.search(ctx, v, p, embedding.Vector, filterSQL(p.Filter))
+	})
+}
+
+// Within returns every record at a distance of at most radius from m.
+func (t *Table) Within(ctx context.Context, m lcot.Measure, radius lcot.Angle, opts ...query.Option) ([]Hit, error) {
+	return t.Nearest(ctx, m, lcotdb.All, append(slices.Clip(opts), query.Radius(radius))...)
+}
+
+// NearestTo is Nearest for a published record, which is left out of the hits.
+// The source may be empty if only one has the ID. A missing record gives
+// lcotdb.ErrNotFound. IDs have no index, so this reads all those of the source.
+func (t *Table) NearestTo(ctx context.Context, source, id string, k int, opts ...query.Option) ([]Hit, error) {
+	p, err := newPlan(k, opts)
+	if err != nil {
+		return nil, err
+	}
+	return read(ctx, t, func(v *view) ([]Hit, error) {
+		cell, err := t.findCell(ctx, v, source, id)
+		if err != nil {
+			return nil, err
+		}
+		itself := fmt.Sprintf("(cell = %d AND id = %s)", cell, quote(id))
+		var vector []uint16
+		err = t.selectRow(ctx, "groupArrayArray(vector)", t.name("")+" WHERE "+itself, func(d *decoder) { vector = d.vector() })
+		if err != nil {
+			return nil, err
+		}
+		if len(vector) != v.space.Width() {
+			return nil, errIncomplete
+		}
+		return t.search(ctx, v, p, vector, filterSQL(p.Filter)+" AND NOT "+itself)
+	})
+}
+
+func newPlan(k int, opts []query.Option) (plan.Plan, error) {
+	p, err := plan.New(k, opts)
+	switch {
+	case err != nil:
+	case p.Exact:
+		err = fmt.Errorf("%w: an exact search needs the measures, and a cluster holds only their embeddings; search the source files", lcotdb.ErrUnsupported)
+	case p.Filter.HasFunc():
+		err = fmt.Errorf("%w: a cluster cannot run a Go function; filter by comparisons instead", lcotdb.ErrUnsupported)
+	}
+	return p, err
+}
+
+// findCell returns the cell of the one record that has this ID.
+func (t *Table) findCell(ctx context.Context, v *view, source, id string) (uint64, error) {
+	pushes := slices.DeleteFunc(v.entries(), func(e entry) bool { return source != "" && e.Name != source })
+	if len(pushes) == 0 && source != "" {
+		return 0, fmt.Errorf("the source %q: %w", source, lcotdb.ErrNotFound)
+	}
+	var unseen int64
+	for _, e := range pushes {
+		unseen += e.Records
+	}
+	var cells []uint64
+	from := fmt.Sprintf("%s WHERE generation IN (%s)", t.name(""), list(append(pushes.generations(), 0)))
+	err := t.selectRow(ctx, "count(), groupArrayIf(cell, id = "+quote(id)+")", from, func(d *decoder) {
+		unseen -= d.int64()
+		for range d.array() {
+			cells = append(cells, d.uint64())
+		}
+	})
+	switch {
+	case err != nil:
+		return 0, err
+	case unseen != 0:
+		return 0, errIncomplete
+	case len(cells) == 0:
+		return 0, fmt.Errorf("the ID %q: %w", id, lcotdb.ErrNotFound)
+	case len(cells) > 1:
+		return 0, fmt.Errorf("%w: %d sources have the ID %q, among them %q and %q; name the source that you mean",
+			ErrAmbiguous, len(cells), id, v.sourceOf(cells[0]), v.sourceOf(cells[1]))
+	}
+	return cells[0], nil
+}
+
+// search finds the hits among the rows that pass an SQL condition.
+func (t *Table) search(ctx context.Context, v *view, p plan.Plan, vector []uint16, condition string) ([]Hit, error) {
+	if err := p.Fits(v.space); err != nil || p.K == 0 {
+		return nil, err
+	}
+	s := &scan{table: t, view: v, turns: [][]uint16{vector}, condition: condition, k: p.K, limit: plan.SquaredRadius(v.space, p.Radius)}
+	if p.HasRatio {
+		s.k, s.limit = 2, plan.SquaredRadius(v.space, lcot.Angle(math.Inf(1)))
+	}
+	for turn := 1; p.AnyRotation && turn < len(vector); turn++ {
+		s.turns = append(s.turns, plan.AppendTurned(nil, vector, turn))
+	}
+	if err := s.run(ctx); err != nil {
+		return nil, err
+	}
+	hits := s.hits()
+	if !p.HasRatio || len(hits) == 0 {
+		return hits, nil
+	}
+	if p.KeepsBest(hits[0].Distance, hits[len(hits)-1].Distance, len(hits) > 1) {
+		return hits[:1], nil
+	}
+	return nil, nil
+}

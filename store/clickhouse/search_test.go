@@ -1,0 +1,183 @@
+//go:build clickhouse
+
+package clickhouse
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/query"
+)
+
+func TestSearchesEqualThoseOfOneFile(t *testing.T) {
+	for name, config := range map[string]lcot.Config{
+		"plain":     {},
+		"axial":     {Axial: true, Dims: 16},
+		"cells":     {Cells: 4},
+		"reference": {Reference: must(lcot.HistogramFrom(10*lcot.Degree, []float64{1, 3, 2})), Dims: 32},
+	} {
+		t.Run(name, func(t *testing.T) {
+			settings, records, table := lcotdb.Settings{Config: config}, bumps(1, 9000), newTable(t)
+			table.insertBytes = 200_000
+			for i, part := range [][]lcotdb.Record{records[:1], records[1:2000], records[2000:], nil} {
+				mustPush(t, table, fmt.Sprint("part", i), newFile(t, settings, part))
+			}
+			whole := newFile(t, settings, records)
+			compareSearches(t, via(t, cluster.Shards[1].Address, table), whole, records)
+		})
+	}
+}
+
+func compareSearches(t *testing.T, table *Table, whole *lcotdb.DB, records []lcotdb.Record) {
+	rare := query.Where(query.In("n", 5, 50, 500, 5000, 8888))
+	for _, record := range slices.Concat(bumps(2, 3), records[:2]) {
+		m := record.Measure
+		edge := must(whole.Nearest(t.Context(), m, 30))[29].Distance
+		for _, k := range []int{0, 1, 10, 700} {
+			wantSame(t, table, whole, m, k)
+		}
+		wantSame(t, table, whole, m, 10, rare)
+		wantSame(t, table, whole, m, 10, query.Where(query.Ge("n", 4000.5)), query.Radius(edge))
+		wantSame(t, table, whole, m, lcotdb.All, query.Radius(lcot.Angle(math.Nextafter(float64(edge), 0))))
+		wantSame(t, table, whole, m, 5, query.Ratio(1))
+		wantSame(t, table, whole, m, 5, query.Ratio(0.6), rare)
+		wantSame(t, table, whole, m, 5, query.Ratio(0.1), query.Where(query.Eq("n", 7)))
+		if got := must(table.Within(t.Context(), m, edge)); !equalHits(got, must(whole.Within(t.Context(), m, edge))) {
+			t.Fatalf("within %v: got %v", edge, got)
+		}
+	}
+	wantSame(t, table, whole, probe, lcotdb.All)
+	for _, record := range records[:3] {
+		if got := must(table.NearestTo(t.Context(), "", record.ID, 5)); !equalHits(got, must(whole.NearestTo(t.Context(), record.ID, 5))) {
+			t.Fatalf("nearest to %s: got %v", record.ID, got)
+		}
+	}
+	if config := whole.Settings().Config; config.Cells > 1 || !config.Reference.IsZero() {
+		_, err := table.Nearest(t.Context(), probe, 1, query.AnyRotation())
+		wantKind(t, err, lcotdb.ErrUnsupported)
+		return
+	}
+	twofold := must(lcot.Histogram([]float64{5, 1, 1, 1, 5, 1, 1, 1})) // two turns always tie
+	wantSame(t, table, whole, twofold, 20, query.AnyRotation())
+	wantSame(t, table, whole, probe, 3, query.AnyRotation(), rare)
+}
+
+func TestTheWidestVectorsAndDistances(t *testing.T) {
+	at := func(angle lcot.Angle) lcot.Measure { return must(lcot.Atoms([]lcot.Angle{angle}, nil)) }
+	records := []lcotdb.Record{{ID: "north", Measure: at(0)}, {ID: "south", Measure: at(lcot.Turn / 2)}}
+	for _, dims := range []int{2, lcot.MaxDims} {
+		table, db := newTable(t), newFile(t, lcotdb.Settings{Config: lcot.Config{Dims: dims}}, records)
+		mustPush(t, table, "a", db)
+		wantSame(t, table, db, at(0), 2)
+	}
+}
+
+func TestAwkwardTextAndFilters(t *testing.T) {
+	values, keys := awkwardValues(), awkwardTexts
+	records := bumps(1, len(values)+5)
+	for i, value := range values {
+		records[i].Meta = lcotdb.Meta{"v": value, keys[i%len(keys)]: value}
+	}
+	for i, text := range awkwardTexts {
+		records[i].ID = text
+	}
+	table, db := newTable(t), newFile(t, lcotdb.Settings{}, records)
+	const source = "it's a\t\\ \"source\"\n"
+	mustPush(t, table, source, db)
+	mustPush(t, table, source, db)
+
+	comparisons := []func(string, lcotdb.Value) query.Filter{
+		query.Eq[lcotdb.Value], query.Ne[lcotdb.Value], query.Lt[lcotdb.Value],
+		query.Le[lcotdb.Value], query.Gt[lcotdb.Value], query.Ge[lcotdb.Value],
+	}
+	filters := []query.Filter{query.And(), query.Or(), query.Not(query.Or()), query.In("v", values[1:]...), query.Lt("v", math.Inf(1))}
+	for i, value := range values {
+		filters = append(filters, comparisons[i%6](keys[i%len(keys)], value))
+		for _, compare := range comparisons {
+			filters = append(filters, compare("v", value))
+		}
+	}
+	random := rand.New(rand.NewPCG(1, 1))
+	pick := func() query.Filter { return filters[random.IntN(len(filters))] }
+	for range 50 {
+		filters = append(filters, query.Or(pick(), query.And(pick(), query.Not(pick())), pick()))
+	}
+	for _, filter := range filters {
+		wantSame(t, table, db, probe, lcotdb.All, query.Where(filter))
+	}
+	for _, id := range awkwardTexts {
+		got := must(table.NearestTo(t.Context(), source, id, lcotdb.All))
+		if !equalHits(got, must(db.NearestTo(t.Context(), id, lcotdb.All))) || got[0].Source != source {
+			t.Errorf("nearest to %q: got %v", id, got)
+		}
+	}
+}
+
+func TestOneIDInSeveralSources(t *testing.T) {
+	table, db := newTable(t), newFile(t, lcotdb.Settings{}, []lcotdb.Record{{ID: "x", Measure: probe}, {ID: "y", Measure: probe}})
+	for _, source := range []string{"c", "b", "a"} {
+		mustPush(t, table, source, db)
+	}
+	names := func(hits []Hit, err error) (names string) {
+		for _, hit := range must(hits, err) {
+			names += hit.Source + hit.ID + " "
+		}
+		return names
+	}
+	if got := names(table.Nearest(t.Context(), probe, 4)); got != "ax bx cx ay " {
+		t.Errorf("got %s", got)
+	}
+	if got := names(table.NearestTo(t.Context(), "b", "x", 3)); got != "ax cx ay " {
+		t.Errorf("got %s", got)
+	}
+	_, err := table.NearestTo(t.Context(), "", "x", 3)
+	wantKind(t, err, ErrAmbiguous)
+	_, err = table.NearestTo(t.Context(), "a", "z", 3)
+	wantKind(t, err, lcotdb.ErrNotFound)
+	_, err = table.NearestTo(t.Context(), "d", "x", 3)
+	wantKind(t, err, lcotdb.ErrNotFound)
+}
+
+func TestWhatAClusterCannotDoIsRefused(t *testing.T) {
+	goFunction := query.Not(query.Func(func(string, lcotdb.Meta) bool { return true }))
+	for _, option := range []query.Option{query.Exact(), query.Where(goFunction)} {
+		_, err := newTable(t).Nearest(t.Context(), probe, 1, option)
+		wantKind(t, err, lcotdb.ErrUnsupported)
+	}
+}
+
+func TestMissingRowsAreAnError(t *testing.T) {
+	table, db := newTable(t), bumpFile(t, 1, 20000)
+	mustPush(t, table, "a", db)
+	searchAll := func(table *Table) error {
+		hits, err := table.Nearest(t.Context(), probe, lcotdb.All)
+		if hits != nil {
+			t.Errorf("got %d hits beside the error %v", len(hits), err)
+		}
+		return err
+	}
+	if searchAll(via(t, "hasty@"+cluster.Shards[0].Address, table)) == nil {
+		t.Error("a statement that stopped early gave an answer")
+	}
+
+	other := cluster.Shards[1]
+	other.Stop()
+	err := searchAll(table)
+	if err := other.Start(); err != nil {
+		t.Fatal(err)
+	}
+	wantError(t, err, "a shard is down")
+	wantSame(t, table, db, probe, 10)
+
+	must(other.Query(t.Context(), "TRUNCATE TABLE "+table.name(localSuffix)))
+	wantError(t, searchAll(table), `the source "a" has`, "push it again")
+	_, err = table.Info(t.Context())
+	wantKind(t, err, lcotdb.ErrCorrupt)
+	mustPush(t, table, "a", db)
+	wantSame(t, table, db, probe, 10)
+}
