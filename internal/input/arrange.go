@@ -74,6 +74,7 @@ func (r *Reader) arrange(labels []label) (binLayout, error) {
 // arrangeWithGaps is for labels that leave part of the circle out.
 func (r *Reader) arrangeWithGaps(labels []label, full float64) (binLayout, error) {
 	layout, ok := r.circle.place(labels, full, true)
+	ok = ok && layout.count <= 8*len(labels) // b0, b1, b3 are not three of 360 degrees
 	_, isHalf := circle{unit: r.circle.unit, axial: true}.place(labels, full, false)
 	switch {
 	case ok && r.opts.MissingAsZero:
@@ -124,6 +125,12 @@ func (c circle) place(labels []label, full float64, allowGaps bool) (layout binL
 	edge, ok := origin-step/2, true
 	if labels[0].kind == rangeLabel {
 		edge, ok = rangeEdge(labels, origin, step, period)
+	}
+	if edge >= step/2*(1-1e-9) { // the first bin is the one whose centre is first
+		edge -= step
+		for i, slot := range layout.slots {
+			layout.slots[i] = (slot + 1) % layout.count
+		}
 	}
 	if layout.firstEdge = edge; full != float64(c.unit) {
 		layout.firstEdge = edge * float64(c.unit) / full

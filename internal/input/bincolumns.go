@@ -11,7 +11,7 @@ import (
 	"github.com/lcotdb/lcotdb/internal/table/cell"
 )
 
-const chooseForm = "for one observation a row, name the column of angles with --angle; for one histogram a row, name the bins with --bin-columns FIRST..LAST"
+const chooseForm = "for one observation a row, name the column of angles with --angle; for one histogram a row, name the bins with --bin-columns FIRST..LAST; if the line is no header, add --header none"
 
 // chooseBins finds a wide table's bins. It takes a column for one only when the
 // user says so, when its name labels a bin, or when there are no names at all.

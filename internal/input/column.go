@@ -59,6 +59,8 @@ type column struct {
 
 	order                 cell.DateOrder
 	hasGuessed, hasSought bool // for the order
+
+	hasSoughtClock, sampleHasClock bool
 }
 
 func (c *column) label() string { return c.sheet.Label(c.index) }
@@ -84,6 +86,18 @@ func (c *column) moment(text []byte) (cell.Moment, error) {
 		return moment, fmt.Errorf("%.40q is a number and not a date; if it counts days or seconds, as a spreadsheet's serial dates do, save the column as dates such as 2024-01-31", text)
 	}
 	return moment, fmt.Errorf("%.40q is not a date or a time; write dates such as 2024-01-31", text)
+}
+
+// hasClock reports whether the first rows have times of day. A bare date among
+// them is midnight, which is how spreadsheets save it.
+func (c *column) hasClock() bool {
+	if !c.hasSoughtClock {
+		c.hasSoughtClock, c.sampleHasClock = true, slices.ContainsFunc(c.sheet.Sample(c.index), func(text []byte) bool {
+			moment, ok := cell.ParseMoment(text)
+			return ok && moment.HasDate && moment.HasTime
+		})
+	}
+	return c.sampleHasClock
 }
 
 // An unsettledError is a doubt about a whole column, which skipping rows would

@@ -78,7 +78,7 @@ func isCode(text []byte) bool {
 
 func (f *field) wholeFloat(text []byte) (int64, bool) {
 	x, err := f.column.sheet.Notation.Number(text)
-	return int64(x), err == nil && x == math.Trunc(x) && math.Abs(x) < 1e15 && bytes.ContainsAny(text, ".,")
+	return int64(x), err == nil && x == math.Trunc(x) && math.Abs(x) < 1e15 && bytes.ContainsAny(text, ".,+")
 }
 
 // read returns the field's text in a row, or nothing if it is missing. The text
@@ -120,7 +120,7 @@ func (f *field) partOf(text []byte) (int, error) {
 		return 0, err
 	}
 	if f.part == "hour" {
-		if !moment.HasTime {
+		if !moment.HasTime && !f.column.hasClock() {
 			return 0, fmt.Errorf("%q is a date without an hour", text)
 		}
 		return int(moment.Seconds) / 3600 % 24, nil

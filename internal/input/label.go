@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/lcotdb/lcotdb/internal/table"
 	"github.com/lcotdb/lcotdb/internal/table/cell"
 )
@@ -50,7 +52,7 @@ var (
 )
 
 func parseLabel(name string) (l label, ok bool) {
-	name = strings.ReplaceAll(table.WithoutUnit(name), "−", "-")
+	name = strings.ReplaceAll(table.WithoutUnit(width.Fold.String(name)), "−", "-")
 	if len(name) > 80 {
 		return l, false
 	}
@@ -60,9 +62,6 @@ func parseLabel(name string) (l label, ok bool) {
 	if day, ok := cell.Weekday(name); ok {
 		return label{family: family{positionLabel, "weekday"}, value: float64(day)}, true
 	}
-	if parts := numberPattern.FindStringSubmatch(name); parts != nil {
-		return numberOf(parts[1], parts[2]+parts[3], parts[4])
-	}
 	for _, pattern := range []*regexp.Regexp{bracketPattern, rangePattern} {
 		if parts := pattern.FindStringSubmatch(name); parts != nil {
 			l, ok = numberOf(parts[1], parts[2]+parts[3], parts[7])
@@ -70,6 +69,9 @@ func parseLabel(name string) (l label, ok bool) {
 			l.kind, l.end, l.circle, l.precision = rangeLabel, end.value, cmp.Or(l.circle, end.circle), min(l.precision, end.precision)
 			return l, ok && endOK
 		}
+	}
+	if parts := numberPattern.FindStringSubmatch(name); parts != nil {
+		return numberOf(parts[1], parts[2]+parts[3], parts[4])
 	}
 	return compassOf(name)
 }

@@ -39,6 +39,9 @@ func (r *Reader) readLong(s *sheet) error {
 	for _, warning := range t.watch.warnings(t) {
 		r.Report.warnf(s.file, "%s", warning)
 	}
+	if t.watch.zone != 0 && !t.watch.zoneVaries {
+		r.Report.notef("clock times were taken as written, at their offset from UTC")
+	}
 	if t.watch.clockTimes > 0 && r.circle.unit != lcot.Hours && r.opts.Adopt && r.opts.Settings.Unit == 0 {
 		r.Report.notef("clock times are shown as degrees; to see hours, add --unit hour")
 	}
@@ -76,12 +79,12 @@ func (r *Reader) newLongTable(s *sheet) (t *longTable, err error) {
 // describeNames says where the IDs and the metadata come from.
 func (r *Reader) describeNames(s *sheet, fallback string) {
 	if len(s.id) > 0 {
-		r.Report.describe(s.file, "IDs from column %s", fieldLabels(s.id))
+		r.Report.describe(s.file, "IDs from %s", fieldLabels(s.id))
 	} else {
 		r.Report.describe(s.file, "IDs from the file's name: %s", fallback)
 	}
 	if len(s.meta) > 0 {
-		r.Report.describe(s.file, "metadata from column %s", fieldLabels(s.meta))
+		r.Report.describe(s.file, "metadata from %s", fieldLabels(s.meta))
 	}
 }
 
@@ -92,6 +95,9 @@ func (t *longTable) readRow() error {
 	}
 	text := cells[t.angle.index]
 	angle, badAngle := t.Notation.Angle(text)
+	if badAngle != nil && cell.KindOf(text) == cell.Temporal && t.angle.hasClock() {
+		angle, badAngle = cell.Angle{Circle: 24, Zone: t.watch.zone}, nil
+	}
 	if skip := t.reasonToSkip(text, angle, badAngle); skip != nil {
 		skip.Rows++
 		return nil
@@ -187,7 +193,7 @@ func (t *longTable) groupOf(cells [][]byte) (g *group, err error) {
 	for i, field := range t.id {
 		if t.parts[i], err = field.read(cells); err != nil {
 			return nil, err
-		} else if len(t.parts[i]) == 0 {
+		} else if len(t.parts[i]) == 0 || field.isNumeric && cell.IsMissing(t.parts[i]) {
 			t.noID[i].Rows++
 			t.watch.withoutID++
 			return nil, nil

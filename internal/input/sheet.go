@@ -196,7 +196,7 @@ func (s *sheet) labels(indexes []int) string {
 func fieldLabels(fields []*field) string {
 	labels := make([]string, len(fields))
 	for i, field := range fields {
-		if labels[i] = field.column.label(); field.part != "" {
+		if labels[i] = "column " + field.column.label(); field.part != "" {
 			labels[i] = "the " + field.part + " of " + labels[i]
 		}
 	}

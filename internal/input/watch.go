@@ -106,7 +106,7 @@ func (w *watch) warnings(t *longTable) (warnings []string) {
 	if w.zeroSpeeds > 0 {
 		warn("%d rows with zero speed were counted, but calm has no direction; leave them out with --where '%s>0'", w.zeroSpeeds, t.Names[w.speed])
 	}
-	if w.zeros >= max(2, w.rows/200) && w.fullTurns >= max(1, w.rows/1000) && w.zeros > w.zeroSpeeds+w.rows/200 {
+	if w.zeros >= max(2, w.rows/200) && w.fullTurns >= max(1, w.rows/1000) {
 		warn("column %s has both 0 (%d rows) and 360 (%d rows); if 0 means calm and not north, leave it out with --missing 0", angle, w.zeros, w.fullTurns)
 	}
 	if t.circle.unit == lcot.Degrees && w.numbers == w.rows && w.rows >= 3 {

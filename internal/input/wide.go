@@ -45,7 +45,7 @@ func (r *Reader) readWide(s *sheet) (err error) {
 	r.Report.describe(s.file, "wide form: %d bins from columns %s; %s", t.bins.count, s.labels(t.bins.columns), t.bins.describe(r.circle))
 	r.describeNames(s, rowID(s.stem, 0)+" and so on")
 	if len(r.opts.ID) == 0 && len(s.id) > 0 && s.Names[s.id[0].column.index] != "id" {
-		r.Report.notef("IDs are from column %s; choose others with --id", fieldLabels(s.id))
+		r.Report.notef("IDs are from %s; choose others with --id", fieldLabels(s.id))
 	}
 	if unused := s.unusedColumns(t.bins.columns); len(unused) > 0 {
 		r.Report.notef("not taken for bins, and not stored: column %s; to keep one, name it with --meta or --id", s.labels(unused))
@@ -65,7 +65,7 @@ func (s *sheet) guessID() []*field {
 			rank = 3
 		case index == 0 && s.Kind(0) != cell.Numeric && s.isDistinct(0) && !s.hasLabel(0):
 			rank = 2
-		case s.HeaderLine == 0 && s.Kind(index) == cell.Text && s.isDistinct(index):
+		case s.HeaderLine == 0 && index == len(s.Names)-1 && s.Kind(index) == cell.Text && s.isDistinct(index):
 			rank = 1
 		}
 		if rank > bestRank {

@@ -85,7 +85,7 @@ func (f Format) shapeOf(records iter.Seq2[store.Record, error]) (shape csvShape,
 			keys[key] = true
 		}
 	}
-	if shape.bins > maxBinColumns || shape.atoms == (shape.bins != 0) {
+	if shape.bins > maxBinColumns || shape.atoms == (shape.bins != 0) { // both kinds of measure, or neither
 		shape.bins = -1
 	}
 	shape.unit, shape.axial, shape.cells = fields.Unit != 0, fields.Axial, fields.Cells != 0

@@ -81,7 +81,7 @@ func totalWord(cells [][]byte) string {
 // IsTotal reports whether a last row that starts with this text is passed over.
 func IsTotal(text []byte) bool {
 	var lower [12]byte
-	if len(text) < 3 || len(text) > len(lower) || text[0] < 'A' {
+	if len(text) < 3 || len(text) > len(lower) || text[0] < 'A' || text[len(text)-1] < ':' {
 		return false
 	}
 	text = bytes.TrimSuffix(text, []byte(":"))

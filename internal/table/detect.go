@@ -26,20 +26,26 @@ type layout struct {
 func detect(lines *Lines, opts Options) (*layout, error) {
 	ahead, _ := lines.Peek(sampleBytes)
 	var best *layout
+	refusal := ErrEmpty
 	for _, delimiter := range candidates(ahead.buf, opts) {
 		sample, err := takeSample(*ahead, delimiter, opts)
-		if err != nil {
+		switch {
+		case errors.Is(err, errUnclosed): // perhaps only with this delimiter
+			refusal = err
+			continue
+		case err != nil:
 			return nil, err
-		}
-		if len(sample.rows) == 0 {
-			if best == nil {
-				return nil, ErrEmpty
-			}
+		case len(sample.rows) == 0 && best == nil:
+			return nil, refusal
+		case len(sample.rows) == 0:
 			continue
 		}
 		if next := newLayout(sample, opts); best == nil || next.beats(best) {
 			best = next
 		}
+	}
+	if best == nil {
+		return nil, refusal
 	}
 	return best, nil
 }

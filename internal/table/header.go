@@ -26,8 +26,10 @@ func newLayout(s *sample, opts Options) *layout {
 		return l
 	}
 	l.named = len(opts.Names) > 0 && hasAll(l.rows[l.header], s.delimiter, opts.Names)
-	for l.first = l.header + 1; l.first < len(l.rows) && !opts.Verbatim && l.isSubheader(l.first); {
-		l.first++
+	for l.first = l.header + 1; l.first < len(l.rows) && l.isSubheader(l.first); l.first++ {
+		if opts.Verbatim && len(l.rows[l.first].cells[0]) > 0 {
+			break
+		}
 	}
 	if opts.Verbatim {
 		l.names = verbatimNames(l.rows[l.header])
@@ -269,32 +271,34 @@ func IsIDName(name string) bool {
 	return false
 }
 
+var badNumber = regexp.MustCompile(`(?i)\d|^#.*[!?]$|^[-+]?inf`)
+
 // labelsBins reports whether row i, which looks like data, is a header whose
 // numbers are angles or the bins' positions. With mayWarn, a row that could be
 // either is left as data, and the doubt is noted.
 func (l *layout) labelsBins(i int, mayWarn bool) bool {
 	row := l.rows[i]
 	var numbers []float64
-	hasText, hasName := false, false
+	hasText, hasName, hasWord := false, false, false
 	for column, text := range row.cells[:min(len(row.cells), l.width)] {
 		switch row.kinds[column] {
 		case cell.Numeric:
 			angle, _ := cell.PointLikely.Angle(text)
 			numbers = append(numbers, angle.Value)
 		case cell.Text:
-			hasText = true
+			// A word over numbers is a name, unless it is a number gone wrong.
+			hasText, hasWord = true, hasWord || l.kinds[column].IsValue() && !badNumber.Match(text)
 			hasName = hasName || IsIDName(strings.TrimLeft(string(text), "# ")) && !l.mayRepeat(i, column)
 		}
 	}
 	if len(numbers) < 2 || !row.fits(l.width) {
 		return false
 	}
-	_, unlike := l.compare(row)
 	blankCorner := len(row.cells[0]) == 0 && l.kinds[0] != cell.Blank
 	step, even := evenStep(numbers)
 	counts := even && step == 1 && (numbers[0] == 0 || numbers[0] == 1)
 	switch {
-	case hasName, even && (coversCircle(numbers, step) || unlike > 0 || blankCorner):
+	case hasName, even && (coversCircle(numbers, step) || hasWord || blankCorner):
 		return true
 	case counts && (len(numbers) >= 12 && numbers[0] == 0 || len(numbers) >= 8 && hasText):
 		return true

@@ -106,7 +106,7 @@ func (l *Lines) Peek(size int) (ahead *Lines, all bool) {
 	whole, lines := 0, 0 // the bytes and number of the whole lines seen so far
 	for seen := 0; whole < size || lines < enoughLines && whole < MaxLineBytes/2; {
 		unread := l.buf[l.start:]
-		if at := bytes.IndexAny(unread[seen:], "\r\n"); at >= 0 {
+		if at := indexLineEnd(unread[seen:]); at >= 0 {
 			if seen += at + 1; seen-whole > 1 {
 				lines++
 			}
@@ -119,6 +119,21 @@ func (l *Lines) Peek(size int) (ahead *Lines, all bool) {
 		l.fill()
 	}
 	return l.view(whole, nil), false
+}
+
+// indexLineEnd is bytes.IndexAny for CR and LF, many times faster on a long line.
+func indexLineEnd(text []byte) int {
+	const window = 1 << 10
+	for start := 0; start < len(text); start += window {
+		part := text[start:min(start+window, len(text))]
+		lf := bytes.IndexByte(part, '\n')
+		if cr := bytes.IndexByte(part, '\r'); cr >= 0 && (lf < 0 || cr < lf) {
+			return start + cr
+		} else if lf >= 0 {
+			return start + lf
+		}
+	}
+	return -1
 }
 
 // view reads the next size bytes of buf, and then fails with err, or else ends.

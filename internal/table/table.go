@@ -28,7 +28,7 @@ type Options struct {
 	// Names are columns that the caller will ask for. They single out the header.
 	Names []string
 
-	// Verbatim is for a table that a program wrote: every row below the
+	// Verbatim is for a table that a program wrote: every full row below the
 	// header is data, but for a total at the end, and text in quotes keeps its padding.
 	Verbatim bool
 
@@ -126,7 +126,7 @@ func (r *Reader) Next() ([][]byte, error) {
 		if used == 0 {
 			continue
 		}
-		if !r.opts.Verbatim && r.isAside(cells, used) {
+		if (!r.opts.Verbatim || len(cells) != width) && r.isAside(cells, used) {
 			continue
 		}
 		if cells = r.unlessTotal(cells); cells == nil {

@@ -71,10 +71,11 @@ func recoverDamage(err *error) {
 	}
 }
 
+func tooLarge(limit string) error {
+	return fmt.Errorf("the workbook passes the limit of %s; save the sheet as CSV, which can have any size", limit)
+}
+
 func checkArchive(data []byte) error {
-	tooLarge := func(what string) error {
-		return fmt.Errorf("the workbook passes the limit of %s; save the sheet as CSV, which can have any size", what)
-	}
 	if len(data) > maxWorkbookBytes {
 		return tooLarge("128 MiB")
 	}
@@ -97,8 +98,10 @@ func checkArchive(data []byte) error {
 			return tooLarge("1 GiB of unpacked cells")
 		case others > maxWorkbookBytes, !holdsCells && size > maxXMLBytes && !strings.HasPrefix(name, "xl/media/"):
 			return tooLarge("16 MiB for a part without cells, or 128 MiB for all")
-		case holdsCells && size > maxXMLBytes && hasHugeItem(part):
-			return tooLarge("16 MiB for one row")
+		case holdsCells:
+			if err := checkCells(part); err != nil {
+				return err
+			}
 		}
 	}
 	if !slices.ContainsFunc(archive.File, func(part *zip.File) bool { return strings.Contains(part.Name, "workbook.xml") }) {
@@ -107,25 +110,36 @@ func checkArchive(data []byte) error {
 	return nil
 }
 
-// hasHugeItem reports whether a part goes on too long without ending a row or a string.
-func hasHugeItem(part *zip.File) bool {
+// checkCells finds what excelize would not report: a row or string without
+// end, which would fill memory, and XML that stops early, which would lose rows.
+func checkCells(part *zip.File) error {
 	xml, err := part.Open()
 	if err != nil {
-		return false // excelize reports it
+		return damaged(err)
 	}
 	defer xml.Close()
-	chunk := make([]byte, 1<<20)
-	for size := 0; size <= maxXMLBytes; {
-		n, err := io.ReadFull(xml, chunk)
-		if err != nil {
-			return false
+	var chunk bytes.Buffer
+	var end []byte
+	for size := 0; size <= maxXMLBytes; chunk.Reset() {
+		_, err := io.CopyN(&chunk, xml, 1<<20)
+		text := chunk.Bytes()
+		end = append(end[max(0, len(end)-100):], text[max(0, len(text)-100):]...)
+		switch {
+		case errors.Is(err, io.EOF) && closingTag.Match(end):
+			return nil
+		case errors.Is(err, io.EOF):
+			return damaged(fmt.Errorf("%s is cut short", part.Name))
+		case err != nil:
+			return damaged(err)
 		}
-		if size += n; bytes.Contains(chunk, []byte("row>")) || bytes.Contains(chunk, []byte("si>")) || bytes.Contains(chunk, []byte("<row ")) {
+		if size += len(text); bytes.Contains(text, []byte("row>")) || bytes.Contains(text, []byte("si>")) || bytes.Contains(text, []byte("<row ")) {
 			size = 0
 		}
 	}
-	return true
+	return tooLarge("16 MiB for one row")
 }
+
+var closingTag = regexp.MustCompile(`(worksheet\s*|sst\s*|/)>\s*$`)
 
 // useISOFormats restyles the workbook in memory. The streaming reader of
 // excelize gives a cell either raw, where a date is a bare number, or as shown,

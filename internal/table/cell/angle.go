@@ -27,7 +27,7 @@ func (a Angle) In(circle float64) float64 {
 // Angle reads a number, degrees (12.5°, 12°30'), a compass point, a quadrant
 // bearing (N45E), a clock time, or the time of day of a timestamp.
 func (n Notation) Angle(text []byte) (Angle, error) {
-	if x, ok := plainDecimal(text, n.readsPoint()); ok {
+	if x, ok := plainDecimal(text, n.readsPoint()); ok && x < 1e9 { // or it may be YYYYMMDDhh
 		return Angle{Value: x}, nil
 	}
 	if degrees, ok := compassPoints[string(text)]; ok {

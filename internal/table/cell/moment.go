@@ -223,7 +223,7 @@ func (m *Moment) readDate(text []byte) bool {
 		case n == 0 && strings.IndexByte("-/., ", text[0]) >= 0:
 			text = text[1:]
 			continue
-		case n != 1 && n != 2 && n != 4 || value == 0 && count == 1:
+		case n != 1 && n != 2 && n != 4 || value == 0 && (count == 1 || count == 2 && digits[0] == 4):
 			return false
 		}
 		if count == 3 {
@@ -239,6 +239,8 @@ func (m *Moment) readDate(text []byte) bool {
 func (m *Moment) settleOrder(digits [3]int, count, monthAt int) bool {
 	yearLeads := digits[0] == 4 && monthAt != 0
 	switch {
+	case m.fields[0] == 0 && monthAt == 1:
+		return false
 	case yearLeads && (count == 3 || count == 2 && (digits[1] == 2 || monthAt == 1)) && monthAt < 2:
 		m.order = YearFirst
 	case count != 3 || monthAt == 2 || digits[2] == 1:
