@@ -29,17 +29,29 @@ type format struct {
 	config func(io.Reader) (image.Config, error)
 	decode func(io.Reader) (image.Image, error)
 	exif   func(file []byte) []byte
+	still  func(file []byte) []byte // where the decoder cannot read animations
 	// The most pixels that a byte can hold, where the format has such a limit:
 	// deflate packs 1,032 bytes into one, and JPEG spends a bit on every block.
 	density int64
 }
 
 var formats = []format{
-	{"PNG", []string{"\x89PNG\r\n\x1a\n"}, png.DecodeConfig, png.Decode, pngExif, 1032 * 8},
-	{"JPEG", []string{"\xff\xd8\xff"}, jpeg.DecodeConfig, jpeg.Decode, jpegExif, 1024},
-	{"GIF", []string{"GIF87a", "GIF89a"}, gif.DecodeConfig, gif.Decode, func([]byte) []byte { return nil }, maxPixels},
-	{"WebP", []string{"RIFF????WEBP"}, webp.DecodeConfig, webp.Decode, webpExif, maxPixels},
-	{"TIFF", []string{"II*\x00", "MM\x00*"}, tiff.DecodeConfig, tiff.Decode, func(file []byte) []byte { return file }, maxPixels},
+	{
+		name: "PNG", magic: []string{"\x89PNG\r\n\x1a\n"},
+		config: png.DecodeConfig, decode: png.Decode, exif: pngExif, density: 1032 * 8,
+	}, {
+		name: "JPEG", magic: []string{"\xff\xd8\xff"},
+		config: jpeg.DecodeConfig, decode: jpeg.Decode, exif: jpegExif, density: 1024,
+	}, {
+		name: "GIF", magic: []string{"GIF87a", "GIF89a"},
+		config: gif.DecodeConfig, decode: gif.Decode, exif: func([]byte) []byte { return nil },
+	}, {
+		name: "WebP", magic: []string{"RIFF????WEBP"},
+		config: webp.DecodeConfig, decode: decodeWebP, exif: webpExif, still: stillWebP,
+	}, {
+		name: "TIFF", magic: []string{"II*\x00", "MM\x00*"},
+		config: tiff.DecodeConfig, decode: tiff.Decode, exif: func(file []byte) []byte { return file },
+	},
 }
 
 func (f format) begins(head []byte) bool {
@@ -81,6 +93,9 @@ func (f format) decodeWithinLimits(file []byte) (img image.Image, err error) {
 			img, err = nil, f.unreadable(fmt.Errorf("%v", cause))
 		}
 	}()
+	if f.still != nil {
+		file = f.still(file)
+	}
 	size, err := f.config(bytes.NewReader(file))
 	if err != nil {
 		return nil, f.unreadable(err)
@@ -89,7 +104,7 @@ func (f format) decodeWithinLimits(file []byte) (img image.Image, err error) {
 	case pixels > maxPixels:
 		return nil, fmt.Errorf("an image of %d×%d pixels is over the limit of %d megapixels: scale it down",
 			size.Width, size.Height, maxPixels/1_000_000)
-	case pixels > float64(f.density)*float64(len(file)):
+	case f.density > 0 && pixels > float64(f.density)*float64(len(file)):
 		return nil, f.unreadable(fmt.Errorf("its header promises %d×%d pixels, more than %d bytes can hold",
 			size.Width, size.Height, len(file)))
 	}

@@ -83,19 +83,6 @@ func pngExif(file []byte) []byte {
 	return nil
 }
 
-// webpExif returns the EXIF chunk. A chunk is a name, a length and data, padded
-// to an even length.
-func webpExif(file []byte) []byte {
-	for _, rest := split(file, 12); len(rest) >= 8; {
-		data, after := split(rest[8:], binary.LittleEndian.Uint32(rest[4:]))
-		if string(rest[:4]) == "EXIF" {
-			return data
-		}
-		_, rest = split(after, uint32(len(data)%2))
-	}
-	return nil
-}
-
 // split cuts data after n bytes, or at its end if it is shorter.
 func split(data []byte, n uint32) (head, rest []byte) {
 	at := min(int64(n), int64(len(data)))

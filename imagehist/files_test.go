@@ -18,6 +18,8 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lcotdb/lcotdb/imagehist"
 )
 
@@ -118,6 +120,32 @@ func TestEveryFormatIsSetUpright(t *testing.T) {
 					t.Errorf("%s with orientation %d: cell %d has hue %.1f, want %v", format, orientation, i, got, want[i])
 				}
 			}
+		}
+	}
+}
+
+// orangeWebP is a made-up lossy square of 16 pixels, of color 200, 120, 60 and
+// half transparent.
+const orangeWebP = "UklGRmIAAABXRUJQVlA4WAoAAAAQAAAADwAADwAAQUxQSAoAAAABB1DAiAhERP8DVlA4IDIAAAAQAgCdASoQABAAAIAIJaACdLoB+AH6AAPIAP7nMP/9ctaCe2f+uXf/15gIXcO/9daAAA=="
+
+func TestLossyAndAnimatedWebP(t *testing.T) {
+	still, err := base64.StdEncoding.DecodeString(orangeWebP)
+	if err != nil {
+		t.Fatal(err)
+	}
+	const afterVP8X = 30
+	frame := append([]byte{1, 0, 0, 1, 0, 0, 15, 0, 0, 15, 0, 0, 100, 0, 0, 0}, still[afterVP8X:]...)
+	animation := riffChunk("RIFF", slices.Concat([]byte("WEBP"), riffChunk("VP8X", []byte{0x12, 0, 0, 0, 19, 0, 0, 19, 0, 0}),
+		riffChunk("ANIM", make([]byte, 6)), riffChunk("ANMF", frame), riffChunk("ANMF", frame)))
+	want := floats.Sum(weightsOf(t, hue, stripes(16, 1, color.NRGBA{200, 120, 60, 128})))
+	for _, file := range [][]byte{still, animation} {
+		m, err := hue.Read(bytes.NewReader(file))
+		if err != nil {
+			t.Fatal(err)
+		}
+		wantDirection(t, m.Weights(), 25.7, 1)
+		if got := floats.Sum(m.Weights()); math.Abs(got/want-1) > 0.04 {
+			t.Errorf("the total weight is %v, want %v", got, want)
 		}
 	}
 }
