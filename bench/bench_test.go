@@ -27,17 +27,12 @@ func runTiny(t *testing.T, args ...string) (string, error) {
 
 // A suite fails when its answers disagree. Its times mean nothing here.
 func TestSuitesAgree(t *testing.T) {
-	file, picture := filepath.Join(t.TempDir(), "rows.fvecs"), filepath.Join(t.TempDir(), "scale.svg")
-	if err := writeFvecs(file, between(madeUpRows(peaks, 1), 0, heldOut+fewestRecords)); err != nil {
-		t.Fatal(err)
-	}
 	for _, test := range []struct {
 		name, want string
 		args       []string
 	}{
 		{"peers", "hnswlib", nil},
 		{"cells", "in 144 coordinates", []string{"-data", "uniform", "-cells", "16", "-skip", "hnswlib", "-run", "peers,exact"}},
-		{"scale", "rows.fvecs, 1000 over 100 records", []string{"-data", file, "-run", "scale", "-plot", picture}},
 		{"updates", "churned and compacted over fresh", []string{"-run", "updates"}},
 		{"exact", "share of the true ten nearest", []string{"-run", "exact"}},
 		{"cli", "query --from -o table", []string{"-run", "cli"}},
@@ -48,8 +43,21 @@ func TestSuitesAgree(t *testing.T) {
 			}
 		})
 	}
-	if drawn, err := os.ReadFile(picture); err == nil && !strings.Contains(string(drawn), "lcotdb, made-up peaks") {
-		t.Error("the plot does not label its made-up data")
+}
+
+func TestScalePlotsAFileBesideMadeUpData(t *testing.T) {
+	file, picture := filepath.Join(t.TempDir(), "rows.fvecs"), filepath.Join(t.TempDir(), "scale.svg")
+	if err := writeFvecs(file, between(madeUpRows(uniform, 1), 0, heldOut+fewestRecords)); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := runTiny(t, "-data", file, "-run", "scale", "-plot", picture); err != nil {
+		t.Fatal(err)
+	}
+	drawn, err := os.ReadFile(picture)
+	for _, label := range []string{"lcotdb, rows.fvecs", "lcotdb, made-up peaks"} {
+		if !strings.Contains(string(drawn), label) {
+			t.Errorf("the plot lacks %q (error %v)", label, err)
+		}
 	}
 }
 

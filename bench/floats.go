@@ -15,8 +15,9 @@ import (
 
 const levels = 1 << 16
 
-// effort is how many vantage points gonum tries at a node.
-const effort = 8
+// effort makes gonum pick vantage points at random, which shows it at its best:
+// trying 8 at each node doubles the distances in a build, and spares none in a search.
+const effort = 0
 
 func floatsOf(data []byte) []float64 {
 	floats := make([]float64, len(data)/2)

@@ -18,11 +18,12 @@ var seriesColors = []color.Color{color.RGBA{0x00, 0x72, 0xb2, 0xff}, color.RGBA{
 // plotSeries draws the mean search time against the number of records, the scan's dashed.
 func plotSeries(path string, all []series) error {
 	p := plot.New()
-	p.X.Label.Text, p.Y.Label.Text = "records", "mean time to find the ten nearest, one thread"
+	p.X.Label.Text, p.Y.Label.Text = "records", "mean time a search"
 	p.X.Scale, p.Y.Scale = plot.LogScale{}, plot.LogScale{}
 	p.X.Tick.Marker = decades(countLabel)
 	p.Y.Tick.Marker = decades(func(nanoseconds float64) string { return time.Duration(nanoseconds).String() })
 	p.Legend.Top, p.Legend.Left = true, true
+	p.Legend.XOffs, p.Legend.Padding = vg.Points(8), vg.Points(2)
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{0xe0}, color.Gray{0xe0}
 	p.Add(grid)

@@ -21,17 +21,24 @@ type report struct {
 
 func (r *report) notef(format string, args ...any) { fmt.Fprintf(r.out, format+"\n", args...) }
 
-type table struct{ w *tabwriter.Writer }
+// A table holds its rows until it is printed.
+type table struct {
+	report *report
+	w      *tabwriter.Writer
+}
 
 func (r *report) table(columns ...string) table {
-	t := table{tabwriter.NewWriter(r.out, 0, 0, 2, ' ', 0)}
-	t.add()
+	t := table{r, tabwriter.NewWriter(r.out, 0, 0, 2, ' ', 0)}
 	t.add(columns...)
 	return t
 }
 
 func (t table) add(cells ...string) { fmt.Fprintln(t.w, strings.Join(cells, "\t")) }
-func (t table) print()              { _ = t.w.Flush() } // standard output has nobody to tell
+
+func (t table) print() {
+	t.report.notef("")
+	_ = t.w.Flush()
+}
 
 // A target is a figure of this run beside the limit that the project sets for it.
 type target struct {
