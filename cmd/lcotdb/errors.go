@@ -8,8 +8,6 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-
-	"github.com/lcotdb/lcotdb"
 )
 
 // The exit statuses.
@@ -66,8 +64,6 @@ func (a *app) report(cmd *cobra.Command, err error) int {
 	a.notef("lcotdb: %s", strings.ReplaceAll(hidePasswords(strings.TrimSpace(err.Error())), "\n", "\n  "))
 	if hinted, ok := errors.AsType[hintedError](err); ok {
 		a.notef("hint: %s", hinted.hint)
-	} else if errors.Is(err, lcotdb.ErrCorrupt) {
-		a.notef("hint: 'lcotdb check' lists the damage, and with --repair rebuilds the index")
 	}
 	if _, ok := errors.AsType[failure](err); ok {
 		return exitFailure

@@ -32,10 +32,7 @@ type hitReport struct {
 
 // add writes the hits of the next chunk.
 func (r *hitReport) add(ctx context.Context, c chunk) error {
-	hits := 0
-	for _, found := range c.answers {
-		hits += len(found.hits)
-	}
+	hits := c.countHits()
 	if r.rows == nil {
 		isTable := r.app.format == output.Table
 		r.withQuery = r.withQuery || !isTable

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"runtime"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
@@ -14,7 +16,7 @@ import (
 // The limits of a chunk: enough queries to share among the cores, and few
 // enough that reading, searching and writing overlap.
 const (
-	minChunk       = 64
+	firstChunk     = 128 // before it is known how many hits a query brings
 	maxChunk       = 1024
 	maxChunkHits   = 1 << 16
 	maxChunkPoints = 1 << 22 // the bins or angles of all its queries
@@ -28,42 +30,40 @@ type chunk struct {
 	isLast   bool
 }
 
+func (c chunk) countHits() (hits int) {
+	for _, found := range c.answers {
+		hits += len(found.hits)
+	}
+	return hits
+}
+
 type emitFunc func(context.Context, chunk) error
 
-// stream answers any number of queries in bounded memory. One chunk is read
-// while the one before is searched, and the one before that is written.
+// A pipeline reads one chunk while it searches the one before, and writes the
+// one before that.
+type pipeline struct {
+	search
+	read, answered chan chunk
+	chunkSize      atomic.Int64
+	readErr        error // set before read is closed
+}
+
+// stream answers any number of queries, holding only a few chunks of them.
 func (s search) stream(ctx context.Context, space *lcot.Space, queries iter.Seq2[lcotdb.Record, error], emit emitFunc) error {
+	p := &pipeline{search: s, read: make(chan chunk, 1), answered: make(chan chunk, 1)}
+	p.chunkSize.Store(firstChunk)
 	group, ctx := errgroup.WithContext(ctx)
-	read, answered := make(chan chunk, 1), make(chan chunk, 1)
 	// The reader stays outside the group, which a silent pipe must not hold up.
-	var readErr error
 	go func() {
-		defer close(read)
-		readErr = s.readChunks(ctx, space, queries, read)
+		defer close(p.read)
+		p.readErr = p.readChunks(ctx, space, queries)
 	}()
-	var endErr error
-	group.Go(func() (err error) {
-		defer close(answered)
-		for {
-			select {
-			case <-ctx.Done():
-				return ctx.Err()
-			case c, ok := <-read:
-				if !ok {
-					endErr = readErr // reported once the chunks before it are written
-					return nil
-				}
-				if c.answers, err = s.db.search(ctx, c.measures, s.k, s.options...); err != nil {
-					return err
-				}
-				if err := send(ctx, answered, c); err != nil {
-					return err
-				}
-			}
-		}
+	group.Go(func() error {
+		defer close(p.answered)
+		return p.searchChunks(ctx)
 	})
 	group.Go(func() error {
-		for c := range answered {
+		for c := range p.answered {
 			if err := emit(ctx, c); err != nil {
 				return err
 			}
@@ -73,11 +73,10 @@ func (s search) stream(ctx context.Context, space *lcot.Space, queries iter.Seq2
 	if err := group.Wait(); err != nil {
 		return err
 	}
-	return endErr
+	return p.readErr
 }
 
-func (s search) readChunks(ctx context.Context, space *lcot.Space, queries iter.Seq2[lcotdb.Record, error], out chan<- chunk) error {
-	size := min(maxChunk, max(minChunk, maxChunkHits/s.k))
+func (p *pipeline) readChunks(ctx context.Context, space *lcot.Space, queries iter.Seq2[lcotdb.Record, error]) error {
 	var c chunk
 	points := 0
 	for record, err := range queries {
@@ -87,8 +86,8 @@ func (s search) readChunks(ctx context.Context, space *lcot.Space, queries iter.
 		if err := space.Check(record.Measure); err != nil {
 			return fmt.Errorf("query %q: %w", record.ID, err)
 		}
-		if len(c.ids) == size || points >= maxChunkPoints {
-			if err := send(ctx, out, c); err != nil {
+		if size := int(p.chunkSize.Load()); len(c.ids) >= size || points >= maxChunkPoints {
+			if err := send(ctx, p.read, c); err != nil {
 				return err
 			}
 			c, points = chunk{ids: make([]string, 0, size), measures: make([]lcot.Measure, 0, size)}, 0
@@ -97,7 +96,28 @@ func (s search) readChunks(ctx context.Context, space *lcot.Space, queries iter.
 		points += record.Measure.Len()
 	}
 	c.isLast = true
-	return send(ctx, out, c)
+	return send(ctx, p.read, c)
+}
+
+func (p *pipeline) searchChunks(ctx context.Context) (err error) {
+	for {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case c, ok := <-p.read:
+			if !ok {
+				return nil
+			}
+			if c.answers, err = p.db.search(ctx, c.measures, p.k, p.options...); err != nil {
+				return err
+			}
+			fitting := maxChunkHits * len(c.ids) / max(1, c.countHits())
+			p.chunkSize.Store(int64(min(maxChunk, max(fitting, runtime.GOMAXPROCS(0)))))
+			if err := send(ctx, p.answered, c); err != nil {
+				return err
+			}
+		}
+	}
 }
 
 func send(ctx context.Context, out chan<- chunk, c chunk) error {
