@@ -5,7 +5,7 @@
     /usr/bin/python3 pairs.py OUT_DIR
 
 It writes OUT_DIR/tuning, on which the multi-cell metric's constants were chosen,
-and OUT_DIR/held-out, from other photographs. Each pair is three files:
+and OUT_DIR/held-out and OUT_DIR/views, from other photographs. A pair is three files:
 
     NAME-a.fvecs      SIFT descriptors of the first view that have a match: the queries
     NAME-b.fvecs      all those of the second view: the records
@@ -19,12 +19,18 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-PHOTOS = Path("/usr/share/doc/opencv-doc/examples/data")
+PHOTOS = Path("/usr/share/doc/opencv-doc")
 SETS = {
-    "tuning": "aero1.jpg board.jpg butterfly.jpg fruits.jpg home.jpg leuvenA.jpg box_in_scene.png "
-    "rubberwhale1.png chicky_512.png",
-    "held-out": "aloeL.jpg basketball1.png messi5.jpg starry_night.jpg squirrel_cls.jpg left.jpg "
-    "sudoku.png ela_original.jpg",
+    "tuning": {
+        "examples/data": "aero1.jpg aloeL.jpg basketball1.png board.jpg box_in_scene.png butterfly.jpg "
+        "chicky_512.png ela_original.jpg fruits.jpg home.jpg left.jpg leuvenA.jpg messi5.jpg "
+        "rubberwhale1.png squirrel_cls.jpg starry_night.jpg sudoku.png",
+    },
+    "held-out": {
+        "examples/text": "scenetext01.jpg scenetext03.jpg scenetext04.jpg scenetext06.jpg",
+        "opencv4/html": "Background_Subtraction_Tutorial_frame.jpg astra_color.jpg bus_det.jpg cat_det.jpg "
+        "detect_test2.jpg fusion_mertens.jpg gst_input.jpg plant.jpg",
+    },
 }
 KEYPOINTS, TOLERANCE, LONGEST_SIDE = 2500, 3, 900
 
@@ -78,28 +84,56 @@ def save_fvecs(path, rows):
     table.tofile(path)
 
 
-def save_pairs(folder, photo):
-    first = cv2.imread(str(photo), cv2.IMREAD_GRAYSCALE)
+def save_pair(stem, first, second, homography):
+    (places, queries), (found, records) = describe(first), describe(second)
+    expected = cv2.perspectiveTransform(places[None], homography)[0]
+    matches = [np.flatnonzero(np.hypot(*(found - place).T) < TOLERANCE).tolist() for place in expected]
+    save_fvecs(f"{stem}-a.fvecs", queries[[bool(m) for m in matches]])
+    save_fvecs(f"{stem}-b.fvecs", records)
+    Path(f"{stem}-truth.json").write_text(json.dumps({"matches": [m for m in matches if m]}))
+
+
+def load(path):
+    image = cv2.imread(str(PHOTOS / path), cv2.IMREAD_GRAYSCALE)
+    if image is None:
+        sys.exit(f"cannot read {PHOTOS / path}; install opencv-doc")
+    return image
+
+
+def warp(image, homography):
+    return cv2.warpPerspective(image, homography, image.shape[::-1])
+
+
+def save_changes(out, photo):
+    first = load(photo)
     shrink = min(1, LONGEST_SIDE / max(first.shape))
     first = cv2.resize(first, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
-    places, queries = describe(first)
     for change, (tilt, zoom, spoil) in CHANGES.items():
         name = f"{photo.stem}-{change}"
         rng = np.random.default_rng(zlib.crc32(name.encode()))
         h = viewpoint(rng, first.shape, tilt, zoom)
-        found, records = describe(spoil(rng, cv2.warpPerspective(first, h, first.shape[::-1])))
-        expected = cv2.perspectiveTransform(places[None], h)[0]
-        matches = [np.flatnonzero(np.hypot(*(found - place).T) < TOLERANCE).tolist() for place in expected]
-        save_fvecs(folder / f"{name}-a.fvecs", queries[[bool(m) for m in matches]])
-        save_fvecs(folder / f"{name}-b.fvecs", records)
-        (folder / f"{name}-truth.json").write_text(json.dumps({"matches": [m for m in matches if m]}))
+        save_pair(out / name, first, spoil(rng, warp(first, h)), h)
+
+
+def save_views(out):
+    """Two real views of a wall of graffiti, and two photographs under one shear."""
+    out.mkdir(parents=True, exist_ok=True)
+    measured = cv2.FileStorage(str(PHOTOS / "examples/data/H1to3p.xml"), cv2.FILE_STORAGE_READ)
+    views = load("examples/data/graf1.png"), load("examples/data/graf3.png")
+    save_pair(out / "graf", *views, measured.getNode("H13").mat())
+    shear = np.array([[0.55, 0.25, 20], [-0.1, 0.85, 60], [0, 0, 1]])
+    for name in "building", "baboon":
+        first = load(f"examples/data/{name}.jpg")
+        save_pair(out / name, first, noisy(np.random.default_rng(0), warp(first, shear), 6), shear)
 
 
 def main(out):
-    for name, photos in SETS.items():
+    for name, folders in SETS.items():
         (out / name).mkdir(parents=True, exist_ok=True)
-        for photo in photos.split():
-            save_pairs(out / name, PHOTOS / photo)
+        for folder, photos in folders.items():
+            for photo in photos.split():
+                save_changes(out / name, Path(folder, photo))
+    save_views(out / "views")
 
 
 if __name__ == "__main__":
