@@ -142,7 +142,8 @@ func TestGrowingTheMapInsideALoopFailsCleanly(t *testing.T) {
 	path, model := filled(t, 10)
 	ctx, db := t.Context(), Open(t, path, &lcotdb.Options{LockTimeout: 20 * time.Millisecond})
 	more := Records(Random(2), 10, 3000)
-	for range db.Records(ctx) {
+	for _, err := range db.Records(ctx) {
+		Check(t, err)
 		wantError(t, db.Put(ctx, more...), lcotdb.ErrLocked, "write after the loop")
 		break
 	}

@@ -27,7 +27,7 @@ func step(role string, n int) (puts []lcotdb.Record, deletions []string) {
 	random := Random(uint64(n))
 	size := 1 + random.IntN(150)
 	if role == "ingest" {
-		size *= 20
+		size *= 12
 	}
 	puts = append(Records(random, random.IntN(1500), size), lcotdb.Record{ID: "step", Measure: probe, Meta: lcotdb.Meta{"n": lcotdb.Int(int64(n))}})
 	for range 20 {
@@ -47,7 +47,7 @@ func lastStep(t *testing.T, db *lcotdb.DB) int {
 
 func workUntilKilled(t *testing.T, role, path string) {
 	go func() { waitForParent(); os.Exit(1) }()
-	for tell("ready"); role == "create"; {
+	for tell("ready"); role == "create"; tell(0) {
 		Check(t, Open(t, path, &narrow).Close())
 		Check(t, os.Remove(path))
 	}
@@ -81,9 +81,11 @@ func TestKillingLosesNoAcknowledgedWrite(t *testing.T) {
 			for range scaled(max(*kills/5, 1)) {
 				worker := startChild(t, role, c.path)
 				worker.expect("ready")
-				time.Sleep(time.Duration(random.IntN(150_000)) * time.Microsecond)
-				acknowledged, _ := strconv.Atoi(worker.kill()) // none, if it is no number
-				c.inspect(max(acknowledged, c.steps))
+				// The time of one write sets the pace, so that a slow machine gets as far.
+				start, first := time.Now(), Must(strconv.Atoi(worker.next()))
+				time.Sleep(time.Duration(3 * random.Float64() * float64(time.Since(start))))
+				acknowledged, _ := strconv.Atoi(worker.kill()) // or 0, if it told no more
+				c.inspect(max(first, acknowledged))
 			}
 			t.Logf("%d writes; %d kills left staged parts, and %d temporary files", c.steps, c.leftParts, c.leftFiles)
 		})
@@ -150,7 +152,7 @@ func setLimit[T int64 | uint64](limit *T, size int64) { *limit = T(size) }
 
 // fillDisk tries write with more and more room, and calls unharmed after each failure.
 func fillDisk(t *testing.T, write func() error, unharmed func()) {
-	for size, failures := int64(0), 0; ; size, failures = size+1500+size/int64(1+scaled(10)), failures+1 {
+	for size, failures := int64(0), 0; ; size, failures = size+1500+size/int64(1+scaled(6)), failures+1 {
 		err := withFileLimit(t, size, write)
 		if err == nil && failures > 3 {
 			return

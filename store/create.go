@@ -19,7 +19,7 @@ func createDatabase(path string, settings Settings) error {
 		if err != nil {
 			return err
 		}
-		return errors.Join(f.mirror(), f.close())
+		return f.close()
 	})
 }
 
@@ -53,6 +53,9 @@ func createFile(path string, settings Settings, mode fs.FileMode) (f *file, err 
 			writeHead(tx, settingsKey, encodeSettings(settings)),
 			writeHead(tx, manifestKey, encodeManifest(nil)))
 	})
+	if err == nil {
+		err = f.mirror() // which also lets the first write reuse the pages that bbolt began with
+	}
 	if err != nil {
 		return nil, errors.Join(err, f.close())
 	}

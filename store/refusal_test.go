@@ -6,7 +6,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
-	"strings"
+	"slices"
 	"testing"
 
 	"go.etcd.io/bbolt"
@@ -127,7 +127,7 @@ func TestReadingWritesNothing(t *testing.T) {
 	before := Must(os.ReadFile(path))
 	db := Open(t, path, &readOnly)
 	for name, call := range everyCall(t, db) {
-		if err := call(t.Context()); strings.Contains("Put Delete DeleteWhere Repair Compact", name) {
+		if err := call(t.Context()); slices.Contains([]string{"Put", "Delete", "DeleteWhere", "Repair", "Compact"}, name) {
 			wantError(t, err, lcotdb.ErrReadOnly, "")
 		} else {
 			Check(t, err)

@@ -170,3 +170,13 @@ func TestRepairNeverGuesses(t *testing.T) {
 		wantBytes(t, path, before)
 	}
 }
+
+func TestCompactingAFreshFileDoesNotGrowIt(t *testing.T) {
+	path, _ := filled(t, 100)
+	db := Open(t, path, nil)
+	before := Must(db.Info()).Bytes
+	Check(t, db.Compact(t.Context()))
+	if after := Must(db.Info()).Bytes; after > before {
+		t.Fatalf("it grew from %d bytes to %d", before, after)
+	}
+}
