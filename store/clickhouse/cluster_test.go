@@ -8,13 +8,13 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"reflect"
 	"strings"
 	"sync/atomic"
 	"testing"
 
 	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/dbtest"
 	"github.com/lcotdb/lcotdb/internal/shards"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/query"
@@ -44,14 +44,6 @@ func via(t *testing.T, server string, table *Table) *Table {
 	return open(t, "clickhouse://"+server+"/lcot/"+table.table, nil)
 }
 
-// must stops the whole run, so it is for what only prepares a test.
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func mustPush(t *testing.T, table *Table, source string, db *lcotdb.DB) Summary {
 	t.Helper()
 	summary, err := table.Push(t.Context(), source, db)
@@ -64,18 +56,15 @@ func mustPush(t *testing.T, table *Table, source string, db *lcotdb.DB) Summary 
 // wantRows counts all the rows on the servers, visible or not.
 func wantRows(t *testing.T, table *Table, want int) {
 	t.Helper()
-	if got := must(cluster.Shards[0].Query(t.Context(), "SELECT count() FROM "+table.name(""))); got != fmt.Sprint(want) {
+	if got := dbtest.Must(cluster.Shards[0].Query(t.Context(), "SELECT count() FROM "+table.name(""))); got != fmt.Sprint(want) {
 		t.Errorf("the servers hold %s rows, want %d", got, want)
 	}
 }
 
 func newFile(t *testing.T, settings lcotdb.Settings, records []lcotdb.Record) *lcotdb.DB {
 	t.Helper()
-	db := must(lcotdb.Open(filepath.Join(t.TempDir(), "test.db"), &lcotdb.Options{Settings: settings}))
-	t.Cleanup(func() { db.Close() })
-	if err := db.Put(t.Context(), records...); err != nil {
-		t.Fatal(err)
-	}
+	db := dbtest.Open(t, dbtest.Path(t), &lcotdb.Options{Settings: settings})
+	dbtest.Check(t, db.Put(t.Context(), records...))
 	return db
 }
 
@@ -86,7 +75,7 @@ func bump(random *rand.Rand) lcot.Measure {
 	for i := range weights {
 		weights[i] = math.Exp(sharpness*math.Cos(2*math.Pi*(float64(i)/32-center))) + random.Float64()/10
 	}
-	return must(lcot.Histogram(weights))
+	return dbtest.Must(lcot.Histogram(weights))
 }
 
 // bumps makes up n records, of which a fifth repeat an earlier measure.
@@ -124,7 +113,7 @@ func equalHits(got []Hit, want []lcotdb.Hit) bool {
 func wantSame(t *testing.T, table *Table, db *lcotdb.DB, m lcot.Measure, k int, opts ...query.Option) {
 	t.Helper()
 	got, err := table.Nearest(t.Context(), m, k, opts...)
-	if want := must(db.Nearest(t.Context(), m, k, opts...)); err != nil || !equalHits(got, want) {
+	if want := dbtest.Must(db.Nearest(t.Context(), m, k, opts...)); err != nil || !equalHits(got, want) {
 		t.Fatalf("got %d hits, %v; want %d\n%.600s\n%.600s", len(got), err, len(want), fmt.Sprint(got), fmt.Sprint(want))
 	}
 }
@@ -148,7 +137,7 @@ func TestSetupMistakes(t *testing.T) {
 	wantSame(t, via(t, "reader@"+first, table), db, probe, 3)
 
 	foreign := newTable(t)
-	must(cluster.Shards[0].Query(t.Context(), "CREATE TABLE "+foreign.name("")+" (x UInt8) ENGINE = Log"))
+	dbtest.Must(cluster.Shards[0].Query(t.Context(), "CREATE TABLE "+foreign.name("")+" (x UInt8) ENGINE = Log"))
 	wantError(t, pushError(foreign), "choose another name")
 }
 

@@ -102,7 +102,8 @@ func FuzzRowBinary(f *testing.F) {
 	f.Add(appendMeta(nil, lcotdb.Meta{"a": lcotdb.Float(1.5), "b": lcotdb.String("x"), "c": lcotdb.Bool(true)}))
 	f.Add([]byte{0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x7f})
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if c := (&decoder{rest: data}).catalog(); len(c) > len(data)/40+1 {
+		const leastEntry = 1 + 8 + 8 + 4 + 1 + 8 + 8
+		if c := (&decoder{rest: data}).catalog(); len(c) > len(data)/leastEntry+1 {
 			t.Fatalf("%d bytes gave %d entries", len(data), len(c))
 		}
 		in := decoder{rest: data}

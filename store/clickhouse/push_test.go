@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/dbtest"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -57,7 +58,7 @@ func wantOneOf(t *testing.T, table *Table, files ...*lcotdb.DB) {
 	t.Helper()
 	got, err := table.Nearest(t.Context(), probe, lcotdb.All)
 	if err != nil || !slices.ContainsFunc(files, func(db *lcotdb.DB) bool {
-		return equalHits(got, must(db.Nearest(t.Context(), probe, lcotdb.All)))
+		return equalHits(got, dbtest.Must(db.Nearest(t.Context(), probe, lcotdb.All)))
 	}) {
 		t.Errorf("got %d hits, which are no whole push; error %v", len(got), err)
 	}
@@ -73,15 +74,15 @@ func TestPushReplacesAndDropRemoves(t *testing.T) {
 	wantRows(t, table, 3000)
 
 	mustPush(t, table, "b", other)
-	must(cluster.Shards[0].Query(t.Context(), "OPTIMIZE TABLE "+table.name(catalogSuffix+localSuffix)+" FINAL"))
-	if s := must(table.Info(t.Context())).Sources; len(s) != 2 || s[0].Name != "a" || s[0].Records != 3000 || s[1].Bytes < 40*128 || s[1].Pushed.Year() < 2020 {
+	dbtest.Must(cluster.Shards[0].Query(t.Context(), "OPTIMIZE TABLE "+table.name(catalogSuffix+localSuffix)+" FINAL"))
+	if s := dbtest.Must(table.Info(t.Context())).Sources; len(s) != 2 || s[0].Name != "a" || s[0].Records != 3000 || s[1].Bytes < 40*128 || s[1].Pushed.Year() < 2020 {
 		t.Errorf("got %+v", s)
 	}
-	if got := must(table.Drop(t.Context(), "a")); got != (Summary{Removed: 3000}) {
+	if got := dbtest.Must(table.Drop(t.Context(), "a")); got != (Summary{Removed: 3000}) {
 		t.Errorf("got %+v", got)
 	}
 	wantOneOf(t, table, other)
-	must(table.Drop(t.Context(), "b"))
+	dbtest.Must(table.Drop(t.Context(), "b"))
 	wantOneOf(t, table, bumpFile(t, 0, 0))
 	wantRows(t, table, 0)
 	_, err := table.Drop(t.Context(), "c")
@@ -93,7 +94,7 @@ func TestPushReplacesAndDropRemoves(t *testing.T) {
 func TestRowsLeftOnUnnamedServersAreReportedAndInvisible(t *testing.T) {
 	table, db := newTable(t), bumpFile(t, 2, 100)
 	mustPush(t, table, "a", bumpFile(t, 1, 20000))
-	wantError(t, must(via(t, cluster.Shards[0].Address, table).Push(t.Context(), "a", db)).Leftover, "name every server")
+	wantError(t, dbtest.Must(via(t, cluster.Shards[0].Address, table).Push(t.Context(), "a", db)).Leftover, "name every server")
 	wantOneOf(t, table, db)
 	mustPush(t, table, "a", db)
 	wantRows(t, table, 100)
@@ -116,12 +117,12 @@ func TestOtherSettingsAreRefused(t *testing.T) {
 		}
 	}
 	mustPush(t, table, "a", newFile(t, lcotdb.Settings{Unit: lcot.Radians}, records))
-	if unit := must(table.Settings(t.Context())).Unit; unit != lcot.Hours {
+	if unit := dbtest.Must(table.Settings(t.Context())).Unit; unit != lcot.Hours {
 		t.Errorf("the table's unit became %v", unit)
 	}
 	wantRows(t, table, 10)
 
-	must(table.Drop(t.Context(), "a"))
+	dbtest.Must(table.Drop(t.Context(), "a"))
 	narrow := newFile(t, lcotdb.Settings{Config: lcot.Config{Dims: 32}}, records)
 	mustPush(t, table, "b", narrow)
 	wantOneOf(t, table, narrow)
@@ -153,7 +154,7 @@ func TestAPushAtAnyPointOfASearch(t *testing.T) {
 	replace := func() {
 		slices.Reverse(files)
 		mustPush(t, table, "a", files[0])
-		must(cluster.Shards[0].Query(t.Context(), "OPTIMIZE TABLE "+table.name(catalogSuffix+localSuffix)+" FINAL"))
+		dbtest.Must(cluster.Shards[0].Query(t.Context(), "OPTIMIZE TABLE "+table.name(catalogSuffix+localSuffix)+" FINAL"))
 	}
 	replace()
 	same := func() *Table { return table }

@@ -7,9 +7,11 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"testing"
 
 	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/dbtest"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/query"
 )
@@ -19,7 +21,7 @@ func TestSearchesEqualThoseOfOneFile(t *testing.T) {
 		"plain":     {},
 		"axial":     {Axial: true, Dims: 16},
 		"cells":     {Cells: 4},
-		"reference": {Reference: must(lcot.HistogramFrom(10*lcot.Degree, []float64{1, 3, 2})), Dims: 32},
+		"reference": {Reference: dbtest.Must(lcot.HistogramFrom(10*lcot.Degree, []float64{1, 3, 2})), Dims: 32},
 	} {
 		t.Run(name, func(t *testing.T) {
 			settings, records, table := lcotdb.Settings{Config: config}, bumps(1, 9000), newTable(t)
@@ -37,7 +39,7 @@ func compareSearches(t *testing.T, table *Table, whole *lcotdb.DB, records []lco
 	rare := query.Where(query.In("n", 5, 50, 500, 5000, 8888))
 	for _, record := range slices.Concat(bumps(2, 3), records[:2]) {
 		m := record.Measure
-		edge := must(whole.Nearest(t.Context(), m, 30))[29].Distance
+		edge := dbtest.Must(whole.Nearest(t.Context(), m, 30))[29].Distance
 		for _, k := range []int{0, 1, 10, 700} {
 			wantSame(t, table, whole, m, k)
 		}
@@ -47,13 +49,13 @@ func compareSearches(t *testing.T, table *Table, whole *lcotdb.DB, records []lco
 		wantSame(t, table, whole, m, 5, query.Ratio(1))
 		wantSame(t, table, whole, m, 5, query.Ratio(0.6), rare)
 		wantSame(t, table, whole, m, 5, query.Ratio(0.1), query.Where(query.Eq("n", 7)))
-		if got := must(table.Within(t.Context(), m, edge)); !equalHits(got, must(whole.Within(t.Context(), m, edge))) {
+		if got := dbtest.Must(table.Within(t.Context(), m, edge)); !equalHits(got, dbtest.Must(whole.Within(t.Context(), m, edge))) {
 			t.Fatalf("within %v: got %v", edge, got)
 		}
 	}
 	wantSame(t, table, whole, probe, lcotdb.All)
 	for _, record := range records[:3] {
-		if got := must(table.NearestTo(t.Context(), "", record.ID, 5)); !equalHits(got, must(whole.NearestTo(t.Context(), record.ID, 5))) {
+		if got := dbtest.Must(table.NearestTo(t.Context(), "", record.ID, 5)); !equalHits(got, dbtest.Must(whole.NearestTo(t.Context(), record.ID, 5))) {
 			t.Fatalf("nearest to %s: got %v", record.ID, got)
 		}
 	}
@@ -62,13 +64,32 @@ func compareSearches(t *testing.T, table *Table, whole *lcotdb.DB, records []lco
 		wantKind(t, err, lcotdb.ErrUnsupported)
 		return
 	}
-	twofold := must(lcot.Histogram([]float64{5, 1, 1, 1, 5, 1, 1, 1})) // two turns always tie
+	twofold := dbtest.Must(lcot.Histogram([]float64{5, 1, 1, 1, 5, 1, 1, 1})) // two turns always tie
 	wantSame(t, table, whole, twofold, 20, query.AnyRotation())
 	wantSame(t, table, whole, probe, 3, query.AnyRotation(), rare)
 }
 
+func TestASearchSkipsMostRows(t *testing.T) {
+	const rows, granule = 40000, 128
+	table, db := newTable(t), bumpFile(t, 1, rows)
+	mustPush(t, table, "a", db)
+	granulesRead := func() (total int) {
+		for _, shard := range cluster.Shards {
+			total += dbtest.Must(strconv.Atoi(dbtest.Must(shard.Query(t.Context(), "SELECT sum(value) FROM system.events WHERE event = 'SelectedMarks'"))))
+		}
+		return total
+	}
+	before, queries := granulesRead(), bumps(2, 20)
+	for _, record := range queries {
+		wantSame(t, table, db, record.Measure, 10)
+	}
+	if read := (granulesRead() - before) * granule / len(queries); read == 0 || read > rows/10 {
+		t.Errorf("a search read %d of %d rows", read, rows)
+	}
+}
+
 func TestTheWidestVectorsAndDistances(t *testing.T) {
-	at := func(angle lcot.Angle) lcot.Measure { return must(lcot.Atoms([]lcot.Angle{angle}, nil)) }
+	at := func(angle lcot.Angle) lcot.Measure { return dbtest.Must(lcot.Atoms([]lcot.Angle{angle}, nil)) }
 	records := []lcotdb.Record{{ID: "north", Measure: at(0)}, {ID: "south", Measure: at(lcot.Turn / 2)}}
 	for _, dims := range []int{2, lcot.MaxDims} {
 		table, db := newTable(t), newFile(t, lcotdb.Settings{Config: lcot.Config{Dims: dims}}, records)
@@ -111,8 +132,8 @@ func TestAwkwardTextAndFilters(t *testing.T) {
 		wantSame(t, table, db, probe, lcotdb.All, query.Where(filter))
 	}
 	for _, id := range awkwardTexts {
-		got := must(table.NearestTo(t.Context(), source, id, lcotdb.All))
-		if !equalHits(got, must(db.NearestTo(t.Context(), id, lcotdb.All))) || got[0].Source != source {
+		got := dbtest.Must(table.NearestTo(t.Context(), source, id, lcotdb.All))
+		if !equalHits(got, dbtest.Must(db.NearestTo(t.Context(), id, lcotdb.All))) || got[0].Source != source {
 			t.Errorf("nearest to %q: got %v", id, got)
 		}
 	}
@@ -124,7 +145,7 @@ func TestOneIDInSeveralSources(t *testing.T) {
 		mustPush(t, table, source, db)
 	}
 	names := func(hits []Hit, err error) (names string) {
-		for _, hit := range must(hits, err) {
+		for _, hit := range dbtest.Must(hits, err) {
 			names += hit.Source + hit.ID + " "
 		}
 		return names
@@ -174,7 +195,7 @@ func TestMissingRowsAreAnError(t *testing.T) {
 	wantError(t, err, "a shard is down")
 	wantSame(t, table, db, probe, 10)
 
-	must(other.Query(t.Context(), "TRUNCATE TABLE "+table.name(localSuffix)))
+	dbtest.Must(other.Query(t.Context(), "TRUNCATE TABLE "+table.name(localSuffix)))
 	wantError(t, searchAll(table), `the source "a" has`, "push it again")
 	_, err = table.Info(t.Context())
 	wantKind(t, err, lcotdb.ErrCorrupt)
