@@ -26,8 +26,9 @@ type Clustering struct {
 // There are fewer clusters only if there are fewer than k distinct vectors. The
 // same measures and seed always give the same result.
 //
-// It runs Lloyd's algorithm from k-means++ starts, and keeps the best of up to ten
-// runs; large inputs get fewer.
+// It runs Lloyd's algorithm from a k-means++ start until at most one measure in a
+// thousand changes cluster, or for 100 rounds. It keeps the best of up to ten runs;
+// large inputs get fewer.
 func (s *Space) KMeans(ctx context.Context, measures []Measure, k int, seed uint64) (Clustering, error) {
 	if k < 1 || k > len(measures) {
 		return Clustering{}, fmt.Errorf("k is %d; it must be from 1 to the number of measures, %d", k, len(measures))
@@ -72,14 +73,21 @@ func (l *lloyd) converge(ctx context.Context, k int, random *rand.Rand) error {
 	if err := l.seed(ctx, k, random); err != nil {
 		return err
 	}
-	var before []int
-	for round := 0; round < maxRounds && !slices.Equal(before, l.labels); round++ {
-		before = append(before[:0], l.labels...)
+	before := make([]int, len(l.labels))
+	for range maxRounds {
+		copy(before, l.labels)
 		if err := l.moveCentres(ctx); err != nil {
 			return err
 		}
 		if err := l.assign(ctx, 0); err != nil {
 			return err
+		}
+		moved := 0
+		for i, label := range l.labels {
+			moved += oneIf(label != before[i])
+		}
+		if moved <= len(l.labels)/1000 {
+			break
 		}
 	}
 	return nil

@@ -1,6 +1,14 @@
 package lcot
 
-import "math"
+import (
+	"math"
+	"unsafe"
+)
+
+// order returns the bits of p.start, which sort as it does. Every step of a merge
+// waits for them, and math.Float64bits would bring them by way of a floating-point
+// register, which makes the step a third longer.
+func order(p *piece) uint64 { return *(*uint64)(unsafe.Pointer(&p.start)) }
 
 // squaredDistance returns the integral of wrap(a - b)², in one merging pass. It
 // does without [stretches] because exact search spends its time here.
@@ -11,7 +19,7 @@ func squaredDistance(a, b curve) float64 {
 	var start, total float64
 	for i, j := uint(1), uint(1); i < uint(len(a)) && j < uint(len(b)); {
 		p, q := &a[i-1], &b[j-1]
-		endA, endB := math.Float64bits(a[i].start), math.Float64bits(b[j].start)
+		endA, endB := order(&a[i]), order(&b[j])
 		end := math.Float64frombits(min(endA, endB))
 		i += uint(oneIf(endA <= endB))
 		j += uint(oneIf(endB <= endA))
@@ -27,18 +35,21 @@ func squaredDistance(a, b curve) float64 {
 // flat. Each step of a merge waits for the one before, so it merges from both ends
 // at once, and then adds what lies between.
 func squaredSteps(a, b curve) float64 {
+	// The front is in pieces i and j, the back in k and l.
 	i, j, k, l := 0, 0, len(a)-2, len(b)-2
 	low, high, front, back := 0.0, 1.0, 0.0, 0.0
-	for range (k + l + 1) / 2 {
-		endA, endB := math.Float64bits(a[i+1].start), math.Float64bits(b[j+1].start)
+	for i+j < k+l {
+		endA, endB := order(&a[i+1]), order(&b[j+1])
 		end, gap := math.Float64frombits(min(endA, endB)), wrap(a[i].value-b[j].value)
 		front, low = front+float64((end-low)*(gap*gap)), end
-		i, j = i+oneIf(endA <= endB), j+oneIf(endA > endB)
+		inB := oneIf(endA > endB)
+		i, j = i+1-inB, j+inB
 
-		startA, startB := math.Float64bits(a[k].start), math.Float64bits(b[l].start)
+		startA, startB := order(&a[k]), order(&b[l])
 		start, gap := math.Float64frombits(max(startA, startB)), wrap(a[k].value-b[l].value)
 		back, high = back+float64((high-start)*(gap*gap)), start
-		k, l = k-oneIf(startA > startB), l-oneIf(startA <= startB)
+		inA := oneIf(startA > startB)
+		k, l = k-inA, l-1+inA
 	}
 	gap := wrap(a[i].value - b[j].value)
 	return front + back + float64((high-low)*(gap*gap))

@@ -55,13 +55,13 @@ func (l lab) racers(n int) ([]rival, error) {
 func race(ctx context.Context, racers []rival, measures []lcot.Measure, patience time.Duration) ([]time.Duration, error) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	best := make([]time.Duration, len(racers))
-	for round, began := 0, time.Now(); round == 0 || time.Since(began) < patience; round++ {
+	for round, began := 0, clock(); round == 0 || clock()-began < patience; round++ {
 		for i, racer := range racers {
-			start := time.Now()
+			start := clock()
 			if _, err := racer.matrix(ctx, measures); err != nil {
 				return nil, err
 			}
-			if took := time.Since(start); round == 0 || took < best[i] {
+			if took := clock() - start; round == 0 || took < best[i] {
 				best[i] = took
 			}
 		}
@@ -138,7 +138,7 @@ func (l lab) timingPanel(ctx context.Context, title, axis string, xs []int, size
 		if racers, err = l.racers(n); err != nil {
 			return nil, err
 		}
-		times, err := race(ctx, racers, randomAtoms(count, n, true), 200*time.Millisecond)
+		times, err := race(ctx, racers, randomAtoms(count, n, true), 100*time.Millisecond)
 		if err != nil {
 			return nil, err
 		}
