@@ -97,9 +97,14 @@ func (s *sheet) span(item string) (columns []int, err error) {
 
 // unnamedBins takes every column of numbers in a table without a header.
 func (r *Reader) unnamedBins(s *sheet, free []int) (binLayout, error) {
-	first := slices.IndexFunc(free, func(index int) bool { return s.Kind(index) == cell.Numeric })
-	free = free[max(first, 0):]
-	for len(free) > 0 && s.Kind(free[len(free)-1]) != cell.Numeric && (s.Kind(free[len(free)-1]) != cell.Blank || first < 0) {
+	// Names and empty columns may flank the bins, but among them they are faults.
+	flanks := func(index int) bool {
+		return s.holdsNames(index) || !slices.ContainsFunc(s.Sample(index), func(text []byte) bool { return len(text) > 0 })
+	}
+	for len(free) > 0 && flanks(free[0]) {
+		free = free[1:]
+	}
+	for len(free) > 0 && flanks(free[len(free)-1]) {
 		free = free[:len(free)-1]
 	}
 	if len(free) < 2 {

@@ -119,6 +119,10 @@ func (r *Reader) histogramFrom(firstEdge lcot.Angle, weights []float64) (lcot.Me
 	if r.opts.ReverseBins && len(weights) > 0 {
 		vecfile.ReverseBins(weights, len(weights)/cells)
 	}
+	if r.opts.Bins != 0 && len(weights) != cells*r.opts.Bins && !r.keptOwnBins {
+		r.keptOwnBins = true
+		r.Report.warnf("--bins", "it gathers observations, so records that are already histograms kept their own bins")
+	}
 	if len(weights) == 128 && cells == 1 {
 		r.Report.LikeSIFT = true
 	}

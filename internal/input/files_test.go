@@ -56,6 +56,9 @@ func TestContainers(t *testing.T) {
 }
 
 func TestLimits(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the limits are large")
+	}
 	var distinct strings.Builder
 	distinct.WriteString("dir\n")
 	for i := range lcot.MaxPoints + 1 {

@@ -48,7 +48,11 @@ func (r *Reader) feature() (imagehist.Feature, error) {
 	if err := r.refuseTableFlags("an image"); err != nil {
 		return imagehist.Feature{}, err
 	}
-	return imagehist.ParseFeature(r.opts.Settings.Feature)
+	feature, err := imagehist.ParseFeature(r.opts.Settings.Feature)
+	if err == nil && (r.opts.Centered || r.opts.Bins != 0 && r.opts.Bins != feature.Bins) {
+		err = fmt.Errorf("the database takes %s of each image, which --bins and --centered cannot change; leave them out", feature)
+	}
+	return feature, err
 }
 
 // walkFolder visits the plain files below a folder, outside hidden folders.

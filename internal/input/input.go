@@ -54,7 +54,10 @@ type Reader struct {
 	circle     circle
 	groups     groups
 	images     []imageFile
-	yield      func(store.Record, error) bool
+
+	yield       func(store.Record, error) bool
+	interrupted func() error
+	keptOwnBins bool
 }
 
 // NewReader checks the options.
@@ -111,7 +114,7 @@ var errStopped = errors.New("stopped")
 // next file.
 func (r *Reader) Records(ctx context.Context, paths ...string) iter.Seq2[store.Record, error] {
 	return func(yield func(store.Record, error) bool) {
-		r.yield = yield
+		r.yield, r.interrupted = yield, ctx.Err
 		if err := r.readAll(ctx, paths); err != nil && !errors.Is(err, errStopped) {
 			yield(store.Record{}, err)
 		}
@@ -177,6 +180,9 @@ func (r *Reader) reject(file string, fault error) error {
 // eachRow calls step until it returns io.EOF, and rejects each *table.RowError.
 func (r *Reader) eachRow(file string, step func() error) error {
 	for {
+		if r.Report.Rows%1024 == 0 && r.interrupted() != nil { // a workbook is in memory, past any Read
+			return r.interrupted()
+		}
 		err := step()
 		if err == nil {
 			r.Report.Rows++

@@ -74,6 +74,8 @@ func TestLongLayouts(t *testing.T) {
 		{name: "bad first row", content: "station,dir\nA,about 10\nB,20\nB,30\n", opts: byStation, refusal: "line 2: column \"dir\": \"about 10\""},
 		{name: "bad first row by numbers", content: "station,dir\nA,broken\nB,20\nB,30\n", opts: Options{Angle: "2"}, refusal: "line 2"},
 		{name: "bad first row in one column", content: "dir\nbroken\n20\n30\n", opts: Options{Angle: "1"}, refusal: "line 2"},
+		{name: "bad first row below units", content: "station,dir,t\n,deg,degC\nC,broken,broken\nB,20,1\nB,30,1\n", opts: byStation, refusal: "line 3"},
+		{name: "line break in the header", content: "\"the\nstation\",dir\nA b,1\n", opts: Options{Angle: "dir", ID: list("the station")}, want: "A b 1:1"},
 		{name: "open quote", content: "station,dir\nA,1\n\"B,2\nC,3\n", opts: byStation, refusal: "line 3: a quote"},
 		{name: "header only", content: "station,dir\n", opts: byStation, refusal: "no rows of data"},
 	}...))

@@ -27,6 +27,7 @@ func TestJSON(t *testing.T) {
 		{name: "its own unit", content: `{"id":"a","angles":[6],"unit":"hour"}`, want: "a 90:1"},
 		{name: "centered", content: `{"id":"a","bins":[1,2]}` + "\n" + `{"id":"b","bins":[1,2],"first_edge":0}`, opts: Options{Centered: true}, want: "a [1 2]@270; b [1 2]"},
 		{name: "binned", content: b, opts: Options{Bins: 2}, want: "b [3 1]"},
+		{name: "bins stay", content: a, opts: Options{Bins: 2}, warning: "kept their own bins"},
 		{name: "missing", content: `{"id":"a","angles":[999,5]}`, opts: Options{Missing: list("999")}, want: "a 5:1"},
 		{name: "where", content: a + "\n" + b, opts: Options{Where: list("year>2000")}, skipped: "1 left out by --where year>2000"},
 		{name: "unknown key", content: `{"id":"a","bins":[1],"notes":[{"x":"]"}]}`, want: "a [1]", warning: `"notes"`},

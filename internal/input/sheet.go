@@ -96,6 +96,9 @@ func (r *Reader) describeTable(file string, rows *table.Reader) {
 	if rows.HeaderLine > 0 {
 		header = fmt.Sprintf("header on line %d", rows.HeaderLine)
 	}
+	for _, line := range rows.MoreNames {
+		r.Report.notef("%s: line %d has no values, and was taken for part of the header", file, line)
+	}
 	r.Report.describe(file, "%s; %d columns; %s; data from line %d", rows.Describe(), len(rows.Names), header, rows.FirstLine)
 }
 

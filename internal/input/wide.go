@@ -23,9 +23,6 @@ type wideTable struct {
 }
 
 func (r *Reader) readWide(s *sheet) (err error) {
-	if r.opts.Bins != 0 && r.opts.Settings.Feature == "" {
-		return errors.New("--bins bins observations, but without --angle each row is read as a histogram; name the column of angles with --angle, or leave out --bins")
-	}
 	if len(s.id) == 0 {
 		s.id = s.guessID()
 	}
@@ -63,9 +60,9 @@ func (s *sheet) guessID() []*field {
 			rank = 4
 		case table.IsIDName(name) && s.isDistinct(index):
 			rank = 3
-		case index == 0 && s.Kind(0) != cell.Numeric && s.isDistinct(0) && !s.hasLabel(0):
+		case index == 0 && s.holdsNames(0) && s.isDistinct(0) && !s.hasLabel(0):
 			rank = 2
-		case s.HeaderLine == 0 && index == len(s.Names)-1 && s.Kind(index) == cell.Text && s.isDistinct(index):
+		case s.HeaderLine == 0 && index == len(s.Names)-1 && s.holdsNames(index) && s.isDistinct(index):
 			rank = 1
 		}
 		if rank > bestRank {
@@ -76,6 +73,11 @@ func (s *sheet) guessID() []*field {
 		return nil
 	}
 	return []*field{newField(s.columnAt(best))}
+}
+
+func (s *sheet) holdsNames(index int) bool {
+	kind := s.Kind(index)
+	return kind != cell.Numeric && kind != cell.Blank
 }
 
 func (s *sheet) hasLabel(index int) bool {

@@ -109,6 +109,9 @@ func TestWideBadRows(t *testing.T) {
 	checkSamples(t, append(samples,
 		sample{name: "short first row", content: "5,2,3\n1,2,3,4\n1,2,3,4\n", refusal: "line 2"},
 		sample{name: "bad first row", content: "inf,1,2,3\n1,2,3,4\n", refusal: "line 1"},
+		sample{name: "NaN at an end", content: "NaN,1,2,3\n", refusal: "line 1: column 1"},
+		sample{name: "NA at an end", content: "NA,1,2,3\n", refusal: "line 1: column 1"},
+		sample{name: "infinity at an end", content: "1,2,3,-Inf\n", refusal: "line 1: column 4"},
 		sample{name: "text between bins", content: "1,x,3\n", refusal: "line 1: column 2"},
 		sample{name: "a code", content: "id,b0,b1\na,1,999\n", opts: Options{Missing: list("999")}, refusal: "--missing-as-zero"},
 	))

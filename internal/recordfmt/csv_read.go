@@ -18,7 +18,7 @@ func SniffCSV(lines *table.Lines) (table.Options, bool) {
 	ahead, _ := lines.Peek(1)
 	line, _ := ahead.Next()
 	rest, ok := bytes.CutPrefix(line, []byte("id"))
-	if !ok || len(rest) < 2 || !strings.Contains(",;\t", string(rest[:1])) {
+	if !ok || len(rest) < 2 || !bytes.ContainsAny(rest[:1], ",;\t") {
 		return table.Options{}, false
 	}
 	opts := table.Options{Delimiter: rest[0], HeaderLine: 1, Verbatim: true}

@@ -98,9 +98,10 @@ func (p *parser) object(member func(key string) error) error {
 // quotes, or more than len(text) if it is not closed.
 func stringLength(text []byte) int {
 	for i := 1; i < len(text); i++ {
-		if text[i] == '"' {
+		switch text[i] {
+		case '"':
 			return i + 1
-		} else if text[i] == '\\' {
+		case '\\':
 			i++
 		}
 	}

@@ -93,10 +93,15 @@ func (r *Reader) Kind(column int) cell.Kind {
 	var kinds []cell.Kind
 	numbers := 0
 	for _, row := range r.sample {
-		if kind := row.kinds[column]; kind != cell.Blank {
-			if kinds = append(kinds, kind); kind == cell.Numeric {
-				numbers++
-			}
+		kind := row.kinds[column]
+		if kind != cell.Numeric && (cell.IsNaN(row.cells[column]) || cell.IsInfinite(row.cells[column])) {
+			kind = cell.Numeric // so that the cell is refused, and not taken for a name
+		}
+		if kind == cell.Numeric {
+			numbers++
+		}
+		if kind != cell.Blank {
+			kinds = append(kinds, kind)
 		}
 	}
 	switch {

@@ -19,7 +19,9 @@ type layout struct {
 	names    []string // one for each column; all empty without a header
 	rowNames bool     // the header has no cell for the first column, as R writes it
 	named    bool     // the header has every name that the caller asked for
-	doubt    string   // a guess that the user should know of
+
+	doubt     string // a guess that the user should know of
+	moreNames []int  // the lines below the header that were taken for more of it
 }
 
 // detect tries each delimiter on the lines ahead, and returns the best layout.
@@ -75,6 +77,8 @@ func (l *layout) beats(likelier *layout) bool {
 		return true // its delimiter was only seen in a title
 	case len(l.names) == 1 && (l.delimiter != NoDelimiter || l.valueShare() == 0):
 		return false
+	case l.valueShare() == 0 && likelier.valueShare() > 0 && !l.named:
+		return false
 	case len(likelier.names) == 1 && likelier.valueShare() == 0 && !likelier.named:
 		return true
 	case l.delimiter == Spaces && l.cutsAcross(likelier):
@@ -86,26 +90,34 @@ func (l *layout) beats(likelier *layout) bool {
 // cutsAcross reports whether splitting at spaces would break up the cells of
 // a table that has a true delimiter.
 func (l *layout) cutsAcross(other *layout) bool {
-	if other.delimiter == '\t' {
-		return other.evenness() > 0.9 && other.valueShare() > 0
+	if other.valueShare() == 0 {
+		return false
 	}
-	broken := 0
-	for _, row := range l.data() {
+	if other.delimiter == '\t' {
+		return other.evenness() > 0.9
+	}
+	rows, broken, top := 0, 0, other.data()[0].line
+	for _, row := range l.rows {
+		if row.line < top {
+			continue
+		}
+		rows++
 		for i, text := range row.cells {
-			if !row.kinds[i].IsValue() && bytes.IndexByte(text, other.delimiter) >= 0 {
+			// A cell that holds a space was in quotes, and may hold anything.
+			if !row.kinds[i].IsValue() && bytes.IndexByte(text, other.delimiter) >= 0 && bytes.IndexByte(text, ' ') < 0 {
 				broken++
 				break
 			}
 		}
 	}
-	return 2*broken > len(l.data())
+	return 2*broken > rows
 }
 
 // score is high when a layout finds the wanted columns, turns the text into
 // values, and gives every row the width of the header.
 func (l *layout) score() float64 {
 	score := l.valueShare() + l.evenness()/2
-	if l.header >= 0 && len(l.names) == l.width {
+	if l.header >= 0 && l.evenness() > 0.5 {
 		score += 0.3
 	}
 	if l.named {
@@ -146,10 +158,7 @@ func (l *layout) evenness() float64 {
 			even++
 		}
 	}
-	if all == 0 {
-		return 1
-	}
-	return float64(even) / float64(all)
+	return float64(even) / float64(max(all, 1))
 }
 
 // notation finds the decimal mark of the data.

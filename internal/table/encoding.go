@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -70,7 +71,7 @@ func NewLines(r io.Reader, encodingName string) (*Lines, error) {
 	if chosen != unicode.UTF8 {
 		source = chosen.NewDecoder().Reader(source)
 	}
-	return &Lines{source: source, buf: make([]byte, 0, readSize), encoding: name, strict: encodingName != ""}, nil
+	return &Lines{source: source, encoding: name, strict: encodingName != ""}, nil
 }
 
 type failingReader struct{ err error }
@@ -114,7 +115,7 @@ func (l *Lines) repair(line []byte) ([]byte, error) {
 	if bytes.Count(line, []byte{0}) > len(line)/16 {
 		return nil, fmt.Errorf("line %d: the file is not text; if it holds vectors, name their format with --format", l.number)
 	}
-	l.repaired = l.repaired[:0]
+	l.repaired = slices.Grow(l.repaired[:0], len(line)+len(line)/2)
 	run, strays := 0, 0
 	for len(line) > 0 {
 		r, size := utf8.DecodeRune(line)

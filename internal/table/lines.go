@@ -83,15 +83,15 @@ func (l *Lines) take(end int, ending string) ([]byte, error) {
 	return l.repair(line)
 }
 
-// fill reads more, after making room.
+// fill reads more, after making room. The buffer starts small, as most files are.
 func (l *Lines) fill() {
-	if cap(l.buf)-len(l.buf) < readSize/2 {
-		unread, room := l.buf[l.start:], l.buf[:0]
-		if len(unread) > cap(l.buf)/2 {
-			room = make([]byte, 0, len(unread)+min(len(unread), MaxLineBytes/2)+readSize)
+	if size := cap(l.buf); size-len(l.buf) <= min(size, readSize)/2 {
+		unread := l.buf[l.start:]
+		if size < readSize || len(unread) > size/2 {
+			l.buf = make([]byte, 0, len(unread)+min(len(unread), MaxLineBytes/2)+min(4*size+1<<10, readSize))
 		}
-		l.lf, l.cr = max(l.lf-l.start, 0), max(l.cr-l.start, 0)
-		l.buf, l.start = append(room, unread...), 0
+		l.buf = append(l.buf[:0], unread...)
+		l.lf, l.cr, l.start = max(l.lf-l.start, 0), max(l.cr-l.start, 0), 0
 	}
 	n, err := l.source.Read(l.buf[len(l.buf):cap(l.buf)])
 	l.buf, l.err = l.buf[:len(l.buf)+n], err

@@ -62,6 +62,9 @@ func takeSample(ahead Lines, delimiter byte, opts Options) (*sample, error) {
 }
 
 func newSampleRow(cells [][]byte) sampleRow {
+	for i, text := range cells {
+		cells[i] = text[:min(len(text), sampleBytes)] // which is past any name's limit
+	}
 	row := sampleRow{cells: cloneCells(cells), kinds: make([]cell.Kind, len(cells)), marked: bytes.HasPrefix(cells[0], []byte("#"))}
 	for i, text := range cells {
 		if row.kinds[i] = cell.KindOf(text); row.kinds[i].IsValue() {
@@ -106,14 +109,17 @@ func (s *sample) pad() {
 }
 
 // profile finds the width and the kinds of column that the data has. Rows vote
-// by their number of values, so that no amount of prose outvotes the data.
+// by their number and share of values, so that no amount of prose outvotes the data.
 func (s *sample) profile() {
-	const hasValues = 1000
-	votes := map[int]int{}
-	for _, row := range s.rows {
+	votes := map[int]float64{}
+	for i, row := range s.rows {
 		width := len(row.cells)
 		if votes[width]++; !row.marked {
-			votes[width] += width + hasValues*min(row.values, hasValues)
+			share := float64(row.values) / float64(width)
+			if i == 0 {
+				share /= 2 // it may be a header of angles or compass points
+			}
+			votes[width] += float64(width) + 1e6*float64(row.values)*share*share
 		}
 		if votes[width] > votes[s.width] {
 			s.width = width
@@ -123,7 +129,7 @@ func (s *sample) profile() {
 		return len(row.cells) != s.width || row.values == 0 || s.isComment(row)
 	})
 	if len(data) > 1 {
-		data = data[1:] // which may be a header of angles or compass points
+		data = data[1:] // for the same reason
 	}
 	s.kinds = make([]cell.Kind, s.width)
 	for column := range s.kinds {

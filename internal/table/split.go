@@ -79,7 +79,8 @@ func (s *splitter) splitPlain(line []byte) {
 			}
 		}
 	}
-	s.cells = append(cells, cell.Trim(line[start:]))
+	cells = append(cells, cell.Trim(line[start:]))
+	s.cells = cells
 }
 
 func (s *splitter) splitAtSpaces(line []byte) {

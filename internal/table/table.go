@@ -14,7 +14,7 @@ import (
 	"github.com/lcotdb/lcotdb/internal/table/cell"
 )
 
-// NoHeader, as Options.HeaderLine, says that the table has no header.
+// NoHeader is the Options.HeaderLine of a table without a header.
 const NoHeader = -1
 
 // Options override detection. The zero value detects everything.
@@ -40,6 +40,7 @@ type Reader struct {
 	Names      []string // one for each column; empty where the header has none
 	HeaderLine int      // 0 without a header
 	FirstLine  int      // where the data begins
+	MoreNames  []int    // lines between the two that are neither units nor comments
 	Notation   cell.Notation
 	Warnings   []string // guesses that the user should know of; Next adds more
 
@@ -68,7 +69,7 @@ func NewReader(lines *Lines, opts Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{Names: l.names, Notation: opts.Notation, opts: opts, firstKind: l.kinds[0], named: l.named}
+	r := &Reader{Names: l.names, MoreNames: l.moreNames, Notation: opts.Notation, opts: opts, firstKind: l.kinds[0], named: l.named}
 	r.split = splitter{lines: lines, delimiter: l.delimiter, verbatim: opts.Verbatim}
 	r.sample = slices.DeleteFunc(slices.Clone(l.data()), func(row sampleRow) bool {
 		return !row.fits(len(l.names)) || l.isComment(row) || totalWord(row.cells) != ""

@@ -1,24 +1,15 @@
 package table
 
 import (
-	"archive/zip"
 	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
-)
-
-// A workbook is unpacked before it is read, so its size is bounded.
-const (
-	maxWorkbookBytes = 128 << 20 // as a file, and its parts other than cells
-	maxCellBytes     = 1 << 30   // the sheets and their strings, unpacked
-	maxXMLBytes      = 16 << 20  // any other XML part, and one row or string
 )
 
 // OpenWorkbook reads one sheet of an xlsx workbook: the one that opts names, or
@@ -30,18 +21,19 @@ func OpenWorkbook(source io.Reader, opts Options) (r *Reader, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := checkArchive(data); err != nil {
+	archive, err := essentialParts(data)
+	if err != nil {
 		return nil, err
 	}
-	book, err := excelize.OpenReader(bytes.NewReader(data))
-	if err != nil {
-		return nil, damaged(err)
-	}
+	book, err := excelize.OpenReader(archive, excelize.Options{UnzipXMLSizeLimit: maxXMLBytes})
 	defer func() {
-		if r == nil {
+		if r == nil && book != nil {
 			book.Close()
 		}
 	}()
+	if err != nil {
+		return nil, damaged(err)
+	}
 	if err := useISOFormats(book); err != nil {
 		return nil, damaged(err)
 	}
@@ -70,76 +62,6 @@ func recoverDamage(err *error) {
 		*err = damaged(fmt.Errorf("%v", cause))
 	}
 }
-
-func tooLarge(limit string) error {
-	return fmt.Errorf("the workbook passes the limit of %s; save the sheet as CSV, which can have any size", limit)
-}
-
-func checkArchive(data []byte) error {
-	if len(data) > maxWorkbookBytes {
-		return tooLarge("128 MiB")
-	}
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil {
-		return damaged(err)
-	}
-	var cells, others uint64
-	for _, part := range archive.File {
-		name, size := strings.ToLower(part.Name), min(part.UncompressedSize64, 2*maxCellBytes)
-		// excelize keeps these two kinds of part on disk when they are large.
-		holdsCells := strings.HasPrefix(name, "xl/worksheets/sheet") || name == "xl/sharedstrings.xml"
-		if holdsCells && size > maxXMLBytes {
-			cells += size
-		} else {
-			others += size
-		}
-		switch {
-		case cells > maxCellBytes:
-			return tooLarge("1 GiB of unpacked cells")
-		case others > maxWorkbookBytes, !holdsCells && size > maxXMLBytes && !strings.HasPrefix(name, "xl/media/"):
-			return tooLarge("16 MiB for a part without cells, or 128 MiB for all")
-		case holdsCells:
-			if err := checkCells(part); err != nil {
-				return err
-			}
-		}
-	}
-	if !slices.ContainsFunc(archive.File, func(part *zip.File) bool { return strings.Contains(part.Name, "workbook.xml") }) {
-		return damaged(errors.New("it has no sheets"))
-	}
-	return nil
-}
-
-// checkCells finds what excelize would not report: a row or string without
-// end, which would fill memory, and XML that stops early, which would lose rows.
-func checkCells(part *zip.File) error {
-	xml, err := part.Open()
-	if err != nil {
-		return damaged(err)
-	}
-	defer xml.Close()
-	var chunk bytes.Buffer
-	var end []byte
-	for size := 0; size <= maxXMLBytes; chunk.Reset() {
-		_, err := io.CopyN(&chunk, xml, 1<<20)
-		text := chunk.Bytes()
-		end = append(end[max(0, len(end)-100):], text[max(0, len(text)-100):]...)
-		switch {
-		case errors.Is(err, io.EOF) && closingTag.Match(end):
-			return nil
-		case errors.Is(err, io.EOF):
-			return damaged(fmt.Errorf("%s is cut short", part.Name))
-		case err != nil:
-			return damaged(err)
-		}
-		if size += len(text); bytes.Contains(text, []byte("row>")) || bytes.Contains(text, []byte("si>")) || bytes.Contains(text, []byte("<row ")) {
-			size = 0
-		}
-	}
-	return tooLarge("16 MiB for one row")
-}
-
-var closingTag = regexp.MustCompile(`(worksheet\s*|sst\s*|/)>\s*$`)
 
 // useISOFormats restyles the workbook in memory. The streaming reader of
 // excelize gives a cell either raw, where a date is a bare number, or as shown,
@@ -238,7 +160,7 @@ func openSheet(book *excelize.File, sheet string, opts Options) (*Reader, error)
 		return nil, damaged(err)
 	}
 	opts.Delimiter, opts.padded = '\t', true
-	r, err := NewReader(&Lines{source: &sheetText{rows: rows}, buf: make([]byte, 0, readSize)}, opts)
+	r, err := NewReader(&Lines{source: &sheetText{rows: rows}}, opts)
 	if err != nil {
 		rows.Close()
 		return nil, err

@@ -87,8 +87,8 @@ func TestWorkbookRefusals(t *testing.T) {
 	workbook := makeWorkbook(t, false)
 	const row = `<worksheet><sheetData><row><c><v>1</v></c></row>`
 	for _, c := range []struct{ part, content, cause string }{
-		{"xl/styles.xml", strings.Repeat(" ", maxXMLBytes+1), "limit of 16 MiB for a part"},
-		{tableSheet, row + "<row>" + strings.Repeat("<c/>", maxXMLBytes/2), "limit of 16 MiB for one row"},
+		{"xl/styles.xml", strings.Repeat(" ", maxXMLBytes+1), "limit of 8 MiB for a part"},
+		{tableSheet, row + "<row>" + strings.Repeat("<c/>", maxXMLBytes/2), "limit of 8 MiB for one row"},
 		{tableSheet, row + "<row><c><v>2", "cut short"},
 	} {
 		if _, err := readRows(OpenWorkbook(withPart(t, workbook, c.part, c.content), Options{})); err == nil || !strings.Contains(err.Error(), c.cause) {

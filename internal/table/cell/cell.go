@@ -54,8 +54,11 @@ func KindOf(text []byte) Kind {
 	return Text
 }
 
-// longestValue bounds the cells that are worth trying as a value.
-const longestValue = 400
+// These bound the cells that are worth trying as a value, and worth respelling.
+const (
+	longestValue = 400
+	longestText  = 128 << 10
+)
 
 // IsMissing reports whether a cell is empty or a usual mark for a missing value.
 func IsMissing(text []byte) bool {
@@ -93,7 +96,7 @@ func String(text []byte) string {
 	if len(text) > 3 && text[0] == '=' && text[1] == '"' && bytes.IndexByte(text[2:], '"') == len(text)-3 {
 		text = text[2 : len(text)-1]
 	}
-	if isASCII(text) {
+	if len(text) > longestText || isASCII(text) {
 		return string(text)
 	}
 	return strings.ReplaceAll(norm.NFC.String(string(text)), "\u00a0", " ")

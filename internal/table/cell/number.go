@@ -113,8 +113,14 @@ func (n Notation) mark() byte {
 	return '.'
 }
 
+// IsInfinite reports whether a cell spells an infinity.
+func IsInfinite(text []byte) bool {
+	word := bytes.TrimLeft(text, "+-")
+	return len(text) < 10 && (bytes.EqualFold(word, []byte("inf")) || bytes.EqualFold(word, []byte("infinity")) || string(word) == "∞")
+}
+
 func notNumber(text []byte) error {
-	if word := strings.ToLower(string(bytes.TrimLeft(text[:min(len(text), 10)], "+-"))); word == "inf" || word == "infinity" || word == "∞" {
+	if IsInfinite(text) {
 		return fmt.Errorf("%q is infinite", text)
 	}
 	return fmt.Errorf("%.40q is not a number", text)
@@ -158,7 +164,7 @@ func splitNumber(text []byte) (parts numberParts, ok bool) {
 		s, parts.exponent = s[:at], s[at:]
 	}
 	parts.body = s
-	return parts, s != "" && strings.Trim(s, "0123456789., ") == ""
+	return parts, s != "" && s[len(s)-1] != ',' && strings.Trim(s, "0123456789., ") == ""
 }
 
 // decimalMark returns the mark that the number itself shows to be decimal. If
