@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strconv"
 	"syscall"
 	"testing"
@@ -195,7 +196,24 @@ func TestAFullDiskLosesNothing(t *testing.T) {
 	})
 }
 
+// needFaultAddresses skips a test under an emulator that gives a fault no
+// address, so that Go takes it for a nil pointer.
+func needFaultAddresses(t *testing.T) {
+	empty := Must(os.Create(Path(t)))
+	defer empty.Close()
+	page := Must(syscall.Mmap(int(empty.Fd()), 0, pageBytes, syscall.PROT_READ, syscall.MAP_SHARED))
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		_, located := recover().(interface{ Addr() uintptr })
+		if Check(t, syscall.Munmap(page)); !located {
+			t.Skip("faults have no address here")
+		}
+	}()
+	t.Log(int(page[0]) + 1)
+}
+
 func TestAFileThatChangesWhileOpenIsAnError(t *testing.T) {
+	needFaultAddresses(t)
 	store.UseSmallLimits(t)
 	soundPath, _ := worn(t)
 	sound := inUse(Must(os.ReadFile(soundPath)))
@@ -234,6 +252,7 @@ func TestAFileThatChangesWhileOpenIsAnError(t *testing.T) {
 }
 
 func TestSearchingAFileThatWasCutShortIsAnError(t *testing.T) {
+	needFaultAddresses(t)
 	path, _ := filled(t, 500)
 	db := Open(t, path, &readOnly)
 	answers(t.Context(), db)
