@@ -26,7 +26,7 @@ func (f *settingsFlags) register(cmd *cobra.Command) {
 	flags.IntVar(&f.config.Cells, "cells", 0, "a new database's records are `C` histograms end to end; 16 for SIFT")
 	flags.BoolVar(&f.config.Axial, "axial", false, "a new database's data repeats every half turn, as the direction of a line does")
 	flags.StringVar(&f.reference, "reference", "", "a new database's reference measure is the histogram in `FILE` (default: uniform)")
-	flags.StringVar(&f.feature, "feature", "", "a new database takes the `NAME`d histogram of images: hue or orientation")
+	flags.StringVar(&f.feature, "feature", "", "a new database measures each image by `NAME`: hue or orientation")
 	flags.IntVar(&f.grid, "grid", 0, "with --feature, cut each image into `G` by G cells")
 	completeWords(cmd, "feature", string(imagehist.Hue), string(imagehist.Orientation))
 	for _, flag := range []string{"dims", "cells", "grid"} {

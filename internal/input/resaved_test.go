@@ -23,9 +23,9 @@ func drawTable(t *rapid.T) ([][]string, Options) {
 	}).Draw(t, "header")
 	rows := [][]string{strings.Split(header, ",")}
 	for i := range rapid.IntRange(1, 5).Draw(t, "rows") {
-		row := []string{fmt.Sprintf(rapid.SampledFrom([]string{"A%d", "Süd Bay %d", "Hill, %d", "26%d"}).Draw(t, "name"), i)}
+		row := []string{fmt.Sprintf(rapid.SampledFrom([]string{"A%d", "Süd Bay %d", "Hill, %d", "26%d", "N%dE"}).Draw(t, "name"), i)}
 		for _, name := range rows[0][1:] {
-			pattern := map[string]string{"date": `2024-0[1-9]-1[0-9]`, "note": `|ok|NA|see log`, "year": `201[0-9]`}[name]
+			pattern := map[string]string{"date": `2024-0[1-9]-1[0-9]`, "note": `|ok|NA|see log|E|7`, "year": `201[0-9]`}[name]
 			row = append(row, rapid.StringMatching(cmp.Or(pattern, `[1-9][0-9]?(\.[0-9]{1,2})?`)).Draw(t, name))
 		}
 		rows = append(rows, row)

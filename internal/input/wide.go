@@ -45,7 +45,7 @@ func (r *Reader) readWide(s *sheet) (err error) {
 		r.Report.notef("IDs are from %s; choose others with --id", fieldLabels(s.id))
 	}
 	if unused := s.unusedColumns(t.bins.columns); len(unused) > 0 {
-		r.Report.notef("not taken for bins, and not stored: column %s; to keep one, name it with --meta or --id", s.labels(unused))
+		r.Report.notef("columns left out, since they are no bins: %s; to keep one, name it with --meta or --id", s.labels(unused))
 	}
 	return r.eachRow(s.file, t.readRow)
 }

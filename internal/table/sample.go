@@ -137,7 +137,9 @@ func (s *sample) profile() {
 		for _, row := range data {
 			counts[row.kinds[column]] += row.values
 		}
-		counts[cell.Blank] = 0
+		if counts[cell.Blank] = 0; 8*counts[cell.Text] > counts[cell.Bearing] {
+			counts[cell.Text], counts[cell.Bearing] = counts[cell.Text]+counts[cell.Bearing], 0 // names that happen to include "E"
+		}
 		for kind, count := range counts {
 			if count > 0 && count >= counts[s.kinds[column]] {
 				s.kinds[column] = cell.Kind(kind)

@@ -26,6 +26,9 @@ func (l *layout) isSubheader(i int) bool {
 // its units, a comment on it, or a row of data with bad values.
 func (l *layout) belongsBelow(header, i int) bool {
 	above, row := l.rows[header], l.rows[i]
+	if alike, _ := l.compare(row); alike > 0 && !row.marked && above.values == 0 && l.headerRank(above) >= l.width {
+		return true
+	}
 	return l.isUnits(row) || !above.marked && !row.afterGap && (row.marked || above.values == 0 && l.mayBeData(i))
 }
 
