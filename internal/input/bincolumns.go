@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -13,8 +14,13 @@ import (
 
 const chooseForm = "for one observation a row, name the column of angles with --angle; for one histogram a row, name the bins with --bin-columns FIRST..LAST; if the line is no header, add --header none"
 
-// chooseBins finds a wide table's bins. It takes a column for one only when the
-// user says so, when its name labels a bin, or when there are no names at all.
+// neverBin matches the folded names of what else a table holds: a summary, a
+// date, a place, or the parts of an observation.
+var neverBin = regexp.MustCompile(`total|sum|mean|calm|year|month|date|time|hour|dir|angle|azim|bearing|strike|θ|theta|speed|spd|weight|count|freq|height|elev|^(lat|lon)|id$|^(day|n|w[sd]?|x|y|)$`)
+
+// chooseBins finds a wide table's bins. It takes a column for one when the user
+// says so, when its name labels a bin, when there are no names at all, or, with
+// a warning, when the table has nothing else but its IDs.
 func (r *Reader) chooseBins(s *sheet) (binLayout, error) {
 	if len(r.opts.BinColumns) > 0 {
 		return r.givenBins(s)
@@ -33,6 +39,12 @@ func (r *Reader) chooseBins(s *sheet) (binLayout, error) {
 	}
 	families := labelFamilies(s.Names, free)
 	numeric := slices.DeleteFunc(slices.Clone(free), func(index int) bool { return s.Kind(index) != cell.Numeric })
+	if len(families) == 0 && len(numeric) == len(free) && len(free) >= 3 && len(s.id) > 0 && s.isDistinct(s.id[0].column.index) {
+		if !slices.ContainsFunc(free, func(index int) bool { return neverBin.MatchString(cell.Fold(s.Names[index])) }) {
+			r.warnOfOrder(s, free)
+			return inOrder(free), nil
+		}
+	}
 	if len(families) == 0 || families[0][0].kind == numberLabel && families[0][0].affix != "" && len(numeric) >= 2*len(families[0]) {
 		return binLayout{}, fmt.Errorf("line %d: the columns %s do not name bins; %s", s.HeaderLine, s.labels(free), chooseForm)
 	}
@@ -72,8 +84,13 @@ func (r *Reader) givenBins(s *sheet) (binLayout, error) {
 			return layout, fmt.Errorf("line %d: the columns %s %w", s.HeaderLine, s.labels(columns), err)
 		}
 	}
-	r.Report.warnf(s.file, "the names %s do not place the bins evenly round the circle, so they were taken in the order given; --centered puts the first one's centre at 0", s.labels(columns))
+	r.warnOfOrder(s, columns)
 	return inOrder(columns), nil
+}
+
+func (r *Reader) warnOfOrder(s *sheet, columns []int) {
+	r.Report.warnf(s.file, "the names %s do not say where on the circle they lie, so they were taken for equal bins in the order given; "+
+		"choose others with --bin-columns, or put the first one's centre at 0 with --centered", s.labels(columns))
 }
 
 // span returns the columns of COL or FIRST..LAST.

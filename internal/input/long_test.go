@@ -62,6 +62,7 @@ func TestLongLayouts(t *testing.T) {
 		{name: "names with spaces and numbers", content: "station,dir\nPlot 12 of 14,350\nPlot 13 of 14,10\n", opts: Options{Angle: "2", ID: list("1")}, want: "Plot 12 of 14 350:1; Plot 13 of 14 10:1"},
 		{name: "tabs and such names", content: "Site 12\t350\nSite 13\t10\n", opts: Options{Angle: "2", ID: list("1")}, want: "Site 12 350:1; Site 13 10:1"},
 		{name: "names like values", content: "site,dir,note\na,10,b\n7,20,e\n", opts: Options{Angle: "2", ID: list("1")}, want: "a 10:1; 7 20:1"},
+		{name: "aligned names with spaces", content: "Site  Wind Dir   Air Temp\nA     350        4\n", opts: Options{Angle: "wind dir"}, want: "f 350:1"},
 		{name: "IDs with a hash", content: "station,dir\n#1,350\n#2,10\n", opts: byStation, want: "#1 350:1; #2 10:1"},
 		{name: "total", content: "station,dir\nA,100\nA,20\nTotal,120\nMean,60\n", opts: byStation, want: "A 20:1 100:1", warning: "line 4 was passed over"},
 		{name: "total as a group", content: "station,dir\nA,100\nTotal,20\nTotal,120\n", opts: byStation, want: "A 100:1; Total 20:1 120:1"},

@@ -41,6 +41,8 @@ func (r *Reader) readTable(ctx context.Context, src *source, lines *table.Lines)
 	}
 	defer func() {
 		rows.Close()
+		r.Report.Rows += rows.CommentedOut
+		r.Report.skip("commented out").Rows += rows.CommentedOut
 		for _, warning := range rows.Warnings {
 			r.Report.warnf(src.name, "%s", warning)
 		}

@@ -12,7 +12,13 @@ import (
 
 // isAside reports whether a row is a comment, a note or the header again.
 func (r *Reader) isAside(cells [][]byte, used int) bool {
-	if r.repeatsHeader(cells) || r.isComment(cells) || isFence(cells[0]) {
+	if r.repeatsHeader(cells) || isFence(cells[0]) {
+		return true
+	}
+	if r.isComment(cells) {
+		if len(cells) == len(r.Names) && slices.ContainsFunc(cells, isValue) {
+			r.CommentedOut++
+		}
 		return true
 	}
 	if used > 1 || !r.isNote(cells) {

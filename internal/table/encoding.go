@@ -135,6 +135,9 @@ func (l *Lines) repair(line []byte) ([]byte, error) {
 		}
 		l.repaired, line = utf8.AppendRune(l.repaired, r), line[size:]
 	}
+	if len(l.repaired) > MaxLineBytes {
+		return nil, tooLong(l.number)
+	}
 	if l.guessed == 0 {
 		l.guessed = l.number
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"regexp"
 	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/table/cell"
@@ -21,10 +22,11 @@ type sampleRow struct {
 	lastLine int
 	cells    [][]byte
 	kinds    []cell.Kind
-	values   int  // how many of the cells are values
-	marked   bool // it starts with #
-	quoted   bool // its first cell is in quotes
-	afterGap bool // an empty row lies above it
+	values   int    // how many of the cells are values
+	marked   bool   // it starts with #
+	quoted   bool   // its first cell is in quotes
+	afterGap bool   // an empty row lies above it
+	prose    string // the whole line, if it was cut at spaces and has no values
 }
 
 // A sample is the start of a table, cut at one delimiter.
@@ -52,13 +54,34 @@ func takeSample(ahead Lines, delimiter byte, opts Options) (*sample, error) {
 		}
 		row := newSampleRow(cells)
 		row.line, row.lastLine, row.quoted, row.afterGap = split.line, ahead.number, split.quoted, gap
+		if delimiter == Spaces && row.values == 0 && row.line == row.lastLine && len(split.raw) < sampleBytes {
+			row.prose = string(cell.Trim(split.raw))
+		}
 		s.rows, gap = append(s.rows, row), false
 	}
 	if opts.padded {
 		s.pad()
 	}
 	s.profile()
+	s.joinSpacedNames()
 	return s, nil
+}
+
+var wideGap = regexp.MustCompile(`\s{2,}|\t`)
+
+// joinSpacedNames mends a header such as "Wind Dir  Air Temp" over aligned columns.
+func (s *sample) joinSpacedNames() {
+	for i, row := range s.rows {
+		if len(row.cells) <= s.width || row.marked || s.width < 2 {
+			continue
+		}
+		if names := wideGap.Split(row.prose, -1); len(names) == s.width {
+			s.rows[i].cells, s.rows[i].kinds = nil, slices.Repeat([]cell.Kind{cell.Text}, s.width)
+			for _, name := range names {
+				s.rows[i].cells = append(s.rows[i].cells, []byte(name))
+			}
+		}
+	}
 }
 
 func newSampleRow(cells [][]byte) sampleRow {

@@ -37,8 +37,9 @@ type splitter struct {
 	delimiter byte
 	verbatim  bool // do not trim inside quotes
 
-	line   int  // where the last row began
-	quoted bool // its first cell was in quotes
+	line   int    // where the last row began
+	quoted bool   // its first cell was in quotes
+	raw    []byte // its first line
 	cells  [][]byte
 	text   []byte // the cells of a row with quotes, end to end
 	spans  []span
@@ -55,7 +56,7 @@ func (s *splitter) next() ([][]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.line, s.quoted, s.cells = s.lines.number, false, s.cells[:0]
+	s.line, s.quoted, s.raw, s.cells = s.lines.number, false, line, s.cells[:0]
 	switch {
 	case bytes.IndexByte(line, '"') >= 0:
 		err = s.splitQuoted(line)

@@ -12,10 +12,10 @@ import (
 // names. When in doubt it is data, where a bad value gets an error.
 func (l *layout) isSubheader(i int) bool {
 	row := l.rows[i]
-	if l.isComment(row) {
-		return true
-	}
 	alike, unlike := l.compare(row)
+	if l.isComment(row) {
+		return alike == 0 || len(row.cells) != l.width // data that is commented out gets counted
+	}
 	if alike > 0 && (alike > 1 || unlike < 4) || !row.fits(min(l.width, filled(l.rows[l.header].cells))) && !row.fits(l.width) {
 		return false
 	}

@@ -44,6 +44,9 @@ type Reader struct {
 	Notation   cell.Notation
 	Warnings   []string // guesses that the user should know of; Next adds more
 
+	// CommentedOut counts the comments so far that would otherwise be rows of data.
+	CommentedOut int
+
 	split     splitter
 	opts      Options
 	sample    []sampleRow
