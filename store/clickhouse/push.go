@@ -58,7 +58,7 @@ func (t *Table) Drop(ctx context.Context, source string) (Summary, error) {
 	if latest.state == "" {
 		first := slices.IndexFunc(c, func(e entry) bool { return e.Name == source })
 		if first < 0 {
-			return Summary{}, fmt.Errorf("the source %q: %w", source, lcotdb.ErrNotFound)
+			return Summary{}, missingSource(source)
 		}
 		latest = c[first]
 	}

@@ -87,7 +87,7 @@ func newPlan(k int, opts []query.Option) (plan.Plan, error) {
 func (t *Table) findCell(ctx context.Context, v *view, source, id string) (uint64, error) {
 	pushes := slices.DeleteFunc(v.entries(), func(e entry) bool { return source != "" && e.Name != source })
 	if len(pushes) == 0 && source != "" {
-		return 0, fmt.Errorf("the source %q: %w", source, lcotdb.ErrNotFound)
+		return 0, missingSource(source)
 	}
 	var unseen int64
 	for _, e := range pushes {

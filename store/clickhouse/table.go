@@ -98,6 +98,15 @@ type Source struct {
 	Pushed  time.Time
 }
 
+// A missingSource is an lcotdb.ErrNotFound, whose own words speak of a record.
+type missingSource string
+
+func (name missingSource) Error() string {
+	return fmt.Sprintf("the table has no source %q", string(name))
+}
+
+func (missingSource) Unwrap() error { return lcotdb.ErrNotFound }
+
 // Info lists the sources. It counts their rows on every shard too, and returns
 // lcotdb.ErrCorrupt if one has not the number that was pushed.
 func (t *Table) Info(ctx context.Context) (Info, error) {
