@@ -190,7 +190,11 @@ func (a *app) printWarnings(report *input.Report) {
 
 // describeRows says how many rows were read, and why some were skipped.
 func describeRows(report *input.Report) string {
-	text := "read " + plural(report.Rows, "row")
+	noun := "row"
+	if report.Pictures > 0 && report.Pictures == report.Rows {
+		noun = "file"
+	}
+	text := "read " + plural(report.Rows, noun)
 	if skipped := skippedRows(report); skipped > 0 {
 		text += fmt.Sprintf(", skipped %d: %s", skipped, report.SkippedText())
 	}

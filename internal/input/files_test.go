@@ -131,7 +131,7 @@ func TestImages(t *testing.T) {
 			t.Errorf("got %s at %v, want %v", records[i].ID, mean, want)
 		}
 	}
-	if got := r.Report.SkippedText(); got != "1 with no color or no gradient, 1 not an image, 1 invalid" || !strings.HasPrefix(r.Report.Warnings[0], "grey.png: ") {
+	if got := r.Report.SkippedText(); got != "1 with nothing to measure, 1 not an image, 1 invalid" || !strings.HasPrefix(r.Report.Warnings[0], "grey.png: ") {
 		t.Errorf("skipped %q, and warned %q", got, r.Report.Warnings)
 	}
 }

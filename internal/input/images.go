@@ -164,6 +164,7 @@ func (r *Reader) readImageStream(src *source) error {
 
 func (r *Reader) emitImage(file imageFile) error {
 	r.Report.Rows++
+	r.Report.Pictures++
 	name := displayName(file.path)
 	record := store.Record{ID: filepath.ToSlash(filepath.Clean(file.path)), Measure: file.measure}
 	if file.path == stdinPath {
@@ -179,7 +180,7 @@ func (r *Reader) emitImage(file imageFile) error {
 	case errors.Is(err, imagehist.ErrNotImage) && file.inFolder:
 		r.Report.skip("not an image").Rows++
 	case errors.Is(err, imagehist.ErrNoColor) || errors.Is(err, imagehist.ErrNoGradient):
-		r.Report.skip("with no color or no gradient").Rows++
+		r.Report.skip("with nothing to measure").Rows++
 		// Each is named, past the usual limit on warnings.
 		r.Report.Warnings = append(r.Report.Warnings, fmt.Sprintf("%s: %v (skipped)", name, err))
 	case err != nil:

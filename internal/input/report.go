@@ -15,6 +15,7 @@ const (
 // A Report says what a Reader has met so far.
 type Report struct {
 	Rows     int // rows, lines of JSON, vectors and images
+	Pictures int // the rows that were images, or other files in their folders
 	Records  int
 	Warnings []string // things that may make the result wrong
 	Notes    []string // choices that were made for the user
