@@ -109,6 +109,19 @@ func (g *gauge) measure(slot int) {
 	}
 }
 
+// measureTwins is measure for a leaf of equal vectors. Real data can have
+// thousands of one, and a search would otherwise visit them all as ties.
+func (g *gauge) measureTwins(leaf int) {
+	first, end := g.tree.slotsUnder(0, leaf)
+	if offset, squared := kernel.Scan(g.Vector, g.tree.vector(first), g.limit); offset == 0 {
+		for slot := first; slot < end; slot++ {
+			if g.allows(slot) && !g.visit(slot, squared) {
+				return
+			}
+		}
+	}
+}
+
 // scan is measure for the allowed slots of a range.
 func (g *gauge) scan(first, end int) {
 	rowBytes := 2 * g.tree.width
@@ -131,9 +144,10 @@ func (g *gauge) scan(first, end int) {
 
 func (g *gauge) allows(slot int) bool { return g.Allowed == nil || g.Allowed.has(slot) }
 
-func (g *gauge) visit(slot int, squared uint64) {
-	g.Visitor.Visit(slot, squared)
+func (g *gauge) visit(slot int, squared uint64) (wantsTwins bool) {
+	wantsTwins = g.Visitor.Visit(slot, squared)
 	g.refreshReach()
+	return wantsTwins
 }
 
 func firstLanes(n int) uint16 { return uint16(1<<min(n, kernel.Lanes) - 1) }

@@ -19,12 +19,13 @@ const flatBelow = 512
 // may differ between kinds of processor.
 //
 // Radii has a number for each vector, which stands for something that lies
-// within that distance of it; see [Probe.UseRadii].
-func Build(ctx context.Context, width int, vectors [][]uint16, radii []float64) ([]byte, error) {
-	return build(ctx, width, vectors, radii, len(radii) < flatBelow)
+// within that distance of it; see [Probe.UseRadii]. Allocate, unless nil,
+// provides the zeroed memory for the tree.
+func Build(ctx context.Context, width int, vectors [][]uint16, radii []float64, allocate func(size int) []byte) ([]byte, error) {
+	return build(ctx, width, vectors, radii, allocate, len(radii) < flatBelow)
 }
 
-func build(ctx context.Context, width int, vectors [][]uint16, radii []float64, flat bool) ([]byte, error) {
+func build(ctx context.Context, width int, vectors [][]uint16, radii []float64, allocate func(int) []byte, flat bool) ([]byte, error) {
 	count := len(radii)
 	if width < 1 || width > maxWidth || count > maxCount || len(vectors) != count ||
 		slices.ContainsFunc(vectors, func(v []uint16) bool { return len(v) != width }) {
@@ -37,7 +38,10 @@ func build(ctx context.Context, width int, vectors [][]uint16, radii []float64, 
 		cores: make(chan struct{}, runtime.GOMAXPROCS(0)-1),
 	}
 	_, size := b.sectionSizes()
-	data := make([]byte, size, size+headerBytes) // so that appending a checksum copies nothing
+	if allocate == nil {
+		allocate = func(size int) []byte { return make([]byte, size) }
+	}
+	data := allocate(int(size))
 	b.attach(data)
 	for row := range b.order {
 		b.order[row] = entry(row)
@@ -134,6 +138,11 @@ func (b *builder) buildNode(level, j int) summary {
 	}
 	if level > 1 {
 		b.measureFromVantage(level, j)
+	} else {
+		first, end := b.slotsUnder(level, j)
+		for _, e := range b.order[first:end] { // for the leaves, once the twig is split
+			kernel.PrefetchVector(b.input[e.row()])
+		}
 	}
 	return b.buildChildren(level, j, 0, b.children(level, j))
 }
@@ -191,6 +200,9 @@ func (b *builder) buildChild(level, j, child int, members []entry) summary {
 
 func (b *builder) buildLeaf(j int) summary {
 	first, end := b.slotsUnder(0, j)
+	if b.sortTwins(b.order[first:end]) {
+		b.twins[j>>3] |= 1 << (j & 7) // one goroutine builds all of a twig
+	}
 	b.fillSlots(first, end)
 	leaf, start := b.leaf(j), b.points[b.order[first].row()]
 	all := summary{low: start, high: start}
@@ -203,6 +215,17 @@ func (b *builder) buildLeaf(j int) summary {
 		all.bulge = max(all.bulge, b.radiusSteps(first+lane))
 	}
 	return all
+}
+
+// sortTwins reports whether members all have one vector, and if so orders them by row.
+func (b *builder) sortTwins(members []entry) bool {
+	for _, e := range members[1:] {
+		if !slices.Equal(b.input[e.row()], b.input[members[0].row()]) {
+			return false
+		}
+	}
+	slices.SortFunc(members, func(a, b entry) int { return a.row() - b.row() })
+	return true
 }
 
 func (b *builder) fillSlots(first, end int) {

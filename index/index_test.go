@@ -35,7 +35,7 @@ func (n *nearest) Reach() float64 {
 	return n.best[n.k-1].distance
 }
 
-func (n *nearest) Visit(slot int, squared uint64) {
+func (n *nearest) Visit(slot int, squared uint64) bool {
 	n.visits[slot]++
 	f := found{math.Sqrt(float64(squared)), n.tree.Row(slot)}
 	if n.useRadii {
@@ -44,6 +44,7 @@ func (n *nearest) Visit(slot int, squared uint64) {
 	at, _ := slices.BinarySearchFunc(n.best, f, byDistanceThenRow)
 	n.best = slices.Insert(n.best, at, f)
 	n.best = n.best[:min(n.k, len(n.best))]
+	return at < n.k
 }
 
 func circularDistance(a, b []uint16) float64 {
@@ -98,7 +99,7 @@ func newFixture(tb testing.TB, random *rand.Rand, makeVector maker, count, width
 		f.vectors[i], radii[i] = makeVector(random, width), 3000*math.Pow(random.Float64(), 8)
 	}
 	var err error
-	if f.data, err = build(tb.Context(), width, f.vectors, radii, flat); err != nil {
+	if f.data, err = build(tb.Context(), width, f.vectors, radii, nil, flat); err != nil {
 		tb.Fatal(err)
 	}
 	if f.tree, err = Open(f.data); err != nil {
@@ -242,7 +243,7 @@ func TestVerifyFindsDamageInEverySection(t *testing.T) {
 	tree := f.tree
 	for name, section := range map[string][]byte{
 		"axes": tree.axes, "boxes": tree.boxes, "shells": tree.shells, "sketches": tree.sketches,
-		"vectors": tree.vectors, "rows": tree.rows, "slots": tree.slots, "radii": tree.radii, "bulges": tree.bulges,
+		"vectors": tree.vectors, "rows": tree.rows, "slots": tree.slots, "radii": tree.radii, "bulges": tree.bulges, "twins": tree.twins,
 	} {
 		saved := slices.Clone(section)
 		for i := range section {
@@ -259,14 +260,14 @@ func TestRefusals(t *testing.T) {
 	f := newFixture(t, rand.New(rand.NewPCG(5, 0)), makers["uniform"], 600, 8, false)
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Build(cancelled, 8, f.vectors, make([]float64, 600)); !errors.Is(err, context.Canceled) {
+	if _, err := Build(cancelled, 8, f.vectors, make([]float64, 600), nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled build gave %v", err)
 	}
 	probe := Probe{Vector: f.vectors[0], Visitor: &nearest{tree: f.tree, k: 1, visits: map[int]int{}}}
 	if err := f.tree.Search(cancelled, probe); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled search gave %v", err)
 	}
-	if _, err := Build(t.Context(), 9, f.vectors, make([]float64, 600)); err == nil {
+	if _, err := Build(t.Context(), 9, f.vectors, make([]float64, 600), nil); err == nil {
 		t.Error("vectors of the wrong width were taken")
 	}
 	if probe.Vector = probe.Vector[1:]; f.tree.Search(t.Context(), probe) == nil {

@@ -27,8 +27,9 @@ type Visitor interface {
 	Reach() float64
 
 	// Visit is called once for each slot within reach, roughly nearest first,
-	// and for some that are not.
-	Visit(slot int, squaredDistance uint64)
+	// and for some that are not. If it returns false, the search may pass over
+	// slots that have the same vector and a higher row.
+	Visit(slot int, squaredDistance uint64) (wantsTwins bool)
 }
 
 // A crew is the reusable memory of one call of Search.

@@ -83,7 +83,7 @@ func (w *walker) sweepTwig(j int, shared bool) {
 		return
 	}
 	before := w.read
-	w.openTwig(j, true)
+	w.openTwig(j)
 	if shared {
 		w.drain()
 	}

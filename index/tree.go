@@ -39,11 +39,12 @@ import (
 //	slots     count × u32: the slot that each row was put in
 //	radii     count × u16, by slot
 //	bulges    for each node, 16 × u16: the largest radius under each child
+//	twins     a bit for each leaf whose vectors are all equal, and in order of row
 //
 // Blocks are those of package kernel. There are no pointers: node j of a level
 // has the children 16j to 16j+15 on the next, so the count fixes the shape and
 // no damage can lead a search in circles. A tree of gain 0 is flat: it has no
-// axes, boxes, shells, sketches or bulges, and is scanned.
+// axes, boxes, shells, sketches, bulges or twins, and is scanned.
 const (
 	headerBytes = 64
 	fanout      = kernel.Lanes
@@ -71,7 +72,7 @@ type Tree struct {
 	shape
 	gain float64 // the most that a unit of distance can move a sketch
 
-	axes, boxes, shells, sketches, vectors, rows, slots, radii, bulges []byte
+	axes, boxes, shells, sketches, vectors, rows, slots, radii, bulges, twins []byte
 }
 
 // shape is all that follows from a tree's count and width.
@@ -129,7 +130,7 @@ func (s *shape) children(level, j int) int {
 }
 
 // sectionSizes lists the sizes of the sections after the header.
-func (s *shape) sectionSizes() (sizes [9]int64, total int64) {
+func (s *shape) sectionSizes() (sizes [10]int64, total int64) {
 	count, width, nodes := int64(s.count), int64(s.width), int64(s.nodeCount)
 	sizes = [...]int64{
 		min(nodes, 1) * width * kernel.RowBytes,
@@ -138,6 +139,7 @@ func (s *shape) sectionSizes() (sizes [9]int64, total int64) {
 		int64(s.levelSize[0]) * leafBytes,
 		count * width * 2, count * 4, count * 4, count * 2,
 		nodes * fanout * 2,
+		int64(ceilDiv(s.levelSize[0], 8)),
 	}
 	total = headerBytes
 	for _, size := range sizes {
@@ -149,7 +151,7 @@ func (s *shape) sectionSizes() (sizes [9]int64, total int64) {
 func (t *Tree) attach(data []byte) {
 	sizes, _ := t.sectionSizes()
 	data = data[headerBytes:]
-	for i, section := range [...]*[]byte{&t.axes, &t.boxes, &t.shells, &t.sketches, &t.vectors, &t.rows, &t.slots, &t.radii, &t.bulges} {
+	for i, section := range [...]*[]byte{&t.axes, &t.boxes, &t.shells, &t.sketches, &t.vectors, &t.rows, &t.slots, &t.radii, &t.bulges, &t.twins} {
 		*section, data = data[:sizes[i]:sizes[i]], data[aligned(sizes[i]):]
 	}
 }
@@ -204,6 +206,8 @@ func (t *Tree) radiusSteps(slot int) uint16 { return le.Uint16(t.radii[2*slot:])
 func (t *Tree) vector(slot int) []byte { return t.vectors[2*t.width*slot:][:2*t.width] }
 
 func (t *Tree) leaf(j int) []byte { return t.sketches[j*leafBytes:][:leafBytes] }
+
+func (t *Tree) holdsTwins(leaf int) bool { return t.twins[leaf>>3]>>(leaf&7)&1 != 0 }
 
 // box returns the block of the boxes of a node's children.
 func (t *Tree) box(level, j int) []byte {

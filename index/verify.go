@@ -1,6 +1,7 @@
 package index
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"math"
@@ -37,6 +38,9 @@ func (t *Tree) slotProblem(slot int, vector []uint16, lifted []int16) string {
 	}
 	if t.isFlat() {
 		return ""
+	}
+	if t.holdsTwins(slot/leafSlots) && slot%leafSlots > 0 && (!bytes.Equal(t.vector(slot), t.vector(slot-1)) || t.Row(slot) < t.Row(slot-1)) {
+		return "is no twin of the slot before"
 	}
 	s := t.sketchOf(vector, lifted)
 	if s != t.storedSketch(slot) {

@@ -58,7 +58,7 @@ func (w *walker) walk(ctx context.Context, budget int, lifted []int16) (finished
 			w.openFork(level, j, next.bound())
 		} else {
 			w.opened = append(w.opened, int32(j))
-			w.openTwig(j, true)
+			w.openTwig(j)
 			if len(w.opened) == 1 {
 				w.seed()
 			}
@@ -81,15 +81,17 @@ func (w *walker) openFork(level, j int, floor uint32) {
 }
 
 // openTwig moves the pipeline on, and queues the twig's leaves.
-func (w *walker) openTwig(j int, prefetch bool) {
+func (w *walker) openTwig(j int) {
 	w.measureQueued()
-	w.siftQueued(prefetch)
+	w.siftQueued()
 	var bounds laneBounds
 	for mask := w.childrenInReach(1, j, &bounds); mask != 0; mask &= mask - 1 {
 		child := bits.TrailingZeros16(mask)
 		if leaf := j*fanout + child; w.Allowed.leafMask(leaf) != 0 {
 			w.leaves = append(w.leaves, newBranch(bounds[child], 0, leaf))
-			if prefetch {
+			if w.takesTwins(leaf) {
+				kernel.Prefetch(w.tree.vector(leaf * leafSlots))
+			} else {
 				kernel.Prefetch(w.tree.leaf(leaf))
 			}
 		}
@@ -102,43 +104,52 @@ func (w *walker) openTwig(j int, prefetch bool) {
 func (w *walker) seed() {
 	slices.Sort(w.leaves)
 	for _, leaf := range w.leaves {
-		w.sift(leaf, true)
+		w.sift(leaf)
 		w.measureQueued()
 	}
 	w.leaves = w.leaves[:0]
 }
 
 func (w *walker) drain() {
-	w.siftQueued(true)
+	w.siftQueued()
 	w.measureQueued()
 }
 
-func (w *walker) siftQueued(prefetch bool) {
+func (w *walker) siftQueued() {
 	for _, leaf := range w.leaves {
-		w.sift(leaf, prefetch)
+		w.sift(leaf)
 	}
 	w.leaves = w.leaves[:0]
 }
 
 // sift queues the slots of a leaf that their sketches cannot rule out.
-func (w *walker) sift(leaf branch, prefetch bool) {
+func (w *walker) sift(leaf branch) {
 	if leaf.bound() > w.sketchLimit {
 		return
 	}
 	_, j := leaf.node()
+	if w.takesTwins(j) {
+		w.measureTwins(j)
+		return
+	}
 	var bounds laneBounds
-	for mask := w.slotsInReach(j, &bounds); mask != 0; mask &= mask - 1 {
+	mask := w.slotsInReach(j, &bounds)
+	if mask != 0 {
+		kernel.Prefetch(w.tree.rows[4*leafSlots*j:][:1]) // a visitor will want them
+	}
+	for ; mask != 0; mask &= mask - 1 {
 		lane := bits.TrailingZeros16(mask)
-		w.queueSlot(j*leafSlots+lane, bounds[lane], prefetch)
+		w.queueSlot(j*leafSlots+lane, bounds[lane])
 	}
 	w.read += leafBytes
 }
 
-func (w *walker) queueSlot(slot int, bound uint32, prefetch bool) {
+// takesTwins is false with radii, in which equal vectors may differ.
+func (w *walker) takesTwins(leaf int) bool { return w.tree.holdsTwins(leaf) && !w.UseRadii }
+
+func (w *walker) queueSlot(slot int, bound uint32) {
 	w.slots = append(w.slots, newBranch(bound, 0, slot))
-	if prefetch {
-		kernel.Prefetch(w.tree.vector(slot))
-	}
+	kernel.Prefetch(w.tree.vector(slot))
 }
 
 func (w *walker) measureQueued() {
@@ -157,7 +168,7 @@ func (w *walker) measureAllowed() {
 	for i, word := range w.Allowed {
 		for ; word != 0; word &= word - 1 {
 			if slot := i*64 + bits.TrailingZeros64(word); slot < w.tree.count {
-				w.queueSlot(slot, 0, true)
+				w.queueSlot(slot, 0)
 			}
 		}
 		if len(w.slots) >= 32 {

@@ -96,28 +96,6 @@ func (r *runner) run(ctx context.Context, snapshot *store.Snapshot, hits [][]Hit
 	return err
 }
 
-// searchExactly first finds the k nearest embeddings. The worst of their exact
-// distances bounds the answer, so the real search starts with a short reach.
-func (r *runner) searchExactly(ctx context.Context, snapshot *store.Snapshot, k int, radius lcot.Angle) error {
-	if k < snapshot.Len() {
-		if err := r.search(ctx, snapshot); err != nil {
-			return err
-		}
-	}
-	for _, t := range r.targets {
-		bound := radius
-		if found := t.ranking.finish(); len(found) == k {
-			var worst lcot.Angle
-			for _, c := range found {
-				worst = max(worst, t.exactDistance(c))
-			}
-			bound = min(bound, worst)
-		}
-		t.begin(k, bound, true)
-	}
-	return r.search(ctx, snapshot)
-}
-
 func (r *runner) search(ctx context.Context, snapshot *store.Snapshot) error {
 	for i, segment := range snapshot.Segments() {
 		opened, err := segment.Index()

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb/index"
+	"github.com/lcotdb/lcotdb/internal/kernel"
 	"github.com/lcotdb/lcotdb/internal/plan"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/store"
@@ -19,12 +20,10 @@ type target struct {
 	vectors   []uint16 // of the turns
 
 	ranking ranking
-	exact   bool    // the ranking is by exact distance
-	reach   float64 // in the index's units
+	exact   bool        // the ranking is by exact distance
+	reach   float64     // in the index's units
+	pending []candidate // to be integrated; their keys are lower bounds
 }
-
-// rounding covers the error of float64 arithmetic in an exact distance near zero.
-const rounding = 1e-7 * lcot.Turn
 
 // A turn is the query at one rotation, and the index.Visitor for it.
 type turn struct {
@@ -99,10 +98,10 @@ func (t *target) appendProbes(probes []index.Probe, allowed index.SlotSet) []ind
 }
 
 // begin starts a ranking. Its keys are squared distances between embeddings, or
-// the bits of exact distances, which sort as those do.
+// exactKeys.
 func (t *target) begin(k int, radius lcot.Angle, exact bool) {
-	t.exact = exact
-	limit := math.Float64bits(math.Abs(float64(radius)))
+	t.exact, t.pending = exact, t.pending[:0]
+	limit := exactKey(radius)
 	if !exact {
 		limit = plan.SquaredRadius(t.runner.space, radius)
 	}
@@ -130,52 +129,44 @@ func (t *target) updateReach() {
 // Reach implements index.Visitor.
 func (u *turn) Reach() float64 { return u.reach }
 
-// Visit implements index.Visitor. The cheap reasons to pass a record over come first.
-func (u *turn) Visit(slot int, squared uint64) {
-	r := u.runner
-	if u.exact && u.rulesOut(slot) {
-		return
+// Visit implements index.Visitor.
+func (u *turn) Visit(slot int, squared uint64) (wantsTwins bool) {
+	if u.exact {
+		u.visitExactly(slot)
+		return true
 	}
-	c := candidate{key: squared, place: place{r.segment, r.tree.Row(slot)}, turn: u.number}
+	c, ok := u.candidateAt(slot, squared)
+	if ok && !u.ranking.wants(&c) {
+		return false // a higher row is a later ID
+	}
+	if ok && u.mayBeHit(c.place) {
+		u.admit(c)
+	}
+	return true
+}
+
+func (u *turn) candidateAt(slot int, key uint64) (c candidate, ok bool) {
+	r := u.runner
+	c = candidate{key: key, place: place{r.segment, r.tree.Row(slot)}, turn: u.number}
 	if c.row < 0 {
 		r.fail(r.segment.IndexDamage("a slot has no row"))
-		return
 	}
-	if !u.exact && !u.ranking.wants(&c) || c.place == u.self || r.segment.IsDead(c.row) {
-		return
-	}
-	if u.exact {
-		if c.key = math.Float64bits(float64(u.exactDistance(c))); !u.ranking.wants(&c) {
-			return
-		}
-	}
-	if r.callsFunc {
-		passes, err := matches(r.segment, c.row, &r.plan.Filter)
+	return c, c.row >= 0
+}
+
+func (t *target) mayBeHit(p place) bool { return p != t.self && !p.segment.IsDead(p.row) }
+
+// admit ranks a candidate that the ranking wants. The caller's function is the
+// costliest test, so it comes last.
+func (t *target) admit(c candidate) {
+	if r := t.runner; r.callsFunc {
+		passes, err := matches(c.segment, c.row, &r.plan.Filter)
 		if r.fail(err); !passes {
 			return
 		}
 	}
-	u.ranking.add(c)
-	u.updateReach()
-}
-
-// rulesOut spares an exact search most of the records that it would have to read.
-func (u *turn) rulesOut(slot int) bool {
-	r := u.runner
-	r.vector = r.tree.AppendVector(r.vector[:0], slot)
-	record := lcot.Embedding{Vector: r.vector, Residual: lcot.Angle(r.tree.Radius(slot)) * r.space.Step()}
-	return u.sieve.Bound(record) > u.distance(u.ranking.limit)+rounding
-}
-
-func (t *target) exactDistance(c candidate) lcot.Angle {
-	r := t.runner
-	m, shift, err := c.segment.Measure(c.row)
-	if err != nil {
-		r.fail(err)
-		return lcot.Turn
-	}
-	r.space.MapInto(&r.stored, m, shift)
-	return r.space.MapDistance(&t.turns[c.turn].continuous, &r.stored)
+	t.ranking.add(c)
+	t.updateReach()
 }
 
 // hits copies the results out of the snapshot.
@@ -195,6 +186,7 @@ func (t *target) hits() ([]Hit, error) {
 	size := 0
 	for _, c := range found {
 		size += len(c.id())
+		kernel.Prefetch(c.id())
 	}
 	ids.Grow(size)
 	hits := make([]Hit, len(found))

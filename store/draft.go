@@ -2,9 +2,10 @@ package store
 
 import (
 	"bytes"
-	"cmp"
-	"encoding/binary"
 	"slices"
+	"sync"
+
+	"github.com/lcotdb/lcotdb/internal/arena"
 )
 
 // limits bound a write's memory. Tests lower them to reach every path quickly.
@@ -15,7 +16,7 @@ type limits struct {
 	chunkRecords  int // that one goroutine embeds at a time
 }
 
-var defaultLimits = limits{segmentWeight: 256 << 20, volumeBytes: 1 << offsetBits, stageBytes: 16 << 20, chunkRecords: 512}
+var defaultLimits = limits{segmentWeight: 256 << 20, volumeBytes: 1 << offsetBits, stageBytes: 8 << 20, chunkRecords: 512}
 
 // A draft is a segment in the making. Its records go to volumes as they come,
 // and only what the index needs stays in memory.
@@ -24,7 +25,8 @@ type draft struct {
 	width   int
 	entries []entry
 	ids     []byte
-	vectors [][]uint16 // vectorsPerPage entries each, so that growing copies nothing
+	vectors [][]uint16  // in pages, so that growing copies nothing
+	memory  arena.Arena // of the pages
 	terms   termSet
 
 	// The rows so far, in the order of their IDs, from the first settled entries.
@@ -49,7 +51,7 @@ type entry struct {
 }
 
 const (
-	vectorsPerPage = 1024
+	vectorsPerPage = 1 << 15
 	entryWeight    = 64
 )
 
@@ -82,15 +84,17 @@ type item struct {
 
 // add copies an item. It returns a volume if the item filled one.
 func (d *draft) add(it *item) (full []part) {
-	if len(d.entries)%vectorsPerPage == 0 {
-		// A small write, which is the common one, pays only for what it uses.
-		d.vectors = append(d.vectors, make([]uint16, 0, min(len(d.entries)+1, vectorsPerPage)*d.width))
+	switch count := len(d.entries); {
+	case count == 0: // a small write, which is the common one, pays only for what it uses
+		d.vectors = [][]uint16{nil}
+	case count%vectorsPerPage == 0:
+		d.vectors = append(d.vectors, d.memory.Words(vectorsPerPage * d.width)[:0])
 	}
 	page := &d.vectors[len(d.vectors)-1]
-	*page = slices.Grow(*page, d.width)[:len(*page)+d.width]
+	*page = withRoom(*page, d.width)[:len(*page)+d.width]
 	copy((*page)[len(*page)-d.width:], it.vector)
 
-	d.ids = append(d.ids, it.id...)
+	d.ids = append(withRoom(d.ids, len(it.id)), it.id...)
 	d.weight += entryWeight + 2*d.width + len(it.id) + d.terms.add(it.meta) + len(it.frame)/4
 	e := entry{
 		idEnd: uint32(len(d.ids)), termsEnd: uint32(len(d.terms.uses)),
@@ -99,15 +103,42 @@ func (d *draft) add(it *item) (full []part) {
 	if len(it.meta) > 0 {
 		e.location |= hasMeta
 	}
-	d.entries = append(d.entries, e)
+	d.entries = append(withRoom(d.entries, 1), e)
 
-	if d.volume == nil && d.volumes > 0 {
-		d.volume = make([]byte, 0, d.volumeSize+d.volumeSize/64)
+	if d.volume == nil {
+		d.volume = spareVolume()
 	}
-	if d.volume = append(d.volume, it.frame...); len(d.volume) >= d.volumeSize {
+	if d.volume = append(withRoom(d.volume, len(it.frame)), it.frame...); len(d.volume) >= d.volumeSize {
 		return d.closeVolume()
 	}
 	return nil
+}
+
+// withRoom doubles a slice that is full. Append would grow a large one by a
+// quarter at a time, and leave four times its size in garbage.
+func withRoom[T any](s []T, more int) []T {
+	if len(s)+more <= cap(s) {
+		return s
+	}
+	return slices.Grow(s, max(more, len(s)))
+}
+
+// spareVolumes holds the buffers of volumes that were committed.
+var spareVolumes sync.Pool
+
+func spareVolume() []byte {
+	if spare, ok := spareVolumes.Get().(*[]byte); ok {
+		return (*spare)[:0]
+	}
+	return nil
+}
+
+func recycleVolumes(committed []part) {
+	for _, p := range committed {
+		if p.key.kind == volumePart {
+			spareVolumes.Put(&p.data)
+		}
+	}
 }
 
 func (d *draft) closeVolume() []part {
@@ -144,39 +175,6 @@ func (d *draft) outcomes(first int) []outcome {
 		previous = key
 	}
 	return outcomes
-}
-
-// A sortKey holds the first eight bytes in which the IDs can differ, so that
-// most comparisons need not fetch the IDs.
-type sortKey struct {
-	prefix uint64
-	entry  uint32
-}
-
-// sorted orders the entries from first on by ID, then by arrival.
-func (d *draft) sorted(first int) []sortKey {
-	keys := make([]sortKey, len(d.entries)-first)
-	if len(keys) == 0 {
-		return nil
-	}
-	common := d.id(uint32(first))
-	for i := range keys {
-		for id := d.id(uint32(first + i)); !bytes.HasPrefix(id, common); {
-			common = common[:len(common)-1]
-		}
-	}
-	for i := range keys {
-		var prefix [8]byte
-		copy(prefix[:], d.id(uint32(first + i))[len(common):])
-		keys[i] = sortKey{binary.BigEndian.Uint64(prefix[:]), uint32(first + i)}
-	}
-	slices.SortFunc(keys, func(a, b sortKey) int {
-		if a.prefix != b.prefix {
-			return cmp.Compare(a.prefix, b.prefix)
-		}
-		return cmp.Or(bytes.Compare(d.id(a.entry), d.id(b.entry)), cmp.Compare(a.entry, b.entry))
-	})
-	return keys
 }
 
 // directory returns the directory part for rows.

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/lcotdb/lcotdb/internal/kernel"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -175,6 +176,17 @@ func (s *Segment) Meta(row int) (Meta, error) {
 func (s *Segment) Measure(row int) (m lcot.Measure, shift float64, err error) {
 	r, err := s.decode(row, wantMeasure)
 	return r.measure, r.shift, err
+}
+
+// Prefetch starts loading a row's record into the processor's cache.
+func (s *Segment) Prefetch(row int) {
+	const typicalFrame = 192
+	kernel.Prefetch(s.ID(row))
+	if at := s.location(row); at.volume() < s.volumes {
+		if volume := s.volumeData[at.volume()].Load(); volume != nil && at.offset()+typicalFrame <= len(*volume) {
+			kernel.Prefetch((*volume)[at.offset():][:typicalFrame])
+		}
+	}
 }
 
 // Record returns a copy of a row's record.

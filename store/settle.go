@@ -58,6 +58,7 @@ func (w *Writer) endSegment() error {
 	if err := w.buildDraft(); err != nil {
 		return err
 	}
+	defer w.trees.Free()
 	return w.stager.flush() // so that later drafts can look IDs up in it
 }
 
@@ -152,6 +153,7 @@ func (d *draft) addRows(more []outcome) {
 func (w *Writer) buildDraft() error {
 	d, options := w.draft, &w.store.options
 	w.startDraft()
+	defer d.memory.Free()
 	if len(d.rows) == 0 {
 		return nil
 	}
@@ -169,8 +171,9 @@ func (w *Writer) buildDraft() error {
 			w.kill(working, new(Segment), row)
 		}
 	}
-	d.vectors = nil // so that they are garbage by the time bbolt copies the tree
-	tree, err := options.BuildIndex(w.ctx, d.width, vectors, radii)
+	tree, err := options.BuildIndex(w.ctx, d.width, vectors, radii, func(size int) []byte {
+		return w.trees.Bytes(size + sealBytes)[:size]
+	})
 	if err != nil {
 		return err
 	}

@@ -28,7 +28,11 @@ func (s *stager) start() error {
 	}
 	result := make(chan error, 1)
 	s.inFlight, s.used = result, true
-	go func() { result <- s.store.commit(change{write: parts}) }()
+	go func() {
+		err := s.store.commit(change{write: parts})
+		recycleVolumes(parts)
+		result <- err
+	}()
 	return nil
 }
 

@@ -40,7 +40,7 @@ type Options struct {
 
 	// BuildIndex makes the bytes that OpenIndex views. A radius is an embedding's
 	// residual, in steps of the space.
-	BuildIndex func(ctx context.Context, width int, vectors [][]uint16, radii []float64) ([]byte, error)
+	BuildIndex func(ctx context.Context, width int, vectors [][]uint16, radii []float64, allocate func(size int) []byte) ([]byte, error)
 	OpenIndex  func(data []byte) (Index, error)
 }
 

@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"go.etcd.io/bbolt"
+
+	"github.com/lcotdb/lcotdb/internal/arena"
 )
 
 // A Summary counts what a write did.
@@ -34,6 +36,7 @@ type Writer struct {
 	embedder embedder
 	draft    *draft
 	stager   stager
+	trees    arena.Arena // of the trees that the stager has yet to write
 
 	// The manifest to be. Segments from firstNew on are this write's own.
 	segments []*workingSegment
@@ -85,6 +88,8 @@ func (s *Store) write(ctx context.Context, fill func(*Writer) error) (Summary, e
 	defer func() { // also when fill panics
 		w.err = errWriteEnded
 		_, _ = w.stager.take()
+		w.draft.memory.Free()
+		w.trees.Free()
 		if !published && w.stager.used {
 			s.removeLeftovers()
 		}

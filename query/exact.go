@@ -1,0 +1,98 @@
+package query
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/store"
+)
+
+// An exact search narrows the records down in three steps, each costlier and
+// each sure to keep the true answer. The index passes those whose embedding is
+// within reach, given both residuals. The query's sieve bounds those more tightly.
+// What remains is read and integrated.
+
+const (
+	// rounding covers the error of float64 arithmetic in an exact distance near zero.
+	rounding = 1e-7 * lcot.Turn
+
+	// pendingLimit is how many records wait to be integrated, so that their reads
+	// overlap and the most promising go first.
+	pendingLimit = 64
+)
+
+// searchExactly first finds the k nearest embeddings. The worst of their exact
+// distances bounds the answer, so the real search starts with a short reach.
+func (r *runner) searchExactly(ctx context.Context, snapshot *store.Snapshot, k int, radius lcot.Angle) error {
+	if k < snapshot.Len() {
+		if err := r.search(ctx, snapshot); err != nil {
+			return err
+		}
+	}
+	for _, t := range r.targets {
+		bound := radius
+		if found := t.ranking.finish(); len(found) == k {
+			var worst lcot.Angle
+			for _, c := range found {
+				worst = max(worst, t.exactDistance(c))
+			}
+			bound = min(bound, worst)
+		}
+		t.begin(k, bound, true)
+	}
+	if err := r.search(ctx, snapshot); err != nil {
+		return err
+	}
+	for _, t := range r.targets {
+		t.integratePending()
+	}
+	return r.err
+}
+
+func (u *turn) visitExactly(slot int) {
+	r := u.runner
+	r.vector = r.tree.AppendVector(r.vector[:0], slot)
+	record := lcot.Embedding{Vector: r.vector, Residual: lcot.Angle(r.tree.Radius(slot)) * r.space.Step()}
+	bound := exactKey(max(0, u.sieve.Bound(record)-rounding))
+	if bound > u.ranking.limit {
+		return
+	}
+	if c, ok := u.candidateAt(slot, bound); ok && u.mayBeHit(c.place) {
+		if u.pending = append(u.pending, c); len(u.pending) == pendingLimit {
+			u.integratePending()
+		}
+	}
+}
+
+func (t *target) integratePending() {
+	for _, c := range t.pending {
+		c.segment.Prefetch(c.row)
+	}
+	slices.SortFunc(t.pending, func(a, b candidate) int { return cmp.Compare(a.key, b.key) })
+	for _, c := range t.pending {
+		if !t.ranking.wants(&c) { // even at its bound
+			continue
+		}
+		if c.key = exactKey(t.exactDistance(c)); t.ranking.wants(&c) {
+			t.admit(c)
+		}
+	}
+	t.pending = t.pending[:0]
+}
+
+func (t *target) exactDistance(c candidate) lcot.Angle {
+	r := t.runner
+	m, shift, err := c.segment.Measure(c.row)
+	if err != nil {
+		r.fail(err)
+		return lcot.Turn
+	}
+	r.space.MapInto(&r.stored, m, shift)
+	return r.space.MapDistance(&t.turns[c.turn].continuous, &r.stored)
+}
+
+// exactKey returns a distance's bits, which sort as distances do.
+func exactKey(distance lcot.Angle) uint64 { return math.Float64bits(math.Abs(float64(distance))) }
