@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -16,7 +15,7 @@ const chooseForm = "for one observation a row, name the column of angles with --
 
 // neverBin matches the folded names of what else a table holds: a summary, a
 // date, a place, or the parts of an observation.
-var neverBin = regexp.MustCompile(`total|sum|mean|calm|year|month|date|time|hour|dir|angle|azim|bearing|strike|θ|theta|speed|spd|weight|count|freq|height|elev|^(lat|lon)|id$|^(day|n|w[sd]?|x|y|)$`)
+var neverBin = cell.Pattern(`total|sum|mean|calm|year|month|date|time|hour|dir|angle|azim|bearing|strike|θ|theta|speed|spd|weight|count|freq|height|elev|^(lat|lon)|id$|^(day|n|w[sd]?|x|y|)$`)
 
 // chooseBins finds a wide table's bins. It takes a column for one when the user
 // says so, when its name labels a bin, when there are no names at all, or, with
@@ -40,7 +39,7 @@ func (r *Reader) chooseBins(s *sheet) (binLayout, error) {
 	families := labelFamilies(s.Names, free)
 	numeric := slices.DeleteFunc(slices.Clone(free), func(index int) bool { return s.Kind(index) != cell.Numeric })
 	if len(families) == 0 && len(numeric) == len(free) && len(free) >= 3 && len(s.id) > 0 && s.isDistinct(s.id[0].column.index) {
-		if !slices.ContainsFunc(free, func(index int) bool { return neverBin.MatchString(cell.Fold(s.Names[index])) }) {
+		if !slices.ContainsFunc(free, func(index int) bool { return neverBin().MatchString(cell.Fold(s.Names[index])) }) {
 			r.warnOfOrder(s, free)
 			return inOrder(free), nil
 		}

@@ -127,10 +127,10 @@ func (c *column) date(moment cell.Moment, text []byte, needsOrder bool) (year, m
 	return year, month, day, nil
 }
 
-var orderInName = map[cell.DateOrder]*regexp.Regexp{
-	cell.DayFirst:   regexp.MustCompile(`(?i)\bdd?[./-]mm?[./-]yy`),
-	cell.MonthFirst: regexp.MustCompile(`(?i)\bmm?[./-]dd?[./-]yy`),
-	cell.YearFirst:  regexp.MustCompile(`(?i)\byy+[./-]mm?[./-]d`),
+var orderInName = map[cell.DateOrder]func() *regexp.Regexp{
+	cell.DayFirst:   cell.Pattern(`(?i)\bdd?[./-]mm?[./-]yy`),
+	cell.MonthFirst: cell.Pattern(`(?i)\bmm?[./-]dd?[./-]yy`),
+	cell.YearFirst:  cell.Pattern(`(?i)\byy+[./-]mm?[./-]d`),
 }
 
 // orderAtStart is the order that the user, the column's name or its first rows give.
@@ -144,7 +144,7 @@ func (c *column) orderAtStart() cell.DateOrder {
 		}
 	}
 	for order, pattern := range orderInName {
-		if pattern.MatchString(c.sheet.Names[c.index]) {
+		if pattern().MatchString(c.sheet.Names[c.index]) {
 			return order
 		}
 	}

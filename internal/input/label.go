@@ -45,10 +45,10 @@ const (
 )
 
 var (
-	numberPattern  = regexp.MustCompile(`^(\D*?)` + numberText + `(\D*)$`)
-	rangePattern   = regexp.MustCompile(`^(\D*?)` + numberText + `\s*(?:[-–—_]|to|\.\.)\s*<?\s*(-?)` + numberText + `(\D*)$`)
-	bracketPattern = regexp.MustCompile(`^()[\[(]\s*` + pointText + `\s*[,;]\s*()` + pointText + `\s*[\])]()$`)
-	affixedCompass = regexp.MustCompile(`^(\D+[_. ])([NESW]{1,3})$|^([NESW]{1,3})([_. ]\D+)$`)
+	numberPattern  = cell.Pattern(`^(\D*?)` + numberText + `(\D*)$`)
+	rangePattern   = cell.Pattern(`^(\D*?)` + numberText + `\s*(?:[-–—_]|to|\.\.)\s*<?\s*(-?)` + numberText + `(\D*)$`)
+	bracketPattern = cell.Pattern(`^()[\[(]\s*` + pointText + `\s*[,;]\s*()` + pointText + `\s*[\])]()$`)
+	affixedCompass = cell.Pattern(`^(\D+[_. ])([NESW]{1,3})$|^([NESW]{1,3})([_. ]\D+)$`)
 )
 
 func parseLabel(name string) (l label, ok bool) {
@@ -62,7 +62,7 @@ func parseLabel(name string) (l label, ok bool) {
 	if day, ok := cell.Weekday(name); ok {
 		return label{family: family{positionLabel, "weekday"}, value: float64(day)}, true
 	}
-	for _, pattern := range []*regexp.Regexp{bracketPattern, rangePattern} {
+	for _, pattern := range []*regexp.Regexp{bracketPattern(), rangePattern()} {
 		if parts := pattern.FindStringSubmatch(name); parts != nil {
 			l, ok = numberOf(parts[1], parts[2]+parts[3], parts[7])
 			end, endOK := numberOf(parts[4], parts[5]+parts[6], "")
@@ -70,7 +70,7 @@ func parseLabel(name string) (l label, ok bool) {
 			return l, ok && endOK
 		}
 	}
-	if parts := numberPattern.FindStringSubmatch(name); parts != nil {
+	if parts := numberPattern().FindStringSubmatch(name); parts != nil {
 		return numberOf(parts[1], parts[2]+parts[3], parts[4])
 	}
 	return compassOf(name)
@@ -94,7 +94,7 @@ func numberOf(prefix, number, suffix string) (label, bool) {
 
 func compassOf(name string) (label, bool) {
 	l := label{family: family{kind: compassLabel}, circle: 360, precision: 1e-6}
-	if parts := affixedCompass.FindStringSubmatch(name); parts != nil {
+	if parts := affixedCompass().FindStringSubmatch(name); parts != nil {
 		if _, whole := cell.Compass(name); !whole {
 			name, l.affix = parts[2]+parts[3], cell.Fold(parts[1]+parts[4])
 		}

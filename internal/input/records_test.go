@@ -75,6 +75,12 @@ func drawRecord(t *rapid.T, settings store.Settings) store.Record {
 	return store.Record{ID: name.Draw(t, "id"), Measure: measure, Meta: rapid.MapOfN(name, value, 0, 3).Draw(t, "meta")}
 }
 
+func TestExportedIDsAreNeverAsides(t *testing.T) {
+	checkSamples(t, []sample{{
+		name: "first and last", content: "id,bins\n```,1 2\n# x,3 4\n'Total,5 6\n", want: "``` [1 2]; # x [3 4]; Total [5 6]",
+	}})
+}
+
 // The reader is told nothing: the unit, axial and cells come from the records.
 func TestExportReadsBackExactly(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {

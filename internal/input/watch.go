@@ -3,7 +3,6 @@ package input
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
@@ -34,7 +33,7 @@ type watch struct {
 // ticksPerTurn makes thousandths of a degree, and seconds of a day, whole.
 const ticksPerTurn = 360 * 1000 * 6
 
-var speedName = regexp.MustCompile(`speed|spd|geschwindigkeit|snelheid|vitesse|velocity|^(ws|ff|sped|sknt)(\d|avg|mean|ms|$)`)
+var speedName = cell.Pattern(`speed|spd|geschwindigkeit|snelheid|vitesse|velocity|^(ws|ff|sped|sknt)(\d|avg|mean|ms|$)`)
 
 func newWatch(t *longTable) watch {
 	w := watch{notation: t.Notation, speed: -1, ticksPerUnit: ticksPerTurn / float64(t.circle.unit), step: 1}
@@ -45,7 +44,7 @@ func newWatch(t *longTable) watch {
 	away := func(column int) float64 { return math.Abs(float64(column-t.angle.index) - 0.25) }
 	for column, name := range t.Names {
 		name = cell.Fold(table.WithoutUnit(name))
-		if speedName.MatchString(name) && !strings.Contains(name, "gust") && column != t.angle.index &&
+		if speedName().MatchString(name) && !strings.Contains(name, "gust") && column != t.angle.index &&
 			t.Kind(column) == cell.Numeric && (w.speed < 0 || away(column) < away(w.speed)) {
 			w.speed = column
 		}

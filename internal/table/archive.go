@@ -6,8 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
+
+	"github.com/lcotdb/lcotdb/internal/table/cell"
 )
 
 // A workbook is unpacked before it is read, so its size is bounded.
@@ -21,7 +22,7 @@ func tooLarge(limit string) error {
 	return fmt.Errorf("the workbook passes the limit of %s; save the sheet as CSV, which can have any size", limit)
 }
 
-var essentialPart = regexp.MustCompile(`workbook\d*\.xml|content_types|^_rels/|styles\d*\.xml|sharedstrings|worksheets/[^/]*$`)
+var essentialPart = cell.Pattern(`workbook\d*\.xml|content_types|^_rels/|styles\d*\.xml|sharedstrings|worksheets/[^/]*$`)
 
 // essentialParts checks a workbook's size, and returns it without the pictures,
 // charts and caches that excelize would unpack for nothing.
@@ -38,7 +39,7 @@ func essentialParts(data []byte) (io.Reader, error) {
 	archive := zip.NewWriter(&kept)
 	for _, part := range source.File {
 		name := strings.ToLower(strings.ReplaceAll(part.Name, `\`, "/"))
-		if !essentialPart.MatchString(name) || strings.HasSuffix(name, "/") {
+		if !essentialPart().MatchString(name) || strings.HasSuffix(name, "/") {
 			continue
 		}
 		if err := sizes.admit(part, name); err != nil {
@@ -96,7 +97,7 @@ func checkCells(part *zip.File) error {
 		text := chunk.Bytes()
 		end = append(end[max(0, len(end)-100):], text[max(0, len(text)-100):]...)
 		switch {
-		case errors.Is(err, io.EOF) && closingTag.Match(end):
+		case errors.Is(err, io.EOF) && closingTag().Match(end):
 			return nil
 		case errors.Is(err, io.EOF):
 			return damaged(fmt.Errorf("%s is cut short", part.Name))
@@ -110,4 +111,4 @@ func checkCells(part *zip.File) error {
 	return tooLarge("8 MiB for one row")
 }
 
-var closingTag = regexp.MustCompile(`(worksheet\s*|sst\s*|/)>\s*$`)
+var closingTag = cell.Pattern(`(worksheet\s*|sst\s*|/)>\s*$`)

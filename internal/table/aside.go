@@ -12,7 +12,7 @@ import (
 
 // isAside reports whether a row is a comment, a note or the header again.
 func (r *Reader) isAside(cells [][]byte, used int) bool {
-	if r.repeatsHeader(cells) || isFence(cells[0]) {
+	if r.repeatsHeader(cells) || isFence(cells) {
 		return true
 	}
 	if r.isComment(cells) {

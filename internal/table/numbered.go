@@ -3,7 +3,6 @@ package table
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -20,7 +19,7 @@ func IsIDName(name string) bool {
 	return false
 }
 
-var badNumber = regexp.MustCompile(`\d|^#.*[!?]$`)
+var badNumber = cell.Pattern(`\d|^#.*[!?]$`)
 
 // labelsBins reports whether row i, which looks like data, is a header whose
 // numbers are angles or the bins' positions. With mayWarn, a row that could be
@@ -36,7 +35,7 @@ func (l *layout) labelsBins(i int, mayWarn bool) bool {
 			numbers = append(numbers, angle.Value)
 		case cell.Text:
 			// A word over numbers is a name, unless it is a number gone wrong.
-			hasText, hasWord = true, hasWord || l.kinds[column].IsValue() && !badNumber.Match(text) && !cell.IsInfinite(text)
+			hasText, hasWord = true, hasWord || l.kinds[column].IsValue() && !badNumber().Match(text) && !cell.IsInfinite(text)
 			hasName = hasName || IsIDName(strings.TrimLeft(string(text), "# ")) && !l.repeatsBelow(i, column)
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"regexp"
 	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/table/cell"
@@ -48,7 +47,7 @@ func takeSample(ahead Lines, delimiter byte, opts Options) (*sample, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		if filled(cells) == 0 || isFence(cells[0]) {
+		if filled(cells) == 0 || isFence(cells) {
 			gap = true
 			continue
 		}
@@ -67,7 +66,7 @@ func takeSample(ahead Lines, delimiter byte, opts Options) (*sample, error) {
 	return s, nil
 }
 
-var wideGap = regexp.MustCompile(`\s{2,}|\t`)
+var wideGap = cell.Pattern(`\s{2,}|\t`)
 
 // joinSpacedNames mends a header such as "Wind Dir  Air Temp" over aligned columns.
 func (s *sample) joinSpacedNames() {
@@ -75,7 +74,7 @@ func (s *sample) joinSpacedNames() {
 		if len(row.cells) <= s.width || row.marked || s.width < 2 {
 			continue
 		}
-		if names := wideGap.Split(row.prose, -1); len(names) == s.width {
+		if names := wideGap().Split(row.prose, -1); len(names) == s.width {
 			s.rows[i].cells, s.rows[i].kinds = nil, slices.Repeat([]cell.Kind{cell.Text}, s.width)
 			for _, name := range names {
 				s.rows[i].cells = append(s.rows[i].cells, []byte(name))
@@ -115,8 +114,10 @@ func filled(cells [][]byte) int {
 	return n
 }
 
-// isFence reports whether text opens or closes a Markdown code block.
-func isFence(text []byte) bool { return bytes.HasPrefix(text, []byte("```")) }
+// isFence reports whether a row opens or closes a Markdown code block.
+func isFence(cells [][]byte) bool {
+	return filled(cells) == 1 && bytes.HasPrefix(cells[0], []byte("```"))
+}
 
 func (s *sample) pad() {
 	width := 0

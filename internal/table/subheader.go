@@ -2,7 +2,6 @@ package table
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/table/cell"
@@ -50,7 +49,7 @@ func (l *layout) repeatsBelow(i, column int) bool {
 	return slices.ContainsFunc(columnOf(l.rows[i+1:], column), func(text []byte) bool { return bytes.Equal(text, l.rows[i].cells[column]) })
 }
 
-var unitPattern = regexp.MustCompile(`^(?i)#?(?:[(\[].*[)\]]|[°º%].*|-+|[a-zµ]{1,4}/[a-z]{1,3}\^?[\d²³]?|m ?s\^?-1|deg\w*|rad(?:ians?)?|grad|` +
+var unitPattern = cell.Pattern(`^(?i)#?(?:[(\[].*[)\]]|[°º%].*|-+|[a-zµ]{1,4}/[a-z]{1,3}\^?[\d²³]?|m ?s\^?-1|deg\w*|rad(?:ians?)?|grad|` +
 	`units?|counts?|percent|pct|freq\w*|mph|kph|kts?|kn|knots|mps|[ckm]?m|ft|hpa|mb|h|hrs?|hours?|min|s|sec|utc|[hms:]{4,}|[ymd/.-]{4,})$`)
 
 // isUnits reports whether most of what a row has over the values is units.
@@ -61,7 +60,7 @@ func (l *layout) isUnits(row sampleRow) bool {
 		case len(text) == 0 || kind == cell.Blank && text[0] != '-':
 		case kind == cell.Blank && len(row.cells[0]) > 0 && row.kinds[0] != cell.Blank: // a dash beside a name is a missing value
 		case !l.kinds[column].IsValue() || kind == cell.Bearing && l.kinds[column] == cell.Bearing:
-		case unitPattern.Match(text):
+		case unitPattern().Match(text):
 			units++
 		default:
 			words++

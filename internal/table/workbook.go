@@ -5,11 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/lcotdb/lcotdb/internal/table/cell"
 )
 
 // OpenWorkbook reads one sheet of an xlsx workbook: the one that opts names, or
@@ -80,7 +81,7 @@ func useISOFormats(book *excelize.File) error {
 	}
 	if book.Styles.NumFmts != nil {
 		for _, format := range book.Styles.NumFmts.NumFmt {
-			codes[format.NumFmtID] = strings.ToLower(formatLiterals.ReplaceAllString(format.FormatCode, ""))
+			codes[format.NumFmtID] = strings.ToLower(formatLiterals().ReplaceAllString(format.FormatCode, ""))
 		}
 	}
 	styles := len(book.Styles.CellXfs.Xf)
@@ -103,7 +104,7 @@ func useISOFormats(book *excelize.File) error {
 }
 
 // formatLiterals matches what a number format shows as it is, and its colours and locales.
-var formatLiterals = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]hH][^\]]*\]|(?i:general)`)
+var formatLiterals = cell.Pattern(`"[^"]*"|[\\_*].|\[[^\]hH][^\]]*\]|(?i:general)`)
 
 // chooseSheet also returns the other sheets that would do as well.
 func chooseSheet(book *excelize.File, opts Options) (sheet string, others []string, err error) {

@@ -3,7 +3,6 @@ package cell
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 
 	"golang.org/x/text/width"
@@ -48,14 +47,14 @@ func (n Notation) Angle(text []byte) (Angle, error) {
 		if degrees, ok := bearing(string(text)); ok {
 			return Angle{Value: degrees, Circle: 360}, nil
 		}
-		if parts := degreesPattern.FindStringSubmatch(width.Fold.String(string(text))); parts != nil {
+		if parts := degreesPattern().FindStringSubmatch(width.Fold.String(string(text))); parts != nil {
 			return n.sexagesimal(parts[1], parts[2], parts[3])
 		}
 	}
 	return Angle{}, fmt.Errorf("%.40q is not an angle, a compass point or a time", text)
 }
 
-var degreesPattern = regexp.MustCompile(
+var degreesPattern = Pattern(
 	`^([-+−]?[\d.,]+)[\s\x{a0}]*(?:[°º˚]|(?i:deg(?:rees?)?))T?(?:\s*([\d.,]+)\s*['′’](?:\s*([\d.,]+)\s*(?:["″”]|''))?)?$`)
 
 func (n Notation) sexagesimal(degrees, minutes, seconds string) (Angle, error) {
@@ -102,14 +101,14 @@ func Compass(name string) (degrees float64, ok bool) {
 	return degrees, ok
 }
 
-var quadrantPattern = regexp.MustCompile(`^(?i)([NS])\s*(\d{1,2}(?:[.,]\d+)?)\s*[°º]?\s*([EW])$`)
+var quadrantPattern = Pattern(`^(?i)([NS])\s*(\d{1,2}(?:[.,]\d+)?)\s*[°º]?\s*([EW])$`)
 
 // bearing reads a compass point, or a geologist's quadrant bearing such as S30W.
 func bearing(text string) (degrees float64, ok bool) {
 	if degrees, ok := Compass(text); ok {
 		return degrees, true
 	}
-	parts := quadrantPattern.FindStringSubmatch(text)
+	parts := quadrantPattern().FindStringSubmatch(text)
 	if parts == nil {
 		return 0, false
 	}
