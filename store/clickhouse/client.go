@@ -165,10 +165,12 @@ type serverError struct {
 const (
 	codeUnknownTable     = 60
 	codeUnknownDatabase  = 81
+	codeReadOnly         = 164
 	codeUnknownUser      = 192
 	codeWrongPassword    = 193
 	codeRequiredPassword = 194
 	codeNoConnection     = 279
+	codeConstraint       = 452
 	codeAuthentication   = 516
 )
 

@@ -3,6 +3,7 @@ package clickhouse
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -13,10 +14,10 @@ import (
 
 // A scan asks for the most promising cells first, and the k-th distance found
 // there rules out most or all of the others. A statement has a fixed cost of
-// about a hundred cells, so the first is that large. It can be so only under a
+// about two hundred cells, so the first is that large. It can be so only under a
 // close limit, since the servers are slow to collect the rows within it.
 const (
-	firstRows        = 24_000
+	firstRows        = 48_000
 	firstRowsUnknown = 2_000 // when there is no telling how far the k-th hit is
 	growth           = 32
 	mostRows         = 1 << 22 // bounds a statement's time, and its memory on the servers
@@ -141,7 +142,7 @@ func (s *scan) visit(ctx context.Context, turn int, candidates []candidate) erro
 	wanted := min(int64(s.k), unseen) + int64(len(s.view.sources))
 	columns := fmt.Sprintf("count(), arraySlice(arraySort(groupArrayIf((%s AS squared, id, cell, meta), squared <= %d AND %s)), 1, %d)",
 		distanceSQL(s.turns[turn]), s.limit, s.condition, wanted)
-	err := s.table.selectRow(ctx, columns, s.table.name("")+" WHERE cell IN ("+list(cells)+")", func(d *decoder) {
+	err := s.table.selectScattered(ctx, columns, s.table.name("")+" WHERE cell IN ("+list(cells)+")", func(d *decoder) {
 		unseen -= d.int64()
 		for range d.array() {
 			m := match{squared: d.uint64()}
@@ -158,6 +159,20 @@ func (s *scan) visit(ctx context.Context, turn int, candidates []candidate) erro
 	}
 	s.keepBest()
 	return nil
+}
+
+// selectScattered is selectRow for a few rows here and there. By default a server
+// spends half the time of such a read on filling large buffers. A user who may
+// not change settings gets the same answer without them.
+func (t *Table) selectScattered(ctx context.Context, columns, from string, decode func(*decoder)) error {
+	if !t.fixedSettings.Load() {
+		err := t.selectRow(ctx, columns, from+" SETTINGS max_block_size = 2048, max_read_buffer_size = 32768", decode)
+		if refusal, ok := errors.AsType[*serverError](err); !ok || refusal.code != codeReadOnly && refusal.code != codeConstraint {
+			return err
+		}
+		t.fixedSettings.Store(true)
+	}
+	return t.selectRow(ctx, columns, from, decode)
 }
 
 // keepBest keeps the first k records, each at its best turn, and tightens the limit.

@@ -41,10 +41,11 @@ type Options struct {
 // since it remembers the sources' directories of cells.
 type Table struct {
 	address
-	client      *client
-	view        atomic.Pointer[view]
-	loading     *semaphore.Weighted // held while a view is loaded
-	insertBytes int
+	client        *client
+	view          atomic.Pointer[view]
+	loading       *semaphore.Weighted // held while a view is loaded
+	insertBytes   int
+	fixedSettings atomic.Bool // the user may not change ClickHouse's settings
 }
 
 // Open prepares to use the table at url, and contacts no server yet. The URL is
