@@ -11,7 +11,6 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"regexp"
 	"strconv"
 	"strings"
 	"sync/atomic"
@@ -148,7 +147,7 @@ func (c *client) transportError(server string, err error) error {
 
 // badReply explains a reply that began well, and is not what was asked for.
 func (c *client) badReply(server string, reply []byte) error {
-	if found := exception.FindAllIndex(reply, -1); found != nil {
+	if found := exception().FindAllIndex(reply, -1); found != nil {
 		return c.serverError(server, http.StatusOK, reply[found[len(found)-1][0]:])
 	}
 	return fmt.Errorf("the reply of %s is cut short or is not ClickHouse's; check the address, and that the tables are as docs/cluster.md gives them", server)
@@ -174,10 +173,10 @@ const (
 	codeAuthentication   = 516
 )
 
-var exception = regexp.MustCompile(`Code: (\d+)[,.] (?:e\.displayText\(\) = )?(?:DB::\w*Exception: )?`)
+var exception = pattern(`Code: (\d+)[,.] (?:e\.displayText\(\) = )?(?:DB::\w*Exception: )?`)
 
 func (c *client) serverError(server string, status int, reply []byte) error {
-	match := exception.FindSubmatchIndex(reply)
+	match := exception().FindSubmatchIndex(reply)
 	if match == nil {
 		message := fmt.Sprintf("HTTP status %d: %s", status, c.printable(string(reply)))
 		return &serverError{server: server, message: message}

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 )
 
@@ -24,11 +25,16 @@ type address struct {
 }
 
 var (
-	plainName = regexp.MustCompile(`^[A-Za-z0-9_][A-Za-z0-9_-]{0,99}$`)
-	hostPort  = regexp.MustCompile(`^(?:([A-Za-z0-9_.-]+)|\[([0-9A-Fa-f:.]+)\])(?::([0-9]+))?$`)
+	plainName = pattern(`^[A-Za-z0-9_][A-Za-z0-9_-]{0,99}$`)
+	hostPort  = pattern(`^(?:([A-Za-z0-9_.-]+)|\[([0-9A-Fa-f:.]+)\])(?::([0-9]+))?$`)
 
 	errPasswordInURL = errors.New("it holds a password, which others can see there; put that in the environment variable " + passwordVariable)
 )
+
+// pattern compiles at first use, so that programs start no slower for linking it.
+func pattern(expr string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expr) })
+}
 
 // parseURL quotes no part of text in its errors, because a password with a
 // slash or a question mark in it could be taken for any part. It splits the text
@@ -59,7 +65,7 @@ func parseURL(text string, secure bool) (address, error) {
 		return address{}, errors.New("it needs a database and a table; " + form)
 	}
 	a.database, a.table = parts[1], parts[2]
-	if !plainName.MatchString(a.database) || !plainName.MatchString(a.table) {
+	if !plainName().MatchString(a.database) || !plainName().MatchString(a.table) {
 		return address{}, errors.New("the names of the database and the table must be 1 to 100 letters, digits, underscores or hyphens")
 	}
 	for server := range strings.SplitSeq(parts[0], ",") {
@@ -115,7 +121,7 @@ func (a *address) setOption(name, value string) error {
 }
 
 func (a *address) addServer(text string) error {
-	match := hostPort.FindStringSubmatch(text)
+	match := hostPort().FindStringSubmatch(text)
 	if match == nil {
 		return errors.New("write each server as HOST or HOST:PORT, with commas between them")
 	}
