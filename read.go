@@ -26,7 +26,8 @@ func (db *DB) Get(ctx context.Context, id string) (record Record, err error) {
 
 // Records yields the records that pass all of filters, in the order of their IDs'
 // bytes. An error ends it. A loop sees the database as it was when the loop
-// began, and may itself write to it.
+// began, and may itself write to it. (On Windows and 32-bit systems, such a write
+// fails with ErrLocked when the file has outgrown its memory map.)
 func (db *DB) Records(ctx context.Context, filters ...query.Filter) iter.Seq2[Record, error] {
 	return each(ctx, db, filters, (*store.Segment).Record)
 }
@@ -83,7 +84,9 @@ func cursorOver(snapshot *store.Snapshot, filters []query.Filter) (*store.Cursor
 	if len(filters) == 0 {
 		return snapshot.Cursor(nil)
 	}
-	return snapshot.Cursor(func(segment *store.Segment, keep func(row int)) error {
-		return query.Select(segment, query.And(filters...), keep)
-	})
+	choose, err := query.Chooser(query.And(filters...))
+	if err != nil {
+		return nil, err
+	}
+	return snapshot.Cursor(choose)
 }

@@ -218,6 +218,8 @@ func TestSearchRefusals(t *testing.T) {
 		{errOf(cells.Nearest(ctx, m, 1, query.Exact())), lcotdb.ErrUnsupported},
 		{errOf(cells.Nearest(ctx, m, 1, query.AnyRotation())), lcotdb.ErrUnsupported},
 		{errOf(skewed.Nearest(ctx, m, 1, query.AnyRotation())), lcotdb.ErrUnsupported},
+		{errOf(plain.Nearest(ctx, Must(lcot.Histogram(slices.Repeat([]float64{1}, lcot.MaxPoints))), 1, query.Exact(), query.AnyRotation())), lcot.ErrTooLarge},
+		{errOf(Open(t, Path(t), nil).DeleteWhere(ctx, query.Func(nil))), nil},
 		{errOf(plain.Nearest(ctx, m, -1)), nil},
 		{errOf(plain.Within(ctx, m, -1)), nil},
 		{errOf(plain.Within(ctx, m, lcot.Angle(math.NaN()))), nil},

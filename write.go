@@ -51,9 +51,12 @@ func (b *Batch) Put(records ...Record) error { return b.writer.Put(records...) }
 func (b *Batch) Delete(ids ...string) error { return b.writer.Delete(ids...) }
 
 // DeleteWhere removes the records that pass filter, those put earlier in the
-// batch included.
+// batch included. Each call indexes the batch so far, so join filters with
+// query.Or sooner than call it many times.
 func (b *Batch) DeleteWhere(filter query.Filter) error {
-	return b.writer.DeleteRows(func(segment *store.Segment, remove func(row int)) error {
-		return query.Select(segment, filter, remove)
-	})
+	choose, err := query.Chooser(filter)
+	if err != nil {
+		return err
+	}
+	return b.writer.DeleteRows(choose)
 }

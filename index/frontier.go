@@ -30,7 +30,7 @@ func (f *frontier) pop() branch {
 	least, last := heap[0], heap[len(heap)-1]
 	i := 0
 	for child := 1; child < len(heap)-1; child = 2*i + 1 {
-		// Bounds differ by less than 2^63, so the sign picks the lesser child without a branch.
+		// The sign of the halved difference picks the child of lesser bound, without a branch.
 		child += int((heap[child+1]>>1 - heap[child]>>1) >> 63)
 		if heap[child] >= last {
 			break

@@ -34,7 +34,8 @@ func (w *walker) start(t *Tree, probe *Probe) {
 	w.refreshReach()
 }
 
-// walk reports whether it finished the search within a budget of bytes read.
+// walk reports whether the search is over, done or cancelled, within a budget of
+// bytes read.
 func (w *walker) walk(ctx context.Context, budget int, lifted []int16) (finished bool) {
 	t := w.tree
 	if w.Allowed.hasAtMost(t.count / 256) {

@@ -18,7 +18,7 @@ const (
 	MetricCOT       Metric = "cot"       // as [Space.COT]
 )
 
-// ErrTooLarge is wrapped by the refusal of a matrix that would not fit in memory.
+// ErrTooLarge is wrapped by the refusal of a matrix or search that would not fit in memory.
 var ErrTooLarge = errors.New("too large")
 
 // CheckMatrixSize returns the error that [Space.Matrix] would give for the size of

@@ -3,6 +3,7 @@ package query
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -24,9 +25,20 @@ const (
 	pendingLimit = 64
 )
 
+// checkExactMemory refuses a search whose maps and sieves, one for each turn of
+// the query, would take over a gigabyte.
+func checkExactMemory(m lcot.Measure, width, turns int) error {
+	if size := int64(turns) * int64(48*m.Len()+64*width); size > 1<<30 {
+		return fmt.Errorf("%w: an exact search at %d rotations of %d points needs %d MiB; bin the query, or search without one of the two options",
+			lcot.ErrTooLarge, turns, m.Len(), size>>20)
+	}
+	return nil
+}
+
 // searchExactly first finds the k nearest embeddings. The worst of their exact
 // distances bounds the answer, so the real search starts with a short reach.
 func (r *runner) searchExactly(ctx context.Context, snapshot *store.Snapshot, k int, radius lcot.Angle) error {
+	r.ctx = ctx
 	if k < snapshot.Len() {
 		if err := r.search(ctx, snapshot); err != nil {
 			return err
@@ -73,7 +85,10 @@ func (t *target) integratePending() {
 	}
 	slices.SortFunc(t.pending, func(a, b candidate) int { return cmp.Compare(a.key, b.key) })
 	for _, c := range t.pending {
-		if !t.ranking.wants(&c) { // even at its bound
+		if t.runner.fail(t.runner.ctx.Err()); t.runner.err != nil {
+			break
+		}
+		if !t.ranking.wants(&c) || !t.passesFunc(c.place) { // not even at its bound
 			continue
 		}
 		if c.key = exactKey(t.exactDistance(c)); t.ranking.wants(&c) {

@@ -24,7 +24,8 @@ type runner struct {
 	selector selector
 	allowed  []index.SlotSet // for each segment, once the filter has been applied to it
 
-	// Scratch for the record whose exact distance is wanted.
+	// An exact search does slow work inside its visits, with this scratch.
+	ctx    context.Context
 	vector []uint16
 	stored lcot.Map
 
@@ -55,7 +56,7 @@ func (r *runner) recycle() {
 	for _, set := range r.allowed {
 		r.selector.recycle(set)
 	}
-	r.plan, r.allowed, r.segment, r.tree, r.err = plan.Plan{}, r.allowed[:0], nil, nil, nil
+	r.plan, r.allowed, r.segment, r.tree, r.ctx, r.err = plan.Plan{}, r.allowed[:0], nil, nil, nil, nil
 	runners.Put(r)
 }
 

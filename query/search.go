@@ -75,8 +75,8 @@ func NearestBatch(ctx context.Context, s *store.Store, measures []lcot.Measure, 
 	}
 	cores := runtime.GOMAXPROCS(0)
 	b := batch{measures: measures, hits: make([][]Hit, len(measures)), size: min(groupSize, (len(measures)+cores-1)/cores)}
-	if first.plan.AnyRotation {
-		b.size = 1 // which is a group of probes already
+	if first.plan.AnyRotation || first.plan.Exact {
+		b.size = 1 // each of these takes much memory, and long
 	}
 	err = view(s, first, func(snapshot *store.Snapshot) error {
 		ctx, cancel := context.WithCancelCause(ctx)

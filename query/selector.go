@@ -111,12 +111,13 @@ func matches(segment *store.Segment, row int, filter *plan.Filter) (bool, error)
 	return err == nil && filter.Match(string(segment.ID(row)), meta), err
 }
 
-// Select calls each with the live rows of a segment that pass f, in no order.
-// It serves lcotdb.DB.DeleteWhere and lcotdb.DB.Records.
-func Select(segment *store.Segment, f Filter, each func(row int)) error {
-	if err := f.tree.Validate(); err != nil {
-		return err
-	}
+// Chooser returns what picks the live rows that pass f, for
+// lcotdb.DB.DeleteWhere and lcotdb.DB.Records.
+func Chooser(f Filter) (store.Chooser, error) {
+	return f.choose, f.tree.Validate()
+}
+
+func (f Filter) choose(segment *store.Segment, pick func(row int)) error {
 	tree, err := segment.Index()
 	if err != nil {
 		return err
@@ -139,7 +140,7 @@ func Select(segment *store.Segment, f Filter, each func(row int)) error {
 				}
 			}
 			if passes {
-				each(row)
+				pick(row)
 			}
 		}
 	}

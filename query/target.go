@@ -41,8 +41,7 @@ func (t *target) aimAt(m lcot.Measure) error {
 		return err
 	}
 	t.self = place{}
-	t.makeTurns(m)
-	return nil
+	return t.makeTurns(m)
 }
 
 // aimAtStored uses the stored embedding, and so solves no transport problem.
@@ -61,15 +60,19 @@ func (t *target) aimAtStored(snapshot *store.Snapshot, id string) error {
 	}
 	t.embedding = lcot.Embedding{Vector: vector, Residual: lcot.Angle(radius) * t.runner.space.Step(), Shift: shift}
 	t.self = place{segment, row}
-	t.makeTurns(m)
-	return nil
+	return t.makeTurns(m)
 }
 
-func (t *target) makeTurns(m lcot.Measure) {
+func (t *target) makeTurns(m lcot.Measure) error {
 	r, width := t.runner, len(t.embedding.Vector)
 	count := 1
 	if r.plan.AnyRotation {
 		count = width
+	}
+	if r.plan.Exact {
+		if err := checkExactMemory(m, width, count); err != nil {
+			return err
+		}
 	}
 	if cap(t.turns) < count {
 		t.turns = make([]turn, count)
@@ -88,6 +91,7 @@ func (t *target) makeTurns(m lcot.Measure) {
 			r.space.SieveInto(&u.sieve, &u.continuous)
 		}
 	}
+	return nil
 }
 
 func (t *target) appendProbes(probes []index.Probe, allowed index.SlotSet) []index.Probe {
@@ -139,7 +143,7 @@ func (u *turn) Visit(slot int, squared uint64) (wantsTwins bool) {
 	if ok && !u.ranking.wants(&c) {
 		return false // a higher row is a later ID
 	}
-	if ok && u.mayBeHit(c.place) {
+	if ok && u.mayBeHit(c.place) && u.passesFunc(c.place) {
 		u.admit(c)
 	}
 	return true
@@ -156,15 +160,20 @@ func (u *turn) candidateAt(slot int, key uint64) (c candidate, ok bool) {
 
 func (t *target) mayBeHit(p place) bool { return p != t.self && !p.segment.IsDead(p.row) }
 
-// admit ranks a candidate that the ranking wants. The caller's function is the
-// costliest test, so it comes last.
-func (t *target) admit(c candidate) {
-	if r := t.runner; r.callsFunc {
-		passes, err := matches(c.segment, c.row, &r.plan.Filter)
-		if r.fail(err); !passes {
-			return
-		}
+// passesFunc finishes a filter that calls the caller's function, which the
+// metadata index could only narrow down.
+func (t *target) passesFunc(p place) bool {
+	r := t.runner
+	if !r.callsFunc {
+		return true
 	}
+	passes, err := matches(p.segment, p.row, &r.plan.Filter)
+	r.fail(err)
+	return passes
+}
+
+// admit ranks a candidate that the ranking wants.
+func (t *target) admit(c candidate) {
 	t.ranking.add(c)
 	t.updateReach()
 }

@@ -29,7 +29,7 @@ func (s *Store) Compact(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	s.nextSegment, s.verified = copied.nextSegment, copied.verified
+	s.nextSegment, s.known = copied.nextSegment, copied.known
 	switch {
 	case !s.file.isAt(s.path):
 		err = errors.Join(fmt.Errorf("%s was moved or replaced while open; open it again", s.path), copied.file.close())
@@ -39,7 +39,7 @@ func (s *Store) Compact(ctx context.Context) error {
 		err = s.swapClosed(copied.file, temporary)
 	}
 	if err != nil {
-		clear(s.verified)
+		clear(s.known)
 		_ = os.Remove(temporary)
 		return err
 	}

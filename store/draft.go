@@ -25,7 +25,7 @@ type draft struct {
 	width   int
 	entries []entry
 	ids     []byte
-	vectors [][]uint16  // in pages, so that growing copies nothing
+	vectors [][]uint16  // in pages, so that only the first grows by copying
 	memory  arena.Arena // of the pages
 	terms   termSet
 

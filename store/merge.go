@@ -22,18 +22,17 @@ func (w *Writer) dueForMerge() (due []*workingSegment) {
 	bySize := slices.SortedStableFunc(slices.Values(w.segments), func(a, b *workingSegment) int {
 		return cmp.Compare(a.live(), b.live())
 	})
-	records, weight, merged := len(w.draft.rows), w.draft.weight, 0
-	for i, s := range bySize {
-		if weight += s.liveWeight(); weight > w.store.limits.segmentWeight {
-			break
-		}
-		if s.live() <= mergeRatio*records || s.isWorn() {
-			merged = i + 1
-		}
-		records += s.live()
-	}
-	for i, s := range bySize {
-		if i < merged || s.isWorn() {
+	records, weight := len(w.draft.rows), w.draft.weight
+	var smaller []*workingSegment // that are due if a larger one is
+	for _, s := range bySize {
+		switch fits := weight+s.liveWeight() <= w.store.limits.segmentWeight; {
+		case w.store.known[s.number].damagedWhenLive == s.live() && s.live() > 0:
+		case fits:
+			if smaller = append(smaller, s); s.live() <= mergeRatio*records || s.isWorn() {
+				due, smaller = append(due, smaller...), nil
+			}
+			records, weight = records+s.live(), weight+s.liveWeight()
+		case s.isWorn():
 			due = append(due, s)
 		}
 	}
@@ -48,6 +47,7 @@ func (w *Writer) mergeIntoDraft() error {
 		if working.live() > 0 {
 			// A damaged segment stays as it is, for Check to report. Writes go on.
 			if err := view((*Segment).verifyChecksums); errors.Is(err, ErrCorrupt) {
+				w.store.known[working.number] = knowledge{damagedWhenLive: working.live()}
 				continue
 			} else if err != nil {
 				return err

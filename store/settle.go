@@ -71,7 +71,7 @@ func (w *Writer) settleDraft() error {
 	}
 	found := make([]bool, len(outcomes))
 	err := w.viewEach(w.segments, func(working *workingSegment, segment *Segment) error {
-		if err := w.store.loadVerified(segment); err != nil {
+		if err := w.store.loadVerified(segment, 1); err != nil {
 			return err
 		}
 		row := segment.directory.search(d.id(outcomes[0].entry))
@@ -99,14 +99,26 @@ func (w *Writer) settleDraft() error {
 	return err
 }
 
-// loadVerified is Load for a writer, which a wrong ID would make keep a record
-// that it should replace.
-func (s *Store) loadVerified(segment *Segment) error {
-	if !s.verified[segment.number] {
-		if _, err := segment.verifiedPart(directoryPart); err != nil {
-			return err
+// knowledge is what writers have learnt of a segment, so as not to read it again.
+type knowledge struct {
+	intact          [3]bool // of indexParts, those that passed their checksum
+	damagedWhenLive int     // a merge found damage when it had so many records
+}
+
+var indexParts = [...]partKind{directoryPart, treePart, fieldsPart}
+
+// loadVerified is Load for a writer, who relies on the first few of indexParts.
+// A wrong index may mislead a search, but must not keep or delete the wrong record.
+func (s *Store) loadVerified(segment *Segment, parts int) error {
+	known := s.known[segment.number]
+	for i, kind := range indexParts[:parts] {
+		if !known.intact[i] {
+			if _, err := segment.verifiedPart(kind); err != nil {
+				return err
+			}
+			known.intact[i] = true
+			s.known[segment.number] = known
 		}
-		s.verified[segment.number] = true
 	}
 	return segment.Load()
 }
@@ -163,7 +175,8 @@ func (w *Writer) buildDraft() error {
 		return err
 	}
 
-	working := &workingSegment{segmentInfo: segmentInfo{number: d.number, rows: len(d.rows), volumes: d.volumes, weight: d.weight}}
+	weight := int(int64(d.weight) * int64(len(d.rows)) / int64(len(d.entries))) // overwritten puts and deletions leave no row
+	working := &workingSegment{segmentInfo: segmentInfo{number: d.number, rows: len(d.rows), volumes: d.volumes, weight: weight}}
 	vectors, radii := make([][]uint16, len(d.rows)), make([]float64, len(d.rows))
 	for row, o := range d.rows {
 		vectors[row], radii[row] = d.vector(o.entry), d.entries[o.entry].radius
@@ -184,6 +197,6 @@ func (w *Writer) buildDraft() error {
 	fields := d.terms.encode(len(d.rows), func(slot int) []uint32 { return d.termsOf(d.rows[index.Row(slot)].entry) })
 	w.stager.add(sealedPart(d.number, treePart, tree), sealedPart(d.number, fieldsPart, fields))
 	w.segments = append(w.segments, working)
-	w.store.verified[d.number], w.changed = true, true
+	w.store.known[d.number], w.changed = knowledge{intact: [...]bool{true, true, true}}, true
 	return nil
 }

@@ -56,7 +56,7 @@ type Store struct {
 	// Whoever holds the one token of writing owns the fields below it.
 	writing     chan struct{}
 	nextSegment uint64
-	verified    map[uint64]bool // segments whose ID index passed its checksum
+	known       map[uint64]knowledge // by segment
 
 	mu      sync.Mutex
 	current *Snapshot // shared by readers until the next commit
@@ -112,7 +112,7 @@ func newStore(path string, f *file, settings Settings, options Options) (*Store,
 	}
 	return &Store{
 		path: path, options: options, settings: settings, space: space, limits: defaultLimits,
-		writing: make(chan struct{}, 1), nextSegment: 1, verified: make(map[uint64]bool), file: f,
+		writing: make(chan struct{}, 1), nextSegment: 1, known: make(map[uint64]knowledge), file: f,
 	}, nil
 }
 

@@ -13,7 +13,8 @@ import (
 	"github.com/lcotdb/lcotdb/internal/arena"
 )
 
-// A Summary counts what a write did.
+// A Summary counts what a write did. The database grew by Added - Deleted. An ID
+// that one write both puts and deletes may count under both, or as their net effect.
 type Summary struct {
 	Added    int // records under new IDs
 	Replaced int // records under IDs that were stored before
@@ -45,7 +46,10 @@ type Writer struct {
 	changed  bool
 }
 
-var errWriteEnded = errors.New("the batch was used after its write had ended")
+var (
+	errWriteEnded  = errors.New("the batch was used after its write had ended")
+	errInterrupted = errors.New("a panic interrupted the batch, so none of it was written")
+)
 
 // Write calls fill, and then makes all that it asked for durable and visible at
 // once. After any error, nothing has changed. Writes take turns, so fill must
@@ -55,9 +59,6 @@ func (s *Store) Write(ctx context.Context, fill func(*Writer) error) (Summary, e
 		return Summary{}, err
 	}
 	defer s.unlockWriting()
-	if s.lostHeader {
-		return Summary{}, errLostHeader
-	}
 	return s.write(ctx, fill)
 }
 
@@ -110,6 +111,7 @@ func (w *Writer) do(step func() error) error {
 		w.err = w.store.interruption(w.ctx)
 	}
 	if w.err == nil {
+		w.err = errInterrupted // stays if step panics and fill recovers
 		w.err = step()
 	}
 	return w.err
@@ -155,18 +157,15 @@ func (w *Writer) Delete(ids ...string) error {
 // DeleteRows removes the rows that choose picks, with the write so far applied.
 func (w *Writer) DeleteRows(choose Chooser) error {
 	return w.do(func() error {
-		if err := w.embedder.flush(); err != nil {
+		if err := w.settleAndMerge(); err != nil {
 			return err
 		}
 		if err := w.endSegment(); err != nil {
 			return err
 		}
 		return w.viewEach(w.segments, func(working *workingSegment, segment *Segment) error {
-			// A wrong index may mislead a search, but must not delete the wrong records.
-			for _, kind := range []partKind{directoryPart, treePart, fieldsPart} {
-				if _, err := segment.verifiedPart(kind); err != nil {
-					return err
-				}
+			if err := w.store.loadVerified(segment, len(indexParts)); err != nil {
+				return err
 			}
 			return choose(segment, func(row int) {
 				if w.kill(working, segment, row) {
@@ -228,15 +227,20 @@ func (w *Writer) viewEach(segments []*workingSegment, read func(*workingSegment,
 	})
 }
 
-// publish ends the draft, merging into it what is due, and commits the manifest.
-func (w *Writer) publish() error {
+// settleAndMerge readies the draft for building, with all that was asked so far.
+func (w *Writer) settleAndMerge() error {
 	if err := w.embedder.flush(); err != nil {
 		return err
 	}
 	if err := w.settleDraft(); err != nil || !w.changed {
 		return err
 	}
-	if err := w.mergeIntoDraft(); err != nil {
+	return w.mergeIntoDraft()
+}
+
+// publish ends the draft, and commits the manifest.
+func (w *Writer) publish() error {
+	if err := w.settleAndMerge(); err != nil || !w.changed {
 		return err
 	}
 	if err := w.buildDraft(); err != nil {
@@ -253,7 +257,7 @@ func (w *Writer) publish() error {
 		manifest = append(manifest, working.segmentInfo)
 	}
 	for _, info := range w.retired {
-		delete(w.store.verified, info.number)
+		delete(w.store.known, info.number)
 		for _, key := range info.parts() {
 			c.remove = append(c.remove, key.name())
 		}
