@@ -25,7 +25,7 @@ func Open(path string, options *Options) (*DB, error) {
 		LockTimeout: cmp.Or(options.LockTimeout, 2*time.Second),
 		Accept:      func(stored Settings) error { return compareSettings(options.Settings, stored) },
 		BuildIndex:  index.Build,
-		OpenIndex:   func(data []byte) (store.Index, error) { return index.Open(data) },
+		OpenIndex:   func(pieces [][]byte) (store.Index, error) { return index.Open(pieces) },
 	}
 	if !options.MustExist {
 		storeOptions.Create = func() (Settings, error) { return withDefaults(options.Settings) }

@@ -115,3 +115,18 @@ func TestLibraryLinksNothingOfTheCLI(t *testing.T) {
 		}
 	}
 }
+
+// Wide vectors make a tree of several pieces from few records.
+func TestTreeInSeveralPieces(t *testing.T) {
+	random, ctx := Random(2), t.Context()
+	records := Records(random, 0, 2100)
+	db := Open(t, Path(t), &lcotdb.Options{Settings: lcotdb.Settings{Config: lcot.Config{Dims: lcot.MaxDims}}})
+	Check(t, db.Put(ctx, records...))
+	model := NewModel(db.Space(), records...)
+	for range 2 {
+		s := Search{Measure: Measure(random), K: 1500}
+		SameHits(t, Must(db.Nearest(ctx, s.Measure, s.K)), model.Scan(s))
+		Check(t, db.Compact(ctx))
+	}
+	model.Compare(t, db)
+}

@@ -122,7 +122,7 @@ func (g *gauge) measureTwins(leaf int) {
 	}
 }
 
-// scan is measure for the allowed slots of a range.
+// scan is measure for the allowed slots of a range within one twig.
 func (g *gauge) scan(first, end int) {
 	rowBytes := 2 * g.tree.width
 	for slot := first; slot < end; slot++ {
@@ -132,7 +132,7 @@ func (g *gauge) scan(first, end int) {
 			}
 			continue
 		}
-		offset, squared := kernel.Scan(g.Vector, g.tree.vectors[slot*rowBytes:end*rowBytes], g.limit)
+		offset, squared := kernel.Scan(g.Vector, g.tree.vectorRun(slot, end-slot), g.limit)
 		if offset < 0 {
 			return
 		}

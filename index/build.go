@@ -14,18 +14,18 @@ import (
 // flatBelow is the count under which a scan is as quick as a tree.
 const flatBelow = 512
 
-// Build returns the bytes of a tree over vectors of one width. It works on all
+// Build returns the pieces of a tree over vectors of one width. It works on all
 // cores, and keeps neither slice. Equal input gives equal answers, but the bytes
 // may differ between kinds of processor.
 //
 // Radii has a number for each vector, which stands for something that lies
 // within that distance of it; see [Probe.UseRadii]. Allocate, unless nil,
-// provides the zeroed memory for the tree.
-func Build(ctx context.Context, width int, vectors [][]uint16, radii []float64, allocate func(size int) []byte) ([]byte, error) {
+// provides the zeroed memory for each piece.
+func Build(ctx context.Context, width int, vectors [][]uint16, radii []float64, allocate func(size int) []byte) ([][]byte, error) {
 	return build(ctx, width, vectors, radii, allocate, len(radii) < flatBelow)
 }
 
-func build(ctx context.Context, width int, vectors [][]uint16, radii []float64, allocate func(int) []byte, flat bool) ([]byte, error) {
+func build(ctx context.Context, width int, vectors [][]uint16, radii []float64, allocate func(int) []byte, flat bool) ([][]byte, error) {
 	count := len(radii)
 	if width < 1 || width > maxWidth || count > maxCount || len(vectors) != count ||
 		slices.ContainsFunc(vectors, func(v []uint16) bool { return len(v) != width }) {
@@ -37,12 +37,14 @@ func build(ctx context.Context, width int, vectors [][]uint16, radii []float64, 
 		order: make([]entry, count),
 		cores: make(chan struct{}, runtime.GOMAXPROCS(0)-1),
 	}
-	_, size := b.sectionSizes()
 	if allocate == nil {
 		allocate = func(size int) []byte { return make([]byte, size) }
 	}
-	data := allocate(int(size))
-	b.attach(data)
+	pieces := make([][]byte, b.pieces())
+	for i := range pieces {
+		pieces[i] = allocate(int(b.pieceSize(i)))
+	}
+	b.attach(pieces)
 	for row := range b.order {
 		b.order[row] = entry(row)
 	}
@@ -57,10 +59,11 @@ func build(ctx context.Context, width int, vectors [][]uint16, radii []float64, 
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
+	data := pieces[0]
 	le.PutUint32(data, uint32(count))
 	le.PutUint32(data[4:], uint32(width))
 	le.PutUint64(data[8:], math.Float64bits(b.gain))
-	return data, nil
+	return pieces, nil
 }
 
 // A builder fills a Tree's bytes. Goroutines work on separate ranges of slots.

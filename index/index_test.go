@@ -88,7 +88,7 @@ var makers = map[string]maker{
 
 type fixture struct {
 	vectors [][]uint16
-	data    []byte
+	data    [][]byte
 	tree    *Tree
 }
 
@@ -165,7 +165,7 @@ func TestEverySmallTreeWithEveryK(t *testing.T) {
 }
 
 func TestSearchesEqualAScan(t *testing.T) {
-	sizes := []struct{ count, width int }{{256, 64}, {257, 1}, {700, 4096}, {4097, 33}, {9000, 64}, {66000, 3}}
+	sizes := []struct{ count, width int }{{256, 64}, {257, 1}, {1100, 4096}, {4097, 33}, {9000, 64}, {66000, 3}}
 	if testing.Short() {
 		sizes = sizes[:4]
 	}
@@ -242,8 +242,8 @@ func TestVerifyFindsDamageInEverySection(t *testing.T) {
 	f := newFixture(t, rand.New(rand.NewPCG(4, 0)), makers["smooth"], 5000, 16, false)
 	tree := f.tree
 	for name, section := range map[string][]byte{
-		"axes": tree.axes, "boxes": tree.boxes, "shells": tree.shells, "sketches": tree.sketches,
-		"vectors": tree.vectors, "rows": tree.rows, "slots": tree.slots, "radii": tree.radii, "bulges": tree.bulges, "twins": tree.twins,
+		"axes": tree.axes, "boxes": tree.boxes, "shells": tree.shells, "sketches": tree.limbs[0].sketches,
+		"vectors": tree.limbs[0].vectors, "rows": tree.rows, "slots": tree.slots, "radii": tree.radii, "bulges": tree.bulges, "twins": tree.twins,
 	} {
 		saved := slices.Clone(section)
 		for i := range section {
@@ -273,7 +273,7 @@ func TestRefusals(t *testing.T) {
 	if probe.Vector = probe.Vector[1:]; f.tree.Search(t.Context(), probe) == nil {
 		t.Error("a probe of the wrong width was taken")
 	}
-	if _, err := Open(f.data[:len(f.data)-1]); !errors.Is(err, ErrMalformed) {
+	if _, err := Open([][]byte{f.data[0][1:]}); !errors.Is(err, ErrMalformed) {
 		t.Errorf("a short tree gave %v", err)
 	}
 }
@@ -282,10 +282,10 @@ func TestRefusals(t *testing.T) {
 // it is right.
 func FuzzTree(f *testing.F) {
 	random := rand.New(rand.NewPCG(6, 0))
-	f.Add(newFixture(f, random, makers["smooth"], 5, 3, true).data)
-	f.Add(newFixture(f, random, makers["smooth"], 270, 2, false).data)
+	f.Add(newFixture(f, random, makers["smooth"], 5, 3, true).data[0])
+	f.Add(newFixture(f, random, makers["smooth"], 270, 2, false).data[0])
 	f.Fuzz(func(t *testing.T, data []byte) {
-		tree, err := Open(data)
+		tree, err := Open([][]byte{data})
 		if err != nil {
 			return
 		}

@@ -51,10 +51,11 @@ func (t *Tree) Search(ctx context.Context, probes ...Probe) error {
 	}
 	// A walker reads at random, which suits a search that needs little. One that
 	// exceeds its budget of bytes finishes in a sweep, the sooner if that is shared.
-	budget := 32<<10 + len(t.vectors)/32
+	share := 32
 	if len(probes) >= 8 {
-		budget = 32<<10 + len(t.vectors)/256
+		share = 256
 	}
+	budget := 32<<10 + t.count/share*2*t.width
 	c := crews.Get().(*crew)
 	c.lifted = slices.Grow(c.lifted[:0], 2*t.width)[:2*t.width]
 	unfinished := 0

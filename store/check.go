@@ -75,11 +75,11 @@ func (s *Snapshot) checkUniqueIDs() error {
 // check tells the damage that a repair mends from the damage that it cannot.
 func (s *Segment) check(ctx context.Context) (indexProblem, recordProblems error) {
 	if s.hasDeadPart {
-		if _, err := s.verifiedPart(deadPart); err != nil {
+		if err := s.verify(deadPart); err != nil {
 			return nil, err
 		}
 	}
-	if _, err := s.verifiedPart(directoryPart); err != nil {
+	if err := s.verify(directoryPart); err != nil {
 		return err, nil
 	}
 	if err := s.Load(); err != nil {
@@ -117,17 +117,15 @@ func (s *Segment) check(ctx context.Context) (indexProblem, recordProblems error
 // directoryMisleads reports whether records only seem damaged: the volumes are
 // whole, and the directory is not the one that they give.
 func (s *Segment) directoryMisleads() bool {
-	stored, _ := s.part(directoryPart)
+	stored, _ := s.part(s.key(directoryPart))
 	scanned, err := s.scanVolumes()
 	return err == nil && int(le.Uint32(scanned)) == s.rows && !bytes.Equal(scanned, stored)
 }
 
 // checkIndex checks each part of the index by itself.
 func (s *Segment) checkIndex(ctx context.Context) error {
-	for _, kind := range []partKind{treePart, fieldsPart} {
-		if _, err := s.verifiedPart(kind); err != nil {
-			return err
-		}
+	if err := s.verify(treePart, fieldsPart); err != nil {
+		return err
 	}
 	if !s.directory.isSorted() {
 		return s.key(directoryPart).damage("it is out of order")

@@ -24,7 +24,7 @@ const Format = 1
 //	live
 //	  manifest    see manifest.go
 //	parts
-//	  segment u64, kind u8, volume u32, 3 zeros   big-endian; names a bucket
+//	  segment u64, kind u8, number u32, 3 zeros   big-endian; names a bucket
 //	    partValueKey                              the part
 //
 // The manifest and each part have a bucket of their own because bbolt rewrites a
@@ -53,7 +53,7 @@ const (
 	volumePart    partKind = 'v' // records, in the order in which they came
 	deadPart      partKind = 'x' // a bit for each row that was deleted or replaced
 	directoryPart partKind = 'd' // a table from ID to record; a row is a position in it
-	treePart      partKind = 't' // the Index of the rows' vectors
+	treePart      partKind = 't' // a piece of the Index of the rows' vectors
 	fieldsPart    partKind = 'f' // a table from metadata to slots of the Index
 )
 
@@ -67,14 +67,14 @@ func (k partKind) String() string {
 type partKey struct {
 	segment uint64
 	kind    partKind
-	volume  int
+	number  int // among the segment's parts of its kind
 }
 
 func (k partKey) name() []byte {
 	name := make([]byte, 16)
 	binary.BigEndian.PutUint64(name, k.segment)
 	name[8] = byte(k.kind)
-	binary.BigEndian.PutUint32(name[9:], uint32(k.volume))
+	binary.BigEndian.PutUint32(name[9:], uint32(k.number))
 	return name
 }
 
@@ -94,10 +94,7 @@ type part struct {
 	data []byte
 }
 
-func sealedPart(segment uint64, kind partKind, contents []byte) part {
-	key := partKey{segment: segment, kind: kind}
-	return part{key, seal(key.name(), contents)}
-}
+func sealedPart(key partKey, contents []byte) part { return part{key, seal(key.name(), contents)} }
 
 const sealBytes = 4
 

@@ -13,11 +13,12 @@ import (
 
 // The manifest is a msgpack array of segments, largest first, each of them
 //
-//	[number, rows, volumes, weight, dead rows, has a dead part, [recently dead rows]]
+//	[number, rows, volumes, pieces of the tree, weight, dead rows, has a dead part, [recently dead rows]]
 type segmentInfo struct {
 	number  uint64
 	rows    int
 	volumes int
+	pieces  int // of its tree
 	weight  int // see draft.weight
 	dead    int
 
@@ -36,23 +37,36 @@ func (s *segmentInfo) live() int { return s.rows - s.dead }
 
 func (s *segmentInfo) key(kind partKind) partKey { return partKey{segment: s.number, kind: kind} }
 
-// parts lists the parts that a segment may have.
-func (s *segmentInfo) parts() []partKey {
-	keys := []partKey{s.key(directoryPart), s.key(treePart), s.key(fieldsPart), s.key(deadPart)}
-	for volume := range s.volumes {
-		keys = append(keys, partKey{s.number, volumePart, volume})
+// keys lists a segment's parts of one kind.
+func (s *segmentInfo) keys(kind partKind) []partKey {
+	count := 1
+	switch kind {
+	case volumePart:
+		count = s.volumes
+	case treePart:
+		count = s.pieces
+	}
+	keys := make([]partKey, count)
+	for i := range keys {
+		keys[i] = partKey{s.number, kind, i}
 	}
 	return keys
+}
+
+// parts lists the parts that a segment may have.
+func (s *segmentInfo) parts() []partKey {
+	return slices.Concat(s.keys(directoryPart), s.keys(treePart), s.keys(fieldsPart), s.keys(deadPart), s.keys(volumePart))
 }
 
 func encodeManifest(segments []segmentInfo) []byte {
 	e := newEncoder()
 	e.array(len(segments))
 	for _, s := range segments {
-		e.array(7)
+		e.array(8)
 		e.value(Int(int64(s.number)))
 		e.int(s.rows)
 		e.int(s.volumes)
+		e.int(s.pieces)
 		e.int(s.weight)
 		e.int(s.dead)
 		e.value(Bool(s.hasDeadPart))
@@ -68,9 +82,9 @@ func decodeManifest(data []byte) ([]segmentInfo, error) {
 	d := decoding(data)
 	var segments []segmentInfo
 	for range d.array() {
-		d.arrayOf(7)
+		d.arrayOf(8)
 		number, ok := d.value().Int()
-		s := segmentInfo{number: uint64(number), rows: d.count(maxRows), volumes: d.count(maxVolumes), weight: d.count(math.MaxInt32)}
+		s := segmentInfo{number: uint64(number), rows: d.count(maxRows), volumes: d.count(maxVolumes), pieces: d.count(maxVolumes), weight: d.count(math.MaxInt32)}
 		s.dead, s.hasDeadPart = d.count(s.rows), d.value() == Bool(true)
 		for range d.array() {
 			s.recent = append(s.recent, uint32(d.count(s.rows-1)))

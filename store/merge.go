@@ -64,10 +64,8 @@ func (w *Writer) mergeIntoDraft() error {
 // verifyChecksums covers all that carry copies, so that no damage is given a
 // fresh checksum.
 func (s *Segment) verifyChecksums() error {
-	for _, kind := range []partKind{directoryPart, treePart} {
-		if _, err := s.verifiedPart(kind); err != nil {
-			return err
-		}
+	if err := s.verify(directoryPart, treePart); err != nil {
+		return err
 	}
 	if err := s.Load(); err != nil {
 		return err

@@ -110,7 +110,7 @@ func (w *Writer) putAgain(working *workingSegment) error {
 func (s *Segment) recoverDirectory() (table, error) {
 	data, err := s.scanVolumes()
 	if err != nil {
-		stored, storedErr := s.verifiedPart(directoryPart)
+		stored, storedErr := s.verifiedPart(s.key(directoryPart))
 		if storedErr != nil {
 			return table{}, err
 		}

@@ -66,35 +66,47 @@ func (s *Segment) loadRecords() (err error) {
 	if !s.hasDeadPart || s.deadBits != nil {
 		return nil
 	}
-	if s.deadBits, err = s.verifiedPart(deadPart); err == nil && len(s.deadBits) != (s.rows+7)/8 {
+	if s.deadBits, err = s.verifiedPart(s.key(deadPart)); err == nil && len(s.deadBits) != (s.rows+7)/8 {
 		return s.key(deadPart).damage("it has the wrong length")
 	}
 	return err
 }
 
 // part returns the contents of a sealed part, without reading them.
-func (s *Segment) part(kind partKind) ([]byte, error) {
-	data, err := s.snapshot.part(s.key(kind))
+func (s *Segment) part(key partKey) ([]byte, error) {
+	data, err := s.snapshot.part(key)
 	if err != nil {
 		return nil, err
 	}
 	return data[:len(data)-sealBytes], nil
 }
 
-func (s *Segment) verifiedPart(kind partKind) ([]byte, error) {
-	data, err := s.snapshot.part(s.key(kind))
+func (s *Segment) verifiedPart(key partKey) ([]byte, error) {
+	data, err := s.snapshot.part(key)
 	if err != nil {
 		return nil, err
 	}
-	contents, intact := unseal(s.key(kind).name(), data)
+	contents, intact := unseal(key.name(), data)
 	if !intact {
-		return nil, s.key(kind).damage("it fails its checksum")
+		return nil, key.damage("it fails its checksum")
 	}
 	return contents, nil
 }
 
+// verify checks the seals of all the parts of some kinds.
+func (s *Segment) verify(kinds ...partKind) error {
+	for _, kind := range kinds {
+		for _, key := range s.keys(kind) {
+			if _, err := s.verifiedPart(key); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 func (s *Segment) table(kind partKind) (table, error) {
-	data, err := s.part(kind)
+	data, err := s.part(s.key(kind))
 	if err != nil {
 		return table{}, err
 	}
@@ -124,12 +136,15 @@ func (s *Segment) Index() (Index, error) {
 	if err := s.Load(); err != nil {
 		return nil, err
 	}
-	data, err := s.part(treePart)
-	if err != nil {
-		return nil, err
+	pieces := make([][]byte, s.pieces)
+	for i, key := range s.keys(treePart) {
+		var err error
+		if pieces[i], err = s.part(key); err != nil {
+			return nil, err
+		}
 	}
 	store := s.snapshot.store
-	index, err := store.options.OpenIndex(data)
+	index, err := store.options.OpenIndex(pieces)
 	if err != nil {
 		return nil, s.IndexDamage(err.Error())
 	}

@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 )
 
@@ -47,7 +48,7 @@ func (s *workingSegment) saveDeaths() []part {
 		return nil
 	}
 	s.hasDeadPart, s.recent = true, nil
-	return []part{sealedPart(s.number, deadPart, s.deadBits)}
+	return []part{sealedPart(s.key(deadPart), s.deadBits)}
 }
 
 // endSegment makes a segment of the draft, in the middle of a write.
@@ -113,7 +114,7 @@ func (s *Store) loadVerified(segment *Segment, parts int) error {
 	known := s.known[segment.number]
 	for i, kind := range indexParts[:parts] {
 		if !known.intact[i] {
-			if _, err := segment.verifiedPart(kind); err != nil {
+			if err := segment.verify(kind); err != nil {
 				return err
 			}
 			known.intact[i] = true
@@ -170,7 +171,7 @@ func (w *Writer) buildDraft() error {
 		return nil
 	}
 	w.stager.add(d.closeVolume()...)
-	w.stager.add(sealedPart(d.number, directoryPart, d.directory(d.rows)))
+	w.stager.add(sealedPart(partKey{d.number, directoryPart, 0}, d.directory(d.rows)))
 	if err := w.stager.startIfFull(); err != nil {
 		return err
 	}
@@ -195,7 +196,17 @@ func (w *Writer) buildDraft() error {
 		return err
 	}
 	fields := d.terms.encode(len(d.rows), func(slot int) []uint32 { return d.termsOf(d.rows[index.Row(slot)].entry) })
-	w.stager.add(sealedPart(d.number, treePart, tree), sealedPart(d.number, fieldsPart, fields))
+	d.memory.Free()
+	working.pieces = len(tree)
+	w.stager.add(sealedPart(working.key(fieldsPart), fields))
+	// bbolt copies a value in one step that holds up the collector, and through it
+	// every goroutine. Pieces keep that step short, and its memory small.
+	for i, key := range working.keys(treePart) {
+		w.stager.add(sealedPart(key, tree[i]))
+		if err := cmp.Or(w.store.interruption(w.ctx), w.stager.startIfFull()); err != nil {
+			return err
+		}
+	}
 	w.segments = append(w.segments, working)
 	w.store.known[d.number], w.changed = knowledge{intact: [...]bool{true, true, true}}, true
 	return nil

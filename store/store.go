@@ -38,10 +38,10 @@ type Options struct {
 	// written to it.
 	Accept func(Settings) error
 
-	// BuildIndex makes the bytes that OpenIndex views. A radius is an embedding's
+	// BuildIndex makes the pieces that OpenIndex views. A radius is an embedding's
 	// residual, in steps of the space.
-	BuildIndex func(ctx context.Context, width int, vectors [][]uint16, radii []float64, allocate func(size int) []byte) ([]byte, error)
-	OpenIndex  func(data []byte) (Index, error)
+	BuildIndex func(ctx context.Context, width int, vectors [][]uint16, radii []float64, allocate func(size int) []byte) ([][]byte, error)
+	OpenIndex  func(pieces [][]byte) (Index, error)
 }
 
 // A Store is an open database file. It is safe for concurrent use.

@@ -1,0 +1,189 @@
+package index
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/bits"
+
+	"github.com/lcotdb/lcotdb/internal/kernel"
+)
+
+// A tree's bytes are little-endian, and come in pieces so that none is huge.
+// The first piece has these sections, each starting on a multiple of 64:
+//
+//	header  count u32, width u32, gain f64
+//	axes    a block of the sketch's axes: a row for each coordinate
+//	boxes   for each node, root first and level by level, a block of its
+//	          children's boxes
+//	shells  for each node above the twigs, 16 × (nearest, farthest) u16,
+//	          then the vantage point, width × u16, padded to 64 bytes
+//	rows    count × u32: the row that was put in each slot
+//	slots   count × u32: the slot that each row was put in
+//	radii   count × u16, by slot
+//	bulges  for each node, 16 × u16: the largest radius under each child
+//	twins   a bit for each leaf whose vectors are all equal, and in order of row
+//
+// and then the first limb. Each later piece is one more limb. A limb holds a run
+// of slots, the largest power of two for which it stays within 16 MiB:
+//
+//	sketches  a block for each leaf of 16 slots
+//	vectors   width × u16 for each slot
+//
+// Blocks are those of package kernel. There are no pointers: node j of a level
+// has the children 16j to 16j+15 on the next, so the count fixes the shape and
+// no damage can lead a search in circles. A tree of gain 0 is flat: it has no
+// axes, boxes, shells, sketches, bulges or twins, and is scanned.
+const (
+	headerBytes = 64
+	fanout      = kernel.Lanes
+	leafSlots   = kernel.Lanes
+	sketchAxes  = kernel.Lanes
+
+	leafBytes  = sketchAxes / 2 * kernel.RowBytes
+	boxBytes   = 2 * leafBytes
+	rangeBytes = 4 * fanout
+
+	maxLimbBytes = 16 << 20
+	maxWidth     = 4096
+	maxCount     = 1 << 28
+	maxLevels    = 6 // fanout^maxLevels leaves hold maxCount vectors
+)
+
+// ErrMalformed is wrapped by every error about a tree's bytes.
+var ErrMalformed = errors.New("malformed tree")
+
+// shape is all that follows from a tree's count and width.
+type shape struct {
+	count, width int
+	shellBytes   int
+	limbShift    int     // a limb has 1<<limbShift slots
+	radiusUnit   float64 // one 16-bit step in every coordinate
+
+	// Level 0 is the leaves, 1 the twigs, and the root is the one node of level top.
+	top       int
+	levelSize [maxLevels + 1]int
+	firstNode [maxLevels + 1]int
+	nodeCount int
+}
+
+func newShape(count, width int, flat bool) shape {
+	s := shape{
+		count: count, width: width,
+		shellBytes: rangeBytes + int(aligned(2*int64(width))),
+		limbShift:  bits.Len(uint(maxLimbBytes/(2*width+2*sketchAxes))) - 1,
+		radiusUnit: math.Sqrt(float64(width)),
+	}
+	if flat {
+		return s
+	}
+	s.levelSize[0] = ceilDiv(count, leafSlots)
+	for s.top == 0 || s.levelSize[s.top] > 1 {
+		s.levelSize[s.top+1] = ceilDiv(s.levelSize[s.top], fanout)
+		s.top++
+	}
+	for level := s.top; level > 0; level-- {
+		s.firstNode[level] = s.nodeCount
+		s.nodeCount += s.levelSize[level]
+	}
+	return s
+}
+
+func (s *shape) isFlat() bool { return s.top == 0 }
+
+// steps converts a squared distance to steps of the radius unit.
+func (s *shape) steps(squared uint64) float64 {
+	return math.Sqrt(float64(int64(squared))) / s.radiusUnit
+}
+
+// span is the number of slots under a full node of a level.
+func span(level int) int { return leafSlots << (4 * level) }
+
+// slotsUnder returns the range of slots under node j of a level.
+func (s *shape) slotsUnder(level, j int) (first, end int) {
+	return j * span(level), min((j+1)*span(level), s.count)
+}
+
+// children returns how many children node j of a level has.
+func (s *shape) children(level, j int) int {
+	return min(fanout, s.levelSize[level-1]-j*fanout)
+}
+
+// sectionSizes lists the sizes of the sections between the header and the first limb.
+func (s *shape) sectionSizes() [8]int64 {
+	count, nodes := int64(s.count), int64(s.nodeCount)
+	return [...]int64{
+		min(nodes, 1) * int64(s.width) * kernel.RowBytes,
+		nodes * boxBytes,
+		int64(s.firstNode[1]) * int64(s.shellBytes),
+		count * 4, count * 4, count * 2,
+		nodes * fanout * 2,
+		int64(ceilDiv(s.levelSize[0], 8)),
+	}
+}
+
+func (s *shape) pieces() int { return max(1, ceilDiv(s.count, 1<<s.limbShift)) }
+
+func (s *shape) limbSizes(i int) (sketches, vectors int) {
+	slots := min(1<<s.limbShift, s.count-i<<s.limbShift)
+	if !s.isFlat() {
+		sketches = ceilDiv(slots, leafSlots) * leafBytes
+	}
+	return sketches, slots * 2 * s.width
+}
+
+func (s *shape) pieceSize(i int) int64 {
+	sketches, vectors := s.limbSizes(i)
+	size := int64(sketches + vectors)
+	if i == 0 {
+		size += headerBytes
+		for _, section := range s.sectionSizes() {
+			size += aligned(section)
+		}
+	}
+	return size
+}
+
+// attach points a tree at pieces of the right sizes.
+func (t *Tree) attach(pieces [][]byte) {
+	data, sizes := pieces[0][headerBytes:], t.sectionSizes()
+	for i, section := range [...]*[]byte{&t.axes, &t.boxes, &t.shells, &t.rows, &t.slots, &t.radii, &t.bulges, &t.twins} {
+		*section, data = data[:sizes[i]:sizes[i]], data[aligned(sizes[i]):]
+	}
+	t.limbs = make([]limb, len(pieces))
+	for i := range t.limbs {
+		if i > 0 {
+			data = pieces[i]
+		}
+		sketches, _ := t.limbSizes(i)
+		t.limbs[i] = limb{sketches: data[:sketches], vectors: data[sketches:]}
+	}
+}
+
+// Open returns a view of a tree's pieces. It reads only their header.
+func Open(pieces [][]byte) (*Tree, error) {
+	if len(pieces) == 0 || len(pieces[0]) < headerBytes {
+		return nil, fmt.Errorf("%w: it has no header", ErrMalformed)
+	}
+	header := pieces[0]
+	count, width := le.Uint32(header), le.Uint32(header[4:])
+	gain := math.Float64frombits(le.Uint64(header[8:]))
+	if count > maxCount || width == 0 || width > maxWidth || math.IsNaN(gain) || gain < 0 || gain > 2 || gain > 0 && count == 0 {
+		return nil, fmt.Errorf("%w: its header gives %d vectors of width %d and gain %g", ErrMalformed, count, width, gain)
+	}
+	t := &Tree{shape: newShape(int(count), int(width), gain == 0), gain: gain}
+	if len(pieces) != t.pieces() {
+		return nil, fmt.Errorf("%w: it has %d pieces where its header needs %d", ErrMalformed, len(pieces), t.pieces())
+	}
+	for i, piece := range pieces {
+		if int64(len(piece)) != t.pieceSize(i) {
+			return nil, fmt.Errorf("%w: piece %d has %d bytes where the header needs %d", ErrMalformed, i, len(piece), t.pieceSize(i))
+		}
+	}
+	t.attach(pieces)
+	return t, nil
+}
+
+func aligned(size int64) int64 { return (size + 63) &^ 63 }
+
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
