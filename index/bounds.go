@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/sketch"
 )
 
 // A gauge decides what one probe can rule out. Its bounds are squared lower
@@ -12,7 +13,7 @@ import (
 type gauge struct {
 	Probe
 	tree   *Tree
-	sketch sketch
+	sketch sketch.Point
 
 	// The visitor's reach, and the same as limits on squared distances between
 	// vectors and between sketches.
@@ -26,7 +27,7 @@ type laneBounds = [kernel.Lanes]uint32
 func (g *gauge) refreshReach() {
 	if reach := g.Visitor.Reach(); reach != g.reach {
 		g.reach, g.limit = reach, squaredLimit(reach)
-		inSketches := g.tree.gain*min(reach, math.MaxUint32) + sketchSlack
+		inSketches := sketch.Reach(min(reach, math.MaxUint32), g.tree.gain)
 		g.sketchLimit = uint32(min(inSketches*inSketches, math.MaxUint32))
 	}
 }

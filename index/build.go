@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/sketch"
 )
 
 // flatBelow is the count under which a scan is as quick as a tree.
@@ -51,8 +52,8 @@ func build(ctx context.Context, width int, vectors [][]uint16, radii []float64, 
 	if flat {
 		b.fillSlots(0, count)
 	} else {
-		b.fitAxes(vectors)
-		b.points, b.distances = make([]sketch, count), make([]uint16, count)
+		b.gain = sketch.Fit(b.axes, vectors)
+		b.points, b.distances = make([]sketch.Point, count), make([]uint16, count)
 		b.sketchAll(0, count)
 		b.buildNode(b.top, 0)
 	}
@@ -72,15 +73,15 @@ type builder struct {
 	ctx        context.Context
 	input      [][]uint16
 	inputRadii []float64
-	points     []sketch // by row
-	distances  []uint16 // by row: steps from the vantage point of the node being built
-	order      []entry  // by slot
+	points     []sketch.Point // by row
+	distances  []uint16       // by row: steps from the vantage point of the node being built
+	order      []entry        // by slot
 	cores      chan struct{}
 }
 
 // A summary is what a node's parent needs to know of all that lies under it.
 type summary struct {
-	low, high sketch
+	low, high sketch.Point
 	bulge     uint16
 }
 
@@ -126,7 +127,7 @@ func (b *builder) sketchAll(first, end int) {
 	b.inPieces(first, end, func(first, end int) {
 		scratch := make([]int16, 2*b.width)
 		for row := first; row < end; row++ {
-			b.points[row] = b.sketchOf(b.input[row], scratch)
+			b.points[row] = sketch.Of(b.input[row], b.axes, scratch)
 		}
 	})
 }

@@ -8,6 +8,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/lcotdb/lcotdb/internal/sketch"
 )
 
 type found struct {
@@ -210,31 +212,14 @@ func TestSketchesNeverOverestimate(t *testing.T) {
 			// Near pairs leave the least room for rounding.
 			a, step := makers["uniform"](random, width), random.IntN(1<<(i%16)+1)
 			b := filled(width, func(j int) uint16 { return a[j] + uint16(step) })
-			sketchA, sketchB, sum := tree.sketchOf(a, scratch), tree.sketchOf(b, scratch), 0.0
+			sketchA, sketchB, sum := sketch.Of(a, tree.axes, scratch), sketch.Of(b, tree.axes, scratch), 0.0
 			for axis := range sketchA {
 				sum += math.Pow(float64(sketchA[axis])-float64(sketchB[axis]), 2)
 			}
-			if got, most := math.Sqrt(sum), tree.gain*circularDistance(a, b)+sketchSlack; got > most {
+			if got, most := math.Sqrt(sum), sketch.Reach(circularDistance(a, b), tree.gain); got > most {
 				t.Fatalf("width %d: sketches are %v apart, and the bound is %v", width, got, most)
 			}
 		}
-	}
-}
-
-// The lift is part of the file format, and sketchSlack rests on its accuracy.
-func TestLiftIsAccurateAndFixed(t *testing.T) {
-	var lifted [2]int16
-	var hash uint32
-	for angle := range 1 << 16 {
-		lift(lifted[:], []uint16{uint16(angle)})
-		sin, cos := math.Sincos(2 * math.Pi * float64(angle) / (1 << 16))
-		if off := max(math.Abs(float64(lifted[0])-liftRadius*cos), math.Abs(float64(lifted[1])-liftRadius*sin)); off > 1.1 {
-			t.Fatalf("angle %d is lifted %v off", angle, off)
-		}
-		hash = (hash*31+uint32(lifted[0]))*31 + uint32(lifted[1])
-	}
-	if hash != 0xd356d800 {
-		t.Fatalf("the lift has changed: its hash is %#x", hash)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"math/bits"
 
 	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/sketch"
 )
 
 // A tree's bytes are little-endian, and come in pieces so that none is huge.
@@ -38,7 +39,7 @@ const (
 	headerBytes = 64
 	fanout      = kernel.Lanes
 	leafSlots   = kernel.Lanes
-	sketchAxes  = kernel.Lanes
+	sketchAxes  = sketch.Axes
 
 	leafBytes  = sketchAxes / 2 * kernel.RowBytes
 	boxBytes   = 2 * leafBytes

@@ -18,6 +18,9 @@ package index
 import (
 	"encoding/binary"
 	"slices"
+
+	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/sketch"
 )
 
 // A Tree is a view of bytes that Build made. It never changes them, and is safe
@@ -75,6 +78,15 @@ func (t *Tree) vectorRun(first, count int) []byte {
 func (t *Tree) leaf(j int) []byte {
 	shift := (t.limbShift - 4) & 31
 	return t.limbs[j>>shift].sketches[j&(1<<shift-1)*leafBytes:][:leafBytes]
+}
+
+// storedSketch reads the sketch of a slot from its leaf.
+func (t *Tree) storedSketch(slot int) (s sketch.Point) {
+	leaf := t.leaf(slot / leafSlots)
+	for axis := range s {
+		s[axis] = kernel.Get(leaf, kernel.RowBytes, slot%leafSlots, axis)
+	}
+	return s
 }
 
 func (t *Tree) holdsTwins(leaf int) bool { return t.twins[leaf>>3]>>(leaf&7)&1 != 0 }

@@ -7,17 +7,15 @@ import (
 	"math"
 
 	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/sketch"
 )
 
 // Verify checks everything that the exactness of a search rests on: that rows
 // and slots match one to one, and that each sketch, box, shell and bulge is
 // true of the vectors under it.
 func (t *Tree) Verify(ctx context.Context) error {
-	if !t.isFlat() {
-		stretch := t.stretch()
-		if stretch > maxStretch*(1<<16)/t.radiusUnit || gainOf(stretch) > t.gain {
-			return fmt.Errorf("%w: its axes stretch vectors by more than its gain allows", ErrMalformed)
-		}
+	if !t.isFlat() && !sketch.Sound(t.axes, t.gain) {
+		return fmt.Errorf("%w: its axes stretch vectors by more than its gain allows", ErrMalformed)
 	}
 	vector, lifted := make([]uint16, 0, t.width), make([]int16, 2*t.width)
 	for slot := range t.count {
@@ -42,7 +40,7 @@ func (t *Tree) slotProblem(slot int, vector []uint16, lifted []int16) string {
 	if t.holdsTwins(slot/leafSlots) && slot%leafSlots > 0 && (!bytes.Equal(t.vector(slot), t.vector(slot-1)) || t.Row(slot) < t.Row(slot-1)) {
 		return "is no twin of the slot before"
 	}
-	s := t.sketchOf(vector, lifted)
+	s := sketch.Of(vector, t.axes, lifted)
 	if s != t.storedSketch(slot) {
 		return "has the wrong sketch"
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/sketch"
 )
 
 // A walker runs one probe down a tree, nearest node first.
@@ -45,7 +46,7 @@ func (w *walker) walk(ctx context.Context, budget int, lifted []int16) (finished
 	if t.isFlat() {
 		return false
 	}
-	w.sketch = t.sketchOf(w.Vector, lifted)
+	w.sketch = sketch.Of(w.Vector, t.axes, lifted)
 	w.frontier.push(newBranch(0, t.top, 0))
 	for steps := 1; w.hasMore() && w.read < budget; steps++ {
 		if steps%64 == 0 && ctx.Err() != nil {

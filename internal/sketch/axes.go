@@ -1,4 +1,4 @@
-package index
+package sketch
 
 import (
 	"math"
@@ -8,17 +8,19 @@ import (
 )
 
 // A frame is 16 axes, stored coordinate by coordinate.
-type frame [][sketchAxes]float32
+type frame [][Axes]float32
 
-// fitAxes stores the principal axes of a sample of the lifted vectors, found by
-// subspace iteration, and sets the gain. Poor axes would only slow a search.
-func (t *Tree) fitAxes(vectors [][]uint16) {
+// Fit writes to block the principal axes of a sample of the lifted vectors, found
+// by subspace iteration. Poor axes would only slow a search. There must be at
+// least one vector, and kernel.RowBytes in block for each of its coordinates.
+func Fit(block []byte, vectors [][]uint16) (gain float64) {
 	const rounds = 6
+	width := len(vectors[0])
 	random := rand.New(rand.NewPCG(1, 1))
-	sample := t.centredSample(vectors, random)
-	axes, next := make(frame, 2*t.width), make(frame, 2*t.width)
+	sample := centredSample(vectors, random)
+	axes, next := make(frame, 2*width), make(frame, 2*width)
 	for i := range axes {
-		for axis := range sketchAxes {
+		for axis := range Axes {
 			axes[i][axis] = random.Float32() - 0.5
 		}
 	}
@@ -32,27 +34,27 @@ func (t *Tree) fitAxes(vectors [][]uint16) {
 	}
 
 	// Rounding can stretch the axes a little; shrink them until it does no harm.
-	most := min(maxStretch*(1<<16)/t.radiusUnit, math.MaxInt16)
+	most := min(stretchLimit(width), math.MaxInt16)
 	for scale := 0.97 * most; ; scale *= 0.9 {
 		for i := range axes {
 			for axis, x := range axes[i] {
-				kernel.Set(t.axes, kernel.RowBytes, axis, i, int16(math.Round(float64(x)*scale)))
+				kernel.Set(block, kernel.RowBytes, axis, i, int16(math.Round(float64(x)*scale)))
 			}
 		}
-		if stretch := t.stretch(); stretch <= most {
-			t.gain = gainOf(max(stretch, scale))
-			return
+		if stretch := stretchOf(block); stretch <= most {
+			return gainOf(max(stretch, scale))
 		}
 	}
 }
 
 // centredSample lifts some vectors, few enough that fitting costs a small
 // share of the build, and subtracts their mean.
-func (t *Tree) centredSample(vectors [][]uint16, random *rand.Rand) [][]float32 {
-	sample := make([][]float32, min(max(t.count/32, 64), 2048, (1<<18)/t.width))
-	lifted, mean := make([]int16, 2*t.width), make([]float32, 2*t.width)
+func centredSample(vectors [][]uint16, random *rand.Rand) [][]float32 {
+	width := len(vectors[0])
+	sample := make([][]float32, min(max(len(vectors)/32, 64), 2048, (1<<18)/width))
+	lifted, mean := make([]int16, 2*width), make([]float32, 2*width)
 	for i := range sample {
-		lift(lifted, vectors[random.IntN(t.count)])
+		lift(lifted, vectors[random.IntN(len(vectors))])
 		sample[i] = make([]float32, len(lifted))
 		for j, x := range lifted {
 			sample[i][j] = float32(x) / liftRadius
@@ -69,7 +71,7 @@ func (t *Tree) centredSample(vectors [][]uint16, random *rand.Rand) [][]float32 
 
 // addPull adds one point's share of the covariance matrix times axes.
 func (f frame) addPull(axes frame, point []float32) {
-	var along [sketchAxes]float32
+	var along [Axes]float32
 	for i, x := range point {
 		for axis, a := range &axes[i] {
 			along[axis] += x * a
@@ -86,7 +88,7 @@ func (f frame) addPull(axes frame, point []float32) {
 // orthonormalize is Gram-Schmidt. An axis for which the data has no room, as
 // when all vectors are equal, becomes zero.
 func (f frame) orthonormalize() {
-	for axis := range sketchAxes {
+	for axis := range Axes {
 		before := math.Sqrt(f.dot(axis, axis))
 		for range 2 { // a second pass removes what rounding left of the first
 			for earlier := range axis {

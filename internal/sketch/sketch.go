@@ -1,4 +1,14 @@
-package index
+// Package sketch reduces a vector to 16 numbers, whose distances bound the true
+// ones from below. Each coordinate is lifted to its point on the unit circle,
+// and the lifted vector is projected on the data's principal axes. A chord is
+// never longer than its arc and a projection only shortens, so
+//
+//	|Of(a) - Of(b)| ≤ gain · distance(a, b) + slack.
+//
+// The arithmetic is in integers, so every machine makes the same sketch. The
+// axes are a block of package kernel, with a row for each coordinate. They belong
+// to the caller, and only Fit writes to them.
+package sketch
 
 import (
 	"math"
@@ -7,22 +17,19 @@ import (
 	"github.com/lcotdb/lcotdb/internal/kernel"
 )
 
-// A sketch is a vector in 16 numbers. Each coordinate is lifted to its point on
-// the unit circle, and the lifted vector is projected on the data's principal
-// axes. A chord is never longer than its arc and a projection only shortens, so
-//
-//	|sketch(a) - sketch(b)| ≤ gain · distance(a, b) + sketchSlack.
-//
-// The arithmetic is in integers, so every machine makes the same sketch.
-type sketch [sketchAxes]int16
+// Axes is the number of axes.
+const Axes = kernel.Lanes
+
+// A Point is the sketch of a vector.
+type Point [Axes]int16
 
 const (
 	liftRadius = 1 << 14
 
-	// sketchSlack covers the rounding in two sketches: under 1 on each of the 16
+	// slack covers the rounding in two sketches: under 1 on each of the 16
 	// axes, which makes 4, and under 1.1 in each lifted number, which the axes
 	// shrink to 2·1.1·√2·maxStretch in all.
-	sketchSlack = 7.5
+	slack = 7.5
 
 	// maxStretch bounds how far the axes may lengthen a vector, in units of
 	// 2^16/√width. Below 1, sketches stay within ±2^14 and no sum overflows.
@@ -58,35 +65,38 @@ func lift(lifted []int16, vector []uint16) {
 	}
 }
 
-// sketchOf uses scratch, which needs twice the vector's length.
-func (t *Tree) sketchOf(vector []uint16, scratch []int16) (s sketch) {
-	var dots [sketchAxes]int32
+// Of returns the sketch of vector. It uses scratch, which needs twice its length.
+func Of(vector []uint16, axes []byte, scratch []int16) (s Point) {
+	var dots [Axes]int32
 	lift(scratch, vector)
-	kernel.Project(scratch[:2*len(vector)], t.axes, &dots)
+	kernel.Project(scratch[:2*len(vector)], axes, &dots)
 	for axis, dot := range dots {
 		s[axis] = int16(dot >> 16)
 	}
 	return s
 }
 
-// storedSketch reads the sketch of a slot from its leaf.
-func (t *Tree) storedSketch(slot int) (s sketch) {
-	leaf := t.leaf(slot / leafSlots)
-	for axis := range s {
-		s[axis] = kernel.Get(leaf, kernel.RowBytes, slot%leafSlots, axis)
-	}
-	return s
+// Reach returns how far apart the sketches of two vectors can be, when the
+// vectors are within distance of each other.
+func Reach(distance, gain float64) float64 { return gain*distance + slack }
+
+// Sound reports whether the package's inequality holds for these axes and gain.
+func Sound(axes []byte, gain float64) bool {
+	stretch := stretchOf(axes)
+	return stretch <= stretchLimit(len(axes)/kernel.RowBytes) && gainOf(stretch) <= gain
 }
 
-// stretch returns a bound on the factor by which the stored axes lengthen any
+func stretchLimit(width int) float64 { return maxStretch * (1 << 16) / math.Sqrt(float64(width)) }
+
+// stretchOf returns a bound on the factor by which the axes lengthen any
 // vector, from Gershgorin's circles of their Gram matrix. It holds however
 // poorly the axes were fitted or rounded.
-func (t *Tree) stretch() float64 {
-	var gram [sketchAxes][sketchAxes]int64
-	for coordinate := range 2 * t.width {
-		var column [sketchAxes]int64
+func stretchOf(axes []byte) float64 {
+	var gram [Axes][Axes]int64
+	for coordinate := range 2 * len(axes) / kernel.RowBytes {
+		var column [Axes]int64
 		for axis := range column {
-			column[axis] = int64(kernel.Get(t.axes, kernel.RowBytes, axis, coordinate))
+			column[axis] = int64(kernel.Get(axes, kernel.RowBytes, axis, coordinate))
 		}
 		for i, x := range column {
 			for j, y := range column {
