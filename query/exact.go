@@ -1,11 +1,9 @@
 package query
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/store"
@@ -13,16 +11,15 @@ import (
 
 // An exact search narrows the records down in three steps, each costlier and
 // each sure to keep the true answer. The index passes those whose embedding is
-// within reach, given both residuals. The query's sieve bounds those more tightly.
+// within reach, given both residuals. The query's sieve rules most of those out.
 // What remains is read and integrated.
 
 const (
 	// rounding covers the error of float64 arithmetic in an exact distance near zero.
 	rounding = 1e-7 * lcot.Turn
 
-	// pendingLimit is how many records wait to be integrated, so that their reads
-	// overlap and the most promising go first.
-	pendingLimit = 64
+	// pendingLimit is how many records wait to be integrated, so that their reads overlap.
+	pendingLimit = 16
 )
 
 // checkExactMemory refuses a search whose maps and sieves, one for each turn of
@@ -68,11 +65,11 @@ func (u *turn) visitExactly(slot int) {
 	r := u.runner
 	r.vector = r.tree.AppendVector(r.vector[:0], slot)
 	record := lcot.Embedding{Vector: r.vector, Residual: lcot.Angle(r.tree.Radius(slot)) * r.space.Step()}
-	bound := exactKey(max(0, u.sieve.Bound(record)-rounding))
-	if bound > u.ranking.limit {
+	if u.sieve.RulesOut(record, u.distance(u.ranking.limit)+rounding) {
 		return
 	}
-	if c, ok := u.candidateAt(slot, bound); ok && u.mayBeHit(c.place) {
+	// Among ties at zero, a late ID is not wanted even at the least distance.
+	if c, ok := u.candidateAt(slot, 0); ok && u.ranking.wants(&c) && u.mayBeHit(c.place) {
 		if u.pending = append(u.pending, c); len(u.pending) == pendingLimit {
 			u.integratePending()
 		}
@@ -83,12 +80,11 @@ func (t *target) integratePending() {
 	for _, c := range t.pending {
 		c.segment.Prefetch(c.row)
 	}
-	slices.SortFunc(t.pending, func(a, b candidate) int { return cmp.Compare(a.key, b.key) })
 	for _, c := range t.pending {
 		if t.runner.fail(t.runner.ctx.Err()); t.runner.err != nil {
 			break
 		}
-		if !t.ranking.wants(&c) || !t.passesFunc(c.place) { // not even at its bound
+		if !t.passesFunc(c.place) {
 			continue
 		}
 		if c.key = exactKey(t.exactDistance(c)); t.ranking.wants(&c) {

@@ -22,7 +22,7 @@ type target struct {
 	ranking ranking
 	exact   bool        // the ranking is by exact distance
 	reach   float64     // in the index's units
-	pending []candidate // to be integrated; their keys are lower bounds
+	pending []candidate // to be integrated
 }
 
 // A turn is the query at one rotation, and the index.Visitor for it.

@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"runtime"
 	"strings"
+	"sync"
 	"syscall"
 	"time"
 
@@ -86,7 +87,7 @@ func exists(path string) bool {
 	return err == nil
 }
 
-var temporaryPattern = regexp.MustCompile(`(?s)^\..+\.lcotdb-[A-Z2-7]{8}$`)
+var temporaryPattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(?s)^\..+\.lcotdb-[A-Z2-7]{8}$`) })
 
 // temporariesIn lists the files of makeNewFile in a folder, as far as it can.
 func temporariesIn(folder string) (paths []string) {
@@ -99,7 +100,7 @@ func temporariesIn(folder string) (paths []string) {
 		var names []string
 		names, err = handle.Readdirnames(1024)
 		for _, name := range names {
-			if name[0] == '.' && temporaryPattern.MatchString(name) {
+			if name[0] == '.' && temporaryPattern().MatchString(name) {
 				paths = append(paths, filepath.Join(folder, name))
 			}
 		}
