@@ -2,6 +2,7 @@ package lcotdb_test
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -129,4 +130,18 @@ func TestTreeInSeveralPieces(t *testing.T) {
 		Check(t, db.Compact(ctx))
 	}
 	model.Compare(t, db)
+}
+
+// So many records fill several of a write's pages, and need its radix sort.
+func TestLargeBatchWithAwkwardIDs(t *testing.T) {
+	records := Records(Random(3), 0, 70_000)
+	for i := range records {
+		n := i % 60_000 // the last ones repeat
+		records[i].ID = fmt.Sprintf("same start/%d/a long middle/%d%s", n%50, n/150, strings.Repeat("\x00", n/50%3))
+	}
+	db := Open(t, Path(t), nil)
+	if s := Must(db.Write(t.Context(), func(b *lcotdb.Batch) error { return b.Put(records...) })); s.Added != 60_000 || s.Repeated != 10_000 {
+		t.Errorf("got %+v", s)
+	}
+	NewModel(db.Space(), records...).Compare(t, db)
 }

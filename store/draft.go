@@ -2,10 +2,7 @@ package store
 
 import (
 	"bytes"
-	"slices"
 	"sync"
-
-	"github.com/lcotdb/lcotdb/internal/arena"
 )
 
 // limits bound a write's memory. Tests lower them to reach every path quickly.
@@ -21,13 +18,9 @@ var defaultLimits = limits{segmentWeight: 256 << 20, volumeBytes: 1 << offsetBit
 // A draft is a segment in the making. Its records go to volumes as they come,
 // and only what the index needs stays in memory.
 type draft struct {
-	number  uint64
-	width   int
-	entries []entry
-	ids     []byte
-	vectors [][]uint16  // in pages, so that only the first grows by copying
-	memory  arena.Arena // of the pages
-	terms   termSet
+	number uint64
+	entryLog
+	terms termSet
 
 	// The rows so far, in the order of their IDs, from the first settled entries.
 	rows    []outcome
@@ -42,36 +35,7 @@ type draft struct {
 	weight int
 }
 
-// An entry is a put or a deletion.
-type entry struct {
-	idEnd, termsEnd uint32
-	location        location
-	isDeletion      bool
-	radius          float64
-}
-
-const (
-	vectorsPerPage = 1 << 15
-	entryWeight    = 64
-)
-
-func (d *draft) id(i uint32) []byte {
-	if i == 0 {
-		return d.ids[:d.entries[0].idEnd]
-	}
-	return d.ids[d.entries[i-1].idEnd:d.entries[i].idEnd]
-}
-
-func (d *draft) termsOf(i uint32) []uint32 {
-	if i == 0 {
-		return d.terms.uses[:d.entries[0].termsEnd]
-	}
-	return d.terms.uses[d.entries[i-1].termsEnd:d.entries[i].termsEnd]
-}
-
-func (d *draft) vector(i uint32) []uint16 {
-	return d.vectors[i/vectorsPerPage][int(i%vectorsPerPage)*d.width:][:d.width]
-}
+const entryWeight = 64
 
 // An item is a record that is ready for a draft, or a deletion if it has no frame.
 type item struct {
@@ -84,26 +48,13 @@ type item struct {
 
 // add copies an item. It returns a volume if the item filled one.
 func (d *draft) add(it *item) (full []part) {
-	switch count := len(d.entries); {
-	case count == 0: // a small write, which is the common one, pays only for what it uses
-		d.vectors = [][]uint16{nil}
-	case count%vectorsPerPage == 0:
-		d.vectors = append(d.vectors, d.memory.Words(vectorsPerPage * d.width)[:0])
-	}
-	page := &d.vectors[len(d.vectors)-1]
-	*page = withRoom(*page, d.width)[:len(*page)+d.width]
-	copy((*page)[len(*page)-d.width:], it.vector)
-
-	d.ids = append(withRoom(d.ids, len(it.id)), it.id...)
-	d.weight += entryWeight + 2*d.width + len(it.id) + d.terms.add(it.meta) + len(it.frame)/4
-	e := entry{
-		idEnd: uint32(len(d.ids)), termsEnd: uint32(len(d.terms.uses)),
-		location: locate(d.volumes, len(d.volume)), isDeletion: it.frame == nil, radius: it.radius,
-	}
+	e := entry{location: locate(d.volumes, len(d.volume)), isDeletion: it.frame == nil, radius: it.radius}
 	if len(it.meta) > 0 {
 		e.location |= hasMeta
 	}
-	d.entries = append(withRoom(d.entries, 1), e)
+	terms, termsWeight := d.terms.add(it.meta)
+	d.append(e, it.id, terms, it.vector)
+	d.weight += entryWeight + 2*d.width + len(it.id) + termsWeight + len(it.frame)/4
 
 	if d.volume == nil {
 		d.volume = spareVolume()
@@ -112,15 +63,6 @@ func (d *draft) add(it *item) (full []part) {
 		return d.closeVolume()
 	}
 	return nil
-}
-
-// withRoom doubles a slice that is full. Append would grow a large one by a
-// quarter at a time, and leave four times its size in garbage.
-func withRoom[T any](s []T, more int) []T {
-	if len(s)+more <= cap(s) {
-		return s
-	}
-	return slices.Grow(s, max(more, len(s)))
 }
 
 // spareVolumes holds the buffers of volumes that were committed.
@@ -161,14 +103,14 @@ type outcome struct {
 // outcomes returns an outcome for each ID among the entries from first on, in
 // the order of the IDs.
 func (d *draft) outcomes(first int) []outcome {
-	outcomes := make([]outcome, 0, len(d.entries)-first)
+	outcomes := make([]outcome, 0, d.count-first)
 	var previous sortKey
 	for i, key := range d.sorted(first) {
 		if i == 0 || key.prefix != previous.prefix || !bytes.Equal(d.id(key.entry), d.id(previous.entry)) {
 			outcomes = append(outcomes, outcome{entry: key.entry})
 		}
 		o := &outcomes[len(outcomes)-1]
-		if o.deleted = d.entries[key.entry].isDeletion; !o.deleted {
+		if o.deleted = d.entry(key.entry).isDeletion; !o.deleted {
 			o.entry = key.entry
 			o.puts++
 		}
@@ -180,6 +122,6 @@ func (d *draft) outcomes(first int) []outcome {
 // directory returns the directory part for rows.
 func (d *draft) directory(rows []outcome) []byte {
 	return encodeTable(len(rows), 0, func(row int) ([]byte, uint32) {
-		return d.id(rows[row].entry), uint32(d.entries[rows[row].entry].location)
+		return d.id(rows[row].entry), uint32(d.entry(rows[row].entry).location)
 	})
 }

@@ -103,15 +103,17 @@ func slotsOfTerms(fields *table, from, to int) (Slots, bool) {
 	return Slots{fields.tail[start:end]}, true
 }
 
-// A termSet numbers the distinct terms of a draft, and lists each entry's.
+// A termSet numbers the distinct terms of a draft.
 type termSet struct {
 	numbers map[string]uint32
 	uses    []uint32
 	scratch []byte
 }
 
-// add appends meta's terms to uses, and returns the memory that this took.
-func (t *termSet) add(meta Meta) (weight int) {
+// add returns the numbers of meta's terms, which are valid until the next call,
+// and the memory that they take.
+func (t *termSet) add(meta Meta) (numbers []uint32, weight int) {
+	t.uses = t.uses[:0]
 	for key, value := range meta {
 		t.scratch = appendTerm(t.scratch[:0], key, value)
 		number, known := t.numbers[string(t.scratch)]
@@ -126,12 +128,12 @@ func (t *termSet) add(meta Meta) (weight int) {
 		t.uses = append(t.uses, number)
 		weight += 4
 	}
-	return weight
+	return t.uses, weight
 }
 
 // encode returns the fields part, given the numbers of each slot's terms.
 func (t *termSet) encode(slots int, termsOf func(slot int) []uint32) []byte {
-	if len(t.uses) == 0 {
+	if len(t.numbers) == 0 {
 		slots = 0
 	}
 	next, total := make([]uint32, len(t.numbers)), 0

@@ -16,7 +16,7 @@ type sortKey struct {
 
 // sorted orders the entries from first on by ID, then by arrival.
 func (d *draft) sorted(first int) []sortKey {
-	keys := make([]sortKey, len(d.entries)-first)
+	keys := make([]sortKey, d.count-first)
 	if len(keys) == 0 {
 		return nil
 	}

@@ -97,7 +97,7 @@ func (w *Writer) carry(view func(read func(*Segment) error) error) error {
 				if err := segment.readItem(row, &it); err != nil {
 					return err
 				}
-				rows = append(rows, outcome{entry: uint32(len(w.draft.entries)), puts: 1})
+				rows = append(rows, outcome{entry: uint32(w.draft.count), puts: 1})
 				w.stager.add(w.draft.add(&it)...)
 			}
 			finished = row == segment.rows

@@ -124,7 +124,7 @@ func (s *Segment) recoverDirectory() (table, error) {
 }
 
 func (s *Segment) scanVolumes() ([]byte, error) {
-	var d draft
+	d := draft{entryLog: newEntryLog(0)}
 	for number := range s.volumes {
 		volume, err := s.volume(number)
 		if err != nil {
@@ -143,8 +143,7 @@ func (s *Segment) scanVolumes() ([]byte, error) {
 			if len(r.meta) > 0 {
 				at |= hasMeta
 			}
-			d.ids = append(d.ids, r.id...)
-			d.entries = append(d.entries, entry{idEnd: uint32(len(d.ids)), location: at})
+			d.append(entry{location: at}, r.id, nil, nil)
 			offset += len(f)
 		}
 	}

@@ -145,7 +145,7 @@ func (w *Writer) countRepeats(o outcome, count int) {
 // addRows merges in the outcomes of the entries that were not yet settled,
 // whose IDs are all new to the draft.
 func (d *draft) addRows(more []outcome) {
-	d.settled = len(d.entries)
+	d.settled = d.count
 	if len(d.rows) == 0 {
 		d.rows = more
 		return
@@ -176,11 +176,11 @@ func (w *Writer) buildDraft() error {
 		return err
 	}
 
-	weight := int(int64(d.weight) * int64(len(d.rows)) / int64(len(d.entries))) // overwritten puts and deletions leave no row
+	weight := int(int64(d.weight) * int64(len(d.rows)) / int64(d.count)) // overwritten puts and deletions leave no row
 	working := &workingSegment{segmentInfo: segmentInfo{number: d.number, rows: len(d.rows), volumes: d.volumes, weight: weight}}
 	vectors, radii := make([][]uint16, len(d.rows)), make([]float64, len(d.rows))
 	for row, o := range d.rows {
-		vectors[row], radii[row] = d.vector(o.entry), d.entries[o.entry].radius
+		vectors[row], radii[row] = d.vector(o.entry), d.entry(o.entry).radius
 		if o.deleted {
 			w.kill(working, new(Segment), row)
 		}

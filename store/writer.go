@@ -194,7 +194,7 @@ func (w *Writer) accept(items []item) error {
 
 func (w *Writer) startDraft() {
 	s := w.store
-	w.draft = &draft{number: s.nextSegment, width: s.space.Width(), volumeSize: s.limits.volumeBytes}
+	w.draft = &draft{number: s.nextSegment, entryLog: newEntryLog(s.space.Width()), volumeSize: s.limits.volumeBytes}
 	s.nextSegment++
 }
 
