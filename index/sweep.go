@@ -77,8 +77,8 @@ func (w *walker) sweepTwig(j int, shared bool) {
 	if w.passed < len(w.opened) && int(w.opened[w.passed]) == j {
 		return
 	}
-	if w.toScan > 0 {
-		w.toScan--
+	if w.pace.toScan > 0 {
+		w.pace.toScan--
 		w.scan(w.tree.slotsUnder(1, j))
 		return
 	}
@@ -87,9 +87,27 @@ func (w *walker) sweepTwig(j int, shared bool) {
 	if shared {
 		w.drain()
 	}
-	// Where sketches rule out so little that they save nothing, scan for a while.
-	// This keeps the worst case at the cost of a plain scan.
-	if w.read-before > span(1)*2*w.tree.width*3/4 && !w.UseRadii && w.Allowed == nil {
-		w.toScan = 32
+	if !w.UseRadii && w.Allowed == nil {
+		w.pace.note(w.read-before, span(1)*2*w.tree.width)
 	}
+}
+
+// A pace notices where sketches rule out too little to pay, and has the twigs
+// scanned whole for ever longer spells. This keeps the worst case near the cost
+// of a plain scan, which reads a byte in a third of the time.
+type pace struct {
+	toScan, spell int // in twigs
+	sifted, read  int // twigs and bytes, since the last decision
+}
+
+func (p *pace) note(read, twigBytes int) {
+	const trial = 4 // twigs; the pipeline spreads one twig's reads over three
+	if p.sifted, p.read = p.sifted+1, p.read+read; p.sifted < trial {
+		return
+	}
+	spell := 0
+	if p.read > trial*twigBytes/3 {
+		spell = min(max(4*p.spell, 16), 1024)
+	}
+	*p = pace{toScan: spell, spell: spell}
 }

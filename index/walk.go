@@ -23,8 +23,8 @@ type walker struct {
 	opened   []int32  // the twigs that walk has done
 	read     int      // bytes, so far
 
-	// A sweep's progress through opened, and the twigs that it will scan whole.
-	passed, toScan int
+	passed int // a sweep's progress through opened
+	pace   pace
 }
 
 func (w *walker) start(t *Tree, probe *Probe) {
