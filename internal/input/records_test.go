@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lcotdb/lcotdb/internal/recordfmt"
+	"github.com/lcotdb/lcotdb/internal/seeded"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/store"
 )
@@ -83,7 +84,7 @@ func TestExportedIDsAreNeverAsides(t *testing.T) {
 
 // The reader is told nothing: the unit, axial and cells come from the records.
 func TestExportReadsBackExactly(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		settings := store.Settings{
 			Config: lcot.Config{Axial: rapid.Bool().Draw(t, "axial"), Cells: rapid.IntRange(1, 2).Draw(t, "cells")},
 			Unit:   rapid.SampledFrom([]lcot.Unit{lcot.Degrees, lcot.Radians, lcot.Hours, lcot.Turns, 400}).Draw(t, "unit"),

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
 
+	"github.com/lcotdb/lcotdb/internal/seeded"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -92,7 +93,7 @@ func resave(t *rapid.T, rows [][]string) string {
 }
 
 func TestResavedTablesReadAlike(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		rows, opts := drawTable(t)
 		read := func(text string) string {
 			opts.Stdin = strings.NewReader(text)

@@ -14,6 +14,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/lcotdb/lcotdb/internal/seeded"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/store"
 )
@@ -78,7 +79,7 @@ func TestLongTableRepeatsItsHeaderOnlyToWiden(t *testing.T) {
 }
 
 func TestStandardParsersReadRowsBack(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		// encoding/csv drops a carriage return before a line feed.
 		anyText := rapid.String().Filter(func(s string) bool { return !strings.Contains(s, "\r\n") })
 		text, x := anyText.Draw(t, "text"), rapid.Float64Range(-math.MaxFloat64, math.MaxFloat64).Draw(t, "x")

@@ -16,6 +16,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"pgregory.net/rapid"
+
+	"github.com/lcotdb/lcotdb/internal/seeded"
 )
 
 func readText(source io.Reader, encodingName string, opts Options) ([][]string, error) {
@@ -116,7 +118,7 @@ func TestAnOpenQuoteIsBounded(t *testing.T) {
 
 func TestAgainstEncodingCSV(t *testing.T) {
 	word := rapid.StringMatching(`[a-z]([a-z ,;"\n\té]{0,6}x)?`)
-	rapid.Check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		want := [][]string{{"name", "x", "note"}}
 		for range rapid.IntRange(1, 5).Draw(t, "rows") {
 			want = append(want, []string{word.Draw(t, "name"), rapid.StringMatching(`-?[0-9]{1,3}\.[0-9]`).Draw(t, "x"), word.Draw(t, "note")})
