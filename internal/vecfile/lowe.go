@@ -3,8 +3,9 @@ package vecfile
 import (
 	"errors"
 	"math"
-	"regexp"
 	"strconv"
+
+	"github.com/lcotdb/lcotdb/internal/table/cell"
 )
 
 // A Keypoint is the place of a descriptor in its image, as the file gives it.
@@ -20,7 +21,7 @@ type Keypoint struct {
 //	row column scale angle value...      once for each keypoint
 //
 // Its usual opening is a line "N 128" and a line of four numbers.
-var loweOpening = regexp.MustCompile(`^\s*\d+[ \t]+128[ \t\r]*\n\s*(?:[-+.\deE]+[ \t]+){3}[-+.\deE]+[ \t\r]*\n`)
+var loweOpening = cell.Pattern(`^\s*\d+[ \t]+128[ \t\r]*\n\s*(?:[-+.\deE]+[ \t]+){3}[-+.\deE]+[ \t\r]*\n`)
 
 const (
 	maxToken      = 64

@@ -1,9 +1,10 @@
 package vecfile
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/lcotdb/lcotdb/internal/table/cell"
 )
 
 // An .npy file, as numpy.lib.format describes it:
@@ -23,10 +24,10 @@ const (
 )
 
 var (
-	npyType  = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([<>|=]?)([^'"]{0,20})['"]|\[)`)
-	npyOrder = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
-	npyShape = regexp.MustCompile(`['"]shape['"]\s*:\s*\(((?:\s*\d+L?\s*,)*(?:\s*\d+L?)?)\s*\)`)
-	digits   = regexp.MustCompile(`\d+`)
+	npyType  = cell.Pattern(`['"]descr['"]\s*:\s*(?:['"]([<>|=]?)([^'"]{0,20})['"]|\[)`)
+	npyOrder = cell.Pattern(`['"]fortran_order['"]\s*:\s*(True|False)`)
+	npyShape = cell.Pattern(`['"]shape['"]\s*:\s*\(((?:\s*\d+L?\s*,)*(?:\s*\d+L?)?)\s*\)`)
+	digits   = cell.Pattern(`\d+`)
 )
 
 func (r *Reader) openNpy() error {
@@ -35,8 +36,8 @@ func (r *Reader) openNpy() error {
 		return err
 	}
 	at := r.in.offset - int64(len(header))
-	kind, order, shape := npyType.FindStringSubmatch(header), npyOrder.FindStringSubmatch(header),
-		npyShape.FindStringSubmatch(header)
+	kind, order, shape := npyType().FindStringSubmatch(header), npyOrder().FindStringSubmatch(header),
+		npyShape().FindStringSubmatch(header)
 	if kind == nil || order == nil || shape == nil {
 		return errorAt(at, "the header lacks a valid descr, fortran_order or shape; save the array with numpy.save")
 	}
@@ -48,7 +49,7 @@ func (r *Reader) openNpy() error {
 	if kind[1] == ">" {
 		e = e.bigEndian()
 	}
-	rows, err := r.setNpyShape(digits.FindAllString(shape[1], -1), at)
+	rows, err := r.setNpyShape(digits().FindAllString(shape[1], -1), at)
 	if err != nil {
 		return err
 	}

@@ -51,7 +51,7 @@ func Sniff(head []byte) (Format, bool) {
 	switch {
 	case bytes.HasPrefix(head, []byte(npyMagic)):
 		return Npy, true
-	case loweOpening.Match(head):
+	case loweOpening().Match(head):
 		return Lowe, true
 	}
 	return "", false
