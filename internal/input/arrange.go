@@ -40,7 +40,7 @@ func (b binLayout) describe(c circle) string {
 // arrange places the bins that a family of labels names. Its error completes a
 // sentence about the columns.
 func (r *Reader) arrange(labels []label) (binLayout, error) {
-	slices.SortStableFunc(labels, func(a, b label) int { return cmp.Compare(a.value, b.value) })
+	sortLabels(labels)
 	for i, l := range labels[1:] {
 		if l.value == labels[i].value {
 			return binLayout{}, fmt.Errorf("name one bin twice, in columns %d and %d; choose with --bin-columns", labels[i].column+1, l.column+1)

@@ -44,16 +44,40 @@ func (r *Reader) chooseBins(s *sheet) (binLayout, error) {
 			return inOrder(free), nil
 		}
 	}
-	if len(families) == 0 || families[0][0].kind == numberLabel && families[0][0].affix != "" && len(numeric) >= 2*len(families[0]) {
+	if len(families) == 0 || isChance(families[0], len(numeric)) {
 		return binLayout{}, fmt.Errorf("line %d: the columns %s do not name bins; %s", s.HeaderLine, s.labels(free), chooseForm)
 	}
 	if len(families) > 1 && (len(families[1]) >= 4 || len(families[1]) == len(families[0])) {
 		return binLayout{}, fmt.Errorf("line %d: both %s and %s look like bins; choose with --bin-columns FIRST..LAST",
 			s.HeaderLine, s.labels(columnsOf(families[0])), s.labels(columnsOf(families[1])))
 	}
-	layout, err := r.arrange(families[0])
-	if err != nil {
-		return layout, fmt.Errorf("line %d: the columns %s %w", s.HeaderLine, s.labels(columnsOf(families[0])), err)
+	return r.arrangeAmong(s, families[0], numeric)
+}
+
+// isChance reports whether labels are too few, among a table's columns of
+// numbers, to be its bins: T1 and T2, or a weather station's N and S.
+func isChance(labels []label, numeric int) bool {
+	if labels[0].kind == numberLabel && labels[0].affix != "" {
+		return numeric >= 2*len(labels)
+	}
+	return labels[0].kind == compassLabel && len(labels) < 4 && numeric > 2*len(labels)
+}
+
+// arrangeAmong places labelled bins, and takes no bin for absent while a
+// column of numbers that may be that bin lies between the others.
+func (r *Reader) arrangeAmong(s *sheet, labels []label, numeric []int) (binLayout, error) {
+	columns := columnsOf(labels)
+	strays := slices.DeleteFunc(numeric, func(index int) bool {
+		_, isBin := slices.BinarySearch(columns, index)
+		return isBin || index < columns[0] || index > columns[len(columns)-1]
+	})
+	layout, err := r.arrange(labels)
+	switch {
+	case len(strays) > 0 && layout.count > len(labels):
+		return layout, fmt.Errorf("line %d: the columns %s lie among the bins, but their names do not place them; rename them, or take the bins in order "+
+			"with --bin-columns FIRST..LAST, and --centered if the first is centred on 0", s.HeaderLine, s.labels(strays))
+	case err != nil:
+		return layout, fmt.Errorf("line %d: the columns %s %w", s.HeaderLine, s.labels(columnsOf(labels)), err)
 	}
 	return layout, nil
 }

@@ -62,6 +62,10 @@ func parseLabel(name string) (l label, ok bool) {
 	if day, ok := cell.Weekday(name); ok {
 		return label{family: family{positionLabel, "weekday"}, value: float64(day)}, true
 	}
+	if moment, ok := cell.ParseMoment([]byte(name)); ok && moment.HasTime && !moment.HasDate {
+		return label{family: family{kind: clockLabel}, value: moment.Seconds / 3600, circle: 24, precision: 1.0 / 60}, true
+	}
+	name = strings.Replace(name, "(-0.001,", "[0,", 1) // how pandas includes the lowest edge
 	for _, pattern := range []*regexp.Regexp{bracketPattern(), rangePattern()} {
 		if parts := pattern.FindStringSubmatch(name); parts != nil {
 			l, ok = numberOf(parts[1], parts[2]+parts[3], parts[7])
@@ -108,6 +112,7 @@ func compassOf(name string) (label, bool) {
 
 // labelFamilies returns the sets of two or more columns that could be bins, the largest first.
 func labelFamilies(names []string, columns []int) [][]label {
+	names = plainNames(names)
 	isAlphabet := slices.Contains(names, "a") && slices.Contains(names, "b") || slices.Contains(names, "A") && slices.Contains(names, "B")
 	var families [][]label
 	place := map[family]int{}
@@ -135,4 +140,8 @@ func columnsOf(labels []label) []int {
 		columns[i] = l.column
 	}
 	return columns
+}
+
+func sortLabels(labels []label) {
+	slices.SortStableFunc(labels, func(a, b label) int { return cmp.Compare(a.value, b.value) })
 }

@@ -16,6 +16,7 @@ type longTable struct {
 	circle        circle
 	groups        *groups
 	angle, weight *column // weight may be nil
+	dialect       dialect
 	watch         watch
 
 	noAngle, noWeight, calm *Skip
@@ -39,6 +40,7 @@ func (r *Reader) readLong(s *sheet) error {
 	for _, warning := range t.watch.warnings(t) {
 		r.Report.warnf(s.file, "%s", warning)
 	}
+	t.dialect.describe(&r.Report)
 	if t.watch.zone != 0 && !t.watch.zoneVaries {
 		r.Report.notef("clock times were taken as written, at their offset from UTC")
 	}
@@ -72,7 +74,7 @@ func (r *Reader) newLongTable(s *sheet) (t *longTable, err error) {
 		t.noID = append(t.noID, r.Report.skip("with no ID in column "+field.column.label()))
 	}
 	r.describeNames(s, s.stem)
-	t.watch = newWatch(t)
+	t.dialect, t.watch = newDialect(t.angle, r.circle.unit), newWatch(t)
 	return t, nil
 }
 
@@ -95,8 +97,8 @@ func (t *longTable) readRow() error {
 	}
 	text := cells[t.angle.index]
 	angle, badAngle := t.Notation.Angle(text)
-	if badAngle != nil && cell.KindOf(text) == cell.Temporal && t.angle.hasClock() {
-		angle, badAngle = cell.Angle{Circle: 24, Zone: t.watch.zone}, nil
+	if badAngle != nil && !t.angle.isMissing(text) {
+		angle, badAngle = t.readInContext(text, badAngle)
 	}
 	if skip := t.reasonToSkip(text, angle, badAngle); skip != nil {
 		skip.Rows++
@@ -106,6 +108,7 @@ func (t *longTable) readRow() error {
 	if keep, err := t.keeps(cells); !keep {
 		return err
 	}
+	angle = t.dialect.clock(angle)
 	x := angle.In(float64(t.circle.unit))
 	if err := t.checkAngle(text, angle, badAngle); err != nil {
 		return t.angle.rowFault(err)
@@ -123,6 +126,17 @@ func (t *longTable) readRow() error {
 	}
 	t.watch.see(angle, x, weight, cells)
 	return nil
+}
+
+// readInContext tries a cell that is no angle by itself as its column would write one.
+func (t *longTable) readInContext(text []byte, badAngle error) (cell.Angle, error) {
+	if cell.KindOf(text) == cell.Temporal && t.angle.hasClock() {
+		return cell.Angle{Circle: 24, Zone: t.watch.zone}, nil
+	}
+	if angle, ok := t.dialect.angle(string(text), t.circle); ok {
+		return angle, nil
+	}
+	return cell.Angle{}, badAngle
 }
 
 func (t *longTable) reasonToSkip(text []byte, angle cell.Angle, badAngle error) *Skip {

@@ -16,14 +16,15 @@ type watch struct {
 	notation cell.Notation
 	speed    int // a column of speeds, or -1
 
-	rows, numbers, clockTimes int
-	zeros, fullTurns          int
-	zeroSpeeds                int
-	withoutID                 int
-	largest                   float64
-	hasFraction               bool
-	zone                      int
-	zoneVaries                bool
+	numbers spread
+	unit    lcot.Unit
+
+	rows, clockTimes int
+	zeros, fullTurns int
+	zeroSpeeds       int
+	withoutID        int
+	zone             int
+	zoneVaries       bool
 
 	// Every angle is a whole number of steps from the first, in ticks.
 	ticksPerUnit float64
@@ -36,7 +37,7 @@ const ticksPerTurn = 360 * 1000 * 6
 var speedName = cell.Pattern(`speed|spd|geschwindigkeit|snelheid|vitesse|velocity|^(ws|ff|sped|sknt)(\d|avg|mean|ms|$)`)
 
 func newWatch(t *longTable) watch {
-	w := watch{notation: t.Notation, speed: -1, ticksPerUnit: ticksPerTurn / float64(t.circle.unit), step: 1}
+	w := watch{notation: t.Notation, unit: t.circle.unit, speed: -1, ticksPerUnit: ticksPerTurn / float64(t.circle.unit), step: 1}
 	if t.circle.bins > 0 {
 		w.step = ticksPerTurn
 	}
@@ -53,7 +54,7 @@ func newWatch(t *longTable) watch {
 }
 
 func (w *watch) mixesClockWithNumbers(angle cell.Angle) bool {
-	return angle.Circle == 24 && w.numbers > 0 || angle.Circle == 0 && w.clockTimes > 0
+	return angle.Circle == 24 && w.numbers.count > 0 || angle.Circle == 0 && w.clockTimes > 0
 }
 
 // see notes a row that counts, whose angle is x in the circle's unit.
@@ -64,9 +65,7 @@ func (w *watch) see(angle cell.Angle, x, weight float64, cells [][]byte) {
 		w.zoneVaries = w.zoneVaries || w.clockTimes > 0 && angle.Zone != w.zone
 		w.clockTimes, w.zone = w.clockTimes+1, angle.Zone
 	case 0:
-		w.numbers++
-		w.largest = max(w.largest, math.Abs(x))
-		w.hasFraction = w.hasFraction || x != math.Trunc(x)
+		w.numbers.see(x, w.unit)
 	}
 	if weight == 0 {
 		return
@@ -108,12 +107,14 @@ func (w *watch) warnings(t *longTable) (warnings []string) {
 	if w.zeros >= max(2, w.rows/200) && w.fullTurns >= max(1, w.rows/1000) {
 		warn("column %s has both 0 (%d rows) and 360 (%d rows); if 0 means calm and not north, leave it out with --missing 0", angle, w.zeros, w.fullTurns)
 	}
-	if t.circle.unit == lcot.Degrees && w.numbers == w.rows && w.rows >= 3 {
-		if w.largest <= 6.3 && w.hasFraction {
-			warn("every angle in column %s is within 2π, so they look like radians, but were read as degrees; if so, add --unit rad", angle)
-		} else if name := cell.Fold(angle); w.largest <= 24 && (strings.Contains(name, "hour") || strings.Contains(name, "time")) {
-			warn("every angle in column %s is within 24, so they look like hours, but were read as degrees; if so, add --unit hour", angle)
-		}
+	if doubt := w.numbers.doubt(t.circle, angle); doubt != "" && w.numbers.count == w.rows {
+		warn("every angle in column %s %s", angle, doubt)
+	}
+	if code, ok := w.numbers.code(); ok {
+		warn("the only negative angle in column %s is %g; if it marks a missing value, add --missing=%[2]g", angle, code)
+	}
+	if counts := unusedCounts(t); counts != "" {
+		warn("each row was counted once; if column %q says how often its angle occurs, add --weight '%[1]s'", counts)
 	}
 	if w.zoneVaries {
 		warn("the timestamps in column %s have different offsets from UTC; each clock time was taken as written", angle)
@@ -125,6 +126,20 @@ func (w *watch) warnings(t *longTable) (warnings []string) {
 		warn("%s", bias)
 	}
 	return warnings
+}
+
+var countName = cell.Pattern(`^(counts?|freq.*|weights?|percent(age)?|pct|prob(ability)?)$`)
+
+// unusedCounts names a column that would make the rows a table of frequencies, if no flag takes it.
+func unusedCounts(t *longTable) string {
+	for column, name := range t.Names {
+		folded := cell.Fold(table.WithoutUnit(name))
+		isCount := countName().MatchString(folded) || len(t.Names) <= 4 && (folded == "n" || folded == "w")
+		if isCount && t.weight == nil && t.columns[column] == nil && t.Kind(column) == cell.Numeric {
+			return name
+		}
+	}
+	return ""
 }
 
 // binningBias describes what bins do to angles that come in coarse steps.

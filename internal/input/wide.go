@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/table"
 	"github.com/lcotdb/lcotdb/internal/table/cell"
+	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/store"
 )
 
@@ -30,6 +32,10 @@ func (r *Reader) readWide(s *sheet) (err error) {
 	if t.bins, err = r.chooseBins(s); err != nil {
 		return err
 	}
+	if !t.bins.isPlaced && len(r.opts.ID)+len(r.opts.BinColumns) == 0 && !slices.Contains(t.bins.columns, 0) && s.rowsAreBins(r.circle) {
+		return fmt.Errorf("column %s goes round the circle, so the rows look like bins, and not the columns; read one column with --angle 1 --weight COL, "+
+			"or transpose the table; if each row is a histogram, add --id 1", s.Label(0))
+	}
 	if len(r.opts.ID) == 0 && len(s.id) > 0 && slices.Contains(t.bins.columns, s.id[0].column.index) {
 		s.id = nil
 	}
@@ -48,6 +54,33 @@ func (r *Reader) readWide(s *sheet) (err error) {
 		r.Report.notef("columns left out, since they are no bins: %s; to keep one, name it with --meta or --id", s.labels(unused))
 	}
 	return r.eachRow(s.file, t.readRow)
+}
+
+// rowsAreBins reports whether the first column labels the bins of one circle,
+// as in a table with a column for each site.
+func (s *sheet) rowsAreBins(c circle) bool {
+	var names []string
+	var rows []int
+	for row, text := range s.Sample(0) {
+		names, rows = append(names, string(text)), append(rows, row)
+	}
+	families := labelFamilies(names, rows)
+	if len(families) == 0 || len(families[0]) < max(4, len(rows)-1) { // one row may be the calms
+		return false
+	}
+	labels := families[0]
+	sortLabels(labels)
+	if labels[0].kind == positionLabel || labels[0].kind == numberLabel && labels[0].affix != "" {
+		return false
+	}
+	full := cmp.Or(labels[0].circle, float64(c.unit))
+	if labels[0].circle == 0 && timeName().MatchString(cell.Fold(s.Names[0])) {
+		full = float64(lcot.Hours)
+	} else if countsUp(labels) {
+		return false
+	}
+	_, ok := c.place(labels, full, false)
+	return ok
 }
 
 // guessID picks the column that plainly names the rows, if there is one.

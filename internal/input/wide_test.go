@@ -80,7 +80,7 @@ func TestWideColumns(t *testing.T) {
 		{name: "totals", content: numbered(func(i int) string { return "10," + digit(i*i%7) + ",0,1" + digit(i*i%7) }), refusal: "column 4 looks like a total"},
 		{name: "few years", content: "2019,7,3,9\n2020,1,1,1\n", warning: "looks like a year"},
 		{name: "given columns", content: "k,p,q,r\nx,1,2,3\n", opts: Options{BinColumns: list("r..q", "2")}, want: "x [3 2 1]"},
-		{name: "given foreign points", content: "k,N,O,S,W\nx,1,2,3,4\n", opts: Options{BinColumns: list("N..W"), Centered: true}, want: "x [1 2 3 4]@315", warning: "in the order given"},
+		{name: "given foreign points", content: "k,N,Est,S,W\nx,1,2,3,4\n", opts: Options{BinColumns: list("N..W"), Centered: true}, want: "x [1 2 3 4]@315", warning: "in the order given"},
 		{name: "other names", content: "id,dawn,noon,dusk\na,1,2,3\n", want: "a [1 2 3]", warning: "in the order given"},
 		{name: "other names and a year", content: "id,year,dawn,noon,dusk\na,20,1,2,3\n", refusal: "--bin-columns"},
 		{name: "commented out", content: "id,b0,b1\n# a,1,2\nb,3,4\n# the end\n", want: "b [3 4]", skipped: "1 commented out"},

@@ -75,13 +75,13 @@ func AppendMeta(dst []byte, meta store.Meta) []byte {
 		if i > 0 {
 			dst = append(dst, ',')
 		}
-		dst = AppendJSONValue(append(AppendJSONString(dst, key), ':'), meta[key])
+		dst = appendJSONValue(append(AppendJSONString(dst, key), ':'), meta[key])
 	}
 	return append(dst, '}')
 }
 
-// AppendJSONValue appends a metadata value as JSON.
-func AppendJSONValue(dst []byte, value store.Value) []byte {
+// appendJSONValue appends a metadata value as JSON.
+func appendJSONValue(dst []byte, value store.Value) []byte {
 	if value.Kind() == store.KindString {
 		return AppendJSONString(dst, value.String())
 	}

@@ -8,8 +8,7 @@ import (
 	"github.com/lcotdb/lcotdb/internal/table/cell"
 )
 
-// ErrEmpty is the refusal of a file with nothing in it.
-var ErrEmpty = errors.New("the file is empty")
+var errEmpty = errors.New("the file is empty")
 
 // A layout is one way to read a sample.
 type layout struct {
@@ -28,7 +27,7 @@ type layout struct {
 func detect(lines *Lines, opts Options) (*layout, error) {
 	ahead, _ := lines.Peek(sampleBytes)
 	var best *layout
-	refusal := ErrEmpty
+	refusal := errEmpty
 	for _, delimiter := range candidates(ahead.buf, opts) {
 		sample, err := takeSample(*ahead, delimiter, opts)
 		switch {

@@ -24,8 +24,15 @@ func newLayout(s *sample, opts Options) *layout {
 		l.readWithoutHeader()
 		return l
 	}
+	if l.namesRows(l.header) && !opts.Verbatim {
+		l.header--
+	}
+	if l.namesRows(l.header+1) && !opts.Verbatim {
+		l.rows[l.header].cells[0] = l.rows[l.header+1].cells[0]
+		l.first = 1
+	}
 	l.named = len(opts.Names) > 0 && hasAll(l.rows[l.header], s.delimiter, opts.Names)
-	for l.first = l.header + 1; l.first < len(l.rows) && l.isSubheader(l.first); l.first++ {
+	for l.first += l.header + 1; l.first < len(l.rows) && l.isSubheader(l.first); l.first++ {
 		if opts.Verbatim && len(l.rows[l.first].cells[0]) > 0 {
 			break
 		}
@@ -39,6 +46,18 @@ func newLayout(s *sample, opts Options) *layout {
 		l.readNames()
 	}
 	return l
+}
+
+// namesRows reports whether row i holds only the name of the first column,
+// which pandas puts below the labels of a pivot table.
+func (l *layout) namesRows(i int) bool {
+	if i < 1 || i >= len(l.rows)-1 || l.width < 4 {
+		return false
+	}
+	above, row := l.rows[i-1], l.rows[i]
+	return filled(above.cells) == l.width && !IsIDName(string(above.cells[0])) &&
+		len(row.cells) == l.width && filled(row.cells) == 1 && row.kinds[0] == cell.Text && !row.marked &&
+		(IsIDName(string(row.cells[0])) || l.kinds[0].IsValue() && above.values >= l.width-2)
 }
 
 func (l *layout) readWithoutHeader() {

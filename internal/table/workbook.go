@@ -128,14 +128,14 @@ func chooseSheet(book *excelize.File, opts Options) (sheet string, others []stri
 		}
 	}
 	if best == nil {
-		return "", nil, ErrEmpty
+		return "", nil, errEmpty
 	}
 	return best[0], best[1:], nil
 }
 
 func rankSheet(book *excelize.File, sheet string, opts Options) int {
 	r, err := openSheet(book, sheet, opts)
-	if errors.Is(err, ErrEmpty) {
+	if errors.Is(err, errEmpty) {
 		return 0
 	} else if err != nil {
 		return 1

@@ -2,6 +2,7 @@ package cell
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 	"time"
 )
@@ -75,14 +76,15 @@ func (m Moment) Date(order DateOrder) (year, month, day int, ok bool) {
 }
 
 // ParseMoment reads a date (2024-01-31, 20240131, 31.01.2024, Jan 31 2024), a
-// clock time (8:30, 24:00, 8:30:15.5 PM) or a timestamp made of both.
+// clock time (8:30, 24:00, 8:30:15.5 PM, 8h30) or a timestamp made of both.
 func ParseMoment(text []byte) (m Moment, ok bool) {
 	if len(text) < 3 || len(text) > 64 {
 		return m, false
 	}
+	text = bytes.TrimPrefix(text, []byte("0 days ")) // as pandas writes the time since midnight
 	colon := bytes.IndexByte(text, ':')
 	if colon < 0 {
-		ok = m.readCompact(text) || m.readDate(text)
+		ok = m.readCompact(text) || m.readBareClock(text) || m.readDate(text)
 		return m, ok
 	}
 	start := colon
@@ -132,6 +134,25 @@ func (m *Moment) readClock(text []byte) bool {
 	}
 	m.HasTime, m.Seconds = true, float64(hour*3600+minute*60)+second
 	return m.Seconds <= 24*3600 && m.readZone(text)
+}
+
+// readBareClock reads a time without a colon: 8h30, or 6 PM.
+func (m *Moment) readBareClock(text []byte) bool {
+	_, digits := leadingInt(text, 2)
+	rest := Trim(text[digits:])
+	if digits == 0 || len(rest) < 2 {
+		return false
+	}
+	var clock Moment
+	_, isMeridiem := cutMeridiem(rest[1:])
+	switch mark := rest[0] | 0x20; {
+	case mark == 'h' && clock.readClock(slices.Concat(text[:digits], []byte(":"), Trim(rest[1:]))):
+	case (mark == 'a' || mark == 'p') && isMeridiem && clock.readClock(slices.Concat(text[:digits], []byte(":00"), rest)):
+	default:
+		return false
+	}
+	*m = clock
+	return true
 }
 
 func readSeconds(text []byte) (seconds float64, rest []byte, ok bool) {
