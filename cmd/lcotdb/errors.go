@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -22,6 +23,24 @@ type usageError struct{ error }
 
 func usagef(format string, args ...any) error {
 	return usageError{fmt.Errorf(format, args...)}
+}
+
+// explainNumber rewords the refusal of a flag's number, which would name strconv's functions.
+func explainNumber(_ *cobra.Command, err error) error {
+	bad, ok := errors.AsType[*strconv.NumError](err)
+	if !ok {
+		return err
+	}
+	cure := "give a whole number"
+	switch {
+	case errors.Is(bad, strconv.ErrRange):
+		cure = "the number is too large"
+	case bad.Func == "ParseFloat":
+		cure = "give a plain number, such as 1.5"
+	case bad.Func == "ParseBool":
+		cure = "give true, false or no value"
+	}
+	return errors.New(strings.Replace(err.Error(), bad.Error(), cure, 1))
 }
 
 // A failure is an error of a command that was properly asked for.

@@ -33,6 +33,7 @@ A distance reads as an angle: two directions 20° apart are at distance 20°.`,
 		SilenceUsage:  true,
 	}
 	root.SetIn(app.stdin)
+	root.SetFlagErrorFunc(explainNumber)
 	root.SetOut(app.stdout)
 	root.SetErr(app.stderr)
 
