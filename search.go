@@ -8,7 +8,7 @@ import (
 	"github.com/lcotdb/lcotdb/query"
 )
 
-// All, as a search's k, puts no limit on the number of hits.
+// All is the k that puts no limit on the number of hits.
 const All = math.MaxInt
 
 // Nearest returns the k records nearest to m, or all if there are fewer. Hits
