@@ -56,7 +56,7 @@ func (b *bench) compare(ctx context.Context, queries []lcot.Measure) error {
 // how many rows it read. They count granules, so a part's last one and the
 // catalog's small ones count as full.
 func (b *bench) measure(ctx context.Context, t *tally, search func() (equal bool, err error)) error {
-	const granules, rowsEach = "SELECT sum(value) FROM system.events WHERE event = 'SelectedMarks'", 128
+	const granules, rowsEach = "SELECT sum(value) FROM system.events WHERE event = 'SelectedMarks'", 64
 	before, beforeErr := b.sum(ctx, granules)
 	start := time.Now()
 	equal, err := search()

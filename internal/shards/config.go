@@ -10,6 +10,7 @@ const configXML = `<yandex>
   <users_config>users.xml</users_config>
   <default_profile>default</default_profile>
   <mark_cache_size>268435456</mark_cache_size>
+  <uncompressed_cache_size>1073741824</uncompressed_cache_size>
   <timezone>UTC</timezone>
   <remote_servers><$CLUSTER>
     <shard><replica><host>127.0.0.1</host><port>$FIRST</port><password>$PASSWORD</password></replica></shard>

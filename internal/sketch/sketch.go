@@ -80,6 +80,10 @@ func Of(vector []uint16, axes []byte, scratch []int16) (s Point) {
 // vectors are within distance of each other.
 func Reach(distance, gain float64) float64 { return gain*distance + slack }
 
+// LeastDistance is the inverse of Reach: no vectors are nearer than this when
+// their sketches are so far apart.
+func LeastDistance(apart, gain float64) float64 { return max(apart-slack, 0) / gain }
+
 // Sound reports whether the package's inequality holds for these axes and gain.
 func Sound(axes []byte, gain float64) bool {
 	stretch := stretchOf(axes)

@@ -3,6 +3,7 @@ package clickhouse
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -18,6 +19,9 @@ const (
 	published = "published" // all its rows are in place
 	dropped   = "dropped"   // the source has no rows from here on
 )
+
+// settles reports whether an entry in this state can decide what a source holds.
+func settles(state string) bool { return state == published || state == dropped }
 
 // A generation numbers one push or drop. From the top, its bits are a counter,
 // which orders it after all that had begun before; 24 random ones, which tell
@@ -41,10 +45,28 @@ func (t *Table) selectRow(ctx context.Context, columns, from string, decode func
 	return t.client.selectRow(ctx, t.servers[0], columns, from, decode)
 }
 
+// fewRows suits a statement that reads a little here and there. By default a
+// server spends most of its time on filling large buffers, on decompressing a
+// whole block for each few rows, and on planning a PREWHERE that drops little.
+const fewRows = " SETTINGS max_block_size = 2048, max_read_buffer_size = 32768, use_uncompressed_cache = 1, optimize_move_to_prewhere = 0"
+
+// selectFew is selectRow with the settings fewRows. A user who may not change
+// settings gets the same answer without them.
+func (t *Table) selectFew(ctx context.Context, columns, from string, decode func(*decoder)) error {
+	if !t.fixedSettings.Load() {
+		err := t.selectRow(ctx, columns, from+fewRows, decode)
+		if refusal, ok := errors.AsType[*serverError](err); !ok || refusal.code != codeReadOnly && refusal.code != codeConstraint {
+			return err
+		}
+		t.fixedSettings.Store(true)
+	}
+	return t.selectRow(ctx, columns, from, decode)
+}
+
 func (t *Table) readCatalog(ctx context.Context) (catalog, error) {
 	var c catalog
 	const columns = "groupArray((source, records, bytes, toUInt32(time), state, fingerprint, generation))"
-	err := t.selectRow(ctx, columns, t.name(catalogSuffix), func(d *decoder) { c = d.catalog() })
+	err := t.selectFew(ctx, columns, t.name(catalogSuffix), func(d *decoder) { c = d.catalog() })
 	return c, err
 }
 
@@ -86,7 +108,7 @@ func (c catalog) nextGeneration() uint64 {
 func (c catalog) outcomes() catalog {
 	var latest catalog
 	for _, e := range c {
-		if e.state != published && e.state != dropped {
+		if !settles(e.state) {
 			continue
 		}
 		if n := len(latest); n > 0 && latest[n-1].Name == e.Name {
@@ -95,6 +117,17 @@ func (c catalog) outcomes() catalog {
 		latest = append(latest, e)
 	}
 	return latest
+}
+
+// settled returns the generations that are published or dropped.
+func (c catalog) settled() map[uint64]bool {
+	generations := map[uint64]bool{}
+	for _, e := range c {
+		if settles(e.state) {
+			generations[e.generation] = true
+		}
+	}
+	return generations
 }
 
 // outcome returns the zero entry for a source that has none.

@@ -1,47 +1,37 @@
 package clickhouse
 
 import (
+	"iter"
 	"math"
 
 	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/sketch"
 )
+
+const cellBits = 12 // 4,096 cells a source keep a directory under a megabyte
 
 // A source's rows are grouped into cells, which are the table's sort key. Its
-// directory gives, for each cell, the least and greatest distance of the rows
-// from each of a few pivots. By the triangle inequality, no row is nearer to a
-// query than the gap between that range and the query's own distance from the
-// pivot. The client holds the directory, and asks only for cells that can matter.
+// directory gives the box that holds the sketches of each cell's rows, and so a
+// least distance from a query to any of them. The client holds the directory,
+// and asks only for cells that can matter.
 //
-// Every push chooses pivots of its own, so pushes need not agree on any, and a
+// Every push fits axes of its own, so pushes need not agree on any, and a
 // source's cells fit its own data.
-//
-// On real histograms, 32 pivots rule out hardly more than 16, and pivots chosen
-// far apart no more than random ones.
-const (
-	pivotCount = 16
-	cellBits   = 12 // 4,096 cells a source keep a directory near a megabyte
-)
-
-// A position is a vector's distances from the pivots, rounded down.
-type position [pivotCount]uint32
+type directory struct {
+	axes    []byte
+	gain    float64
+	fields  uint64 // of metadata, in all rows; with none, a search need not read that column
+	cells   []cell
+	samples [][]uint16 // some rows, to guess how far the k-th nearest is
+}
 
 type cell struct {
 	rows      int64
-	low, high position
+	low, high sketch.Point
 }
 
-type directory struct {
-	pivots  [pivotCount][]uint16
-	cells   []cell
-	samples [][]uint16 // of about one row a cell, to guess how far the k-th nearest is
-}
-
-func (d *directory) locate(vector []uint16) position {
-	var p position
-	for i, pivot := range d.pivots {
-		p[i] = uint32(math.Sqrt(float64(kernel.Distance(vector, pivot))))
-	}
-	return p
+func (d *directory) locate(vector []uint16) sketch.Point {
+	return sketch.Of(vector, d.axes, make([]int16, 2*len(vector)))
 }
 
 func (d *directory) rows() int64 {
@@ -52,33 +42,49 @@ func (d *directory) rows() int64 {
 	return rows
 }
 
-func (c *cell) add(p *position) {
+func (c *cell) add(p *sketch.Point) {
 	if c.rows == 0 {
 		c.low, c.high = *p, *p
 	}
 	c.rows++
-	for i, distance := range p {
-		c.low[i], c.high[i] = min(c.low[i], distance), max(c.high[i], distance)
+	for i, x := range p {
+		c.low[i], c.high[i] = min(c.low[i], x), max(c.high[i], x)
 	}
 }
 
-// bound returns a squared distance that no row of c is within of a query at p.
-func (c *cell) bound(p *position) uint64 {
-	var gap int64
-	for i, distance := range p {
-		// Rounding down can widen a gap by almost 1.
-		gap = max(gap, int64(c.low[i])-int64(distance)-1, int64(distance)-int64(c.high[i])-1)
+// near yields the number of each cell that may have rows within a squared distance
+// of vector, and a squared distance that none of its rows is nearer than.
+func (d *directory) near(vector []uint16, limit uint64) iter.Seq2[int, uint64] {
+	at, reach := d.locate(vector), sketch.Reach(math.Sqrt(float64(limit)), d.gain)
+	most := int64(min(reach*reach, 1<<62))
+	return func(yield func(int, uint64) bool) {
+		for i := range d.cells {
+			if gap := d.cells[i].squaredGap(&at, most); gap <= most && d.cells[i].rows > 0 {
+				least := uint64(min(sketch.LeastDistance(math.Sqrt(float64(gap)), d.gain), math.MaxUint32))
+				if !yield(i, least*least) {
+					return
+				}
+			}
+		}
 	}
-	return uint64(gap) * uint64(gap)
 }
 
-// encode writes the pivots as Array(UInt16), the samples as Array(Array(UInt16)),
-// and the cells as Array(Tuple(rows Int64, low UInt32, high UInt32, low UInt32, ...)).
+// squaredGap measures from p to the cell's box, and gives up once past most.
+func (c *cell) squaredGap(p *sketch.Point, most int64) (sum int64) {
+	for i := 0; i < len(p) && sum <= most; i++ {
+		gap := max(int64(c.low[i])-int64(p[i]), int64(p[i])-int64(c.high[i]), 0)
+		sum += gap * gap
+	}
+	return sum
+}
+
+// encode writes the axes as String, the gain as Float64, the fields as UInt64,
+// the samples as Array(Array(UInt16)), and the cells as
+// Array(Tuple(rows Int64, low Int16, high Int16, low Int16, ...)).
 func (d *directory) encode() []byte {
-	var data []byte
-	for _, pivot := range d.pivots {
-		data = appendVector(data, pivot)
-	}
+	data := appendString(nil, string(d.axes))
+	data = littleEndian.AppendUint64(data, math.Float64bits(d.gain))
+	data = littleEndian.AppendUint64(data, d.fields)
 	data = appendLength(data, len(d.samples))
 	for _, sample := range d.samples {
 		data = appendVector(data, sample)
@@ -86,8 +92,8 @@ func (d *directory) encode() []byte {
 	data = appendLength(data, len(d.cells))
 	for _, c := range d.cells {
 		data = littleEndian.AppendUint64(data, uint64(c.rows))
-		for i := range pivotCount {
-			data = littleEndian.AppendUint32(littleEndian.AppendUint32(data, c.low[i]), c.high[i])
+		for i := range sketch.Axes {
+			data = littleEndian.AppendUint16(littleEndian.AppendUint16(data, uint16(c.low[i])), uint16(c.high[i]))
 		}
 	}
 	return data
@@ -95,29 +101,23 @@ func (d *directory) encode() []byte {
 
 // decodeDirectory returns nil unless data is a directory of vectors this wide.
 func decodeDirectory(data []byte, width int) *directory {
-	var d directory
 	in := decoder{rest: data}
-	vector := func() []uint16 {
-		v := in.vector()
-		if len(v) != width {
-			in.fail()
-		}
-		return v
-	}
-	for i := range d.pivots {
-		d.pivots[i] = vector()
-	}
+	d := directory{axes: []byte(in.string()), gain: math.Float64frombits(in.uint64()), fields: in.uint64()}
 	for range in.array() {
-		d.samples = append(d.samples, vector())
+		sample := in.vector()
+		if len(sample) != width {
+			return nil
+		}
+		d.samples = append(d.samples, sample)
 	}
 	for range in.array() {
 		c := cell{rows: in.int64()}
-		for i := range pivotCount {
-			c.low[i], c.high[i] = in.uint32(), in.uint32()
+		for i := range sketch.Axes {
+			c.low[i], c.high[i] = int16(in.uint16()), int16(in.uint16())
 		}
 		d.cells = append(d.cells, c)
 	}
-	if !in.finished() || len(d.cells) > 1<<cellBits {
+	if !in.finished() || len(d.cells) > 1<<cellBits || len(d.axes) != width*kernel.RowBytes || d.gain == 0 || !sketch.Sound(d.axes, d.gain) {
 		return nil
 	}
 	return &d

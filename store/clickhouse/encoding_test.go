@@ -12,6 +12,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/seeded"
+	"github.com/lcotdb/lcotdb/internal/sketch"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -51,7 +54,7 @@ func TestFieldsSortAsValuesAndComeBack(t *testing.T) {
 		}
 	}
 	number := rapid.OneOf(rapid.Map(rapid.Int64(), lcotdb.Int), rapid.Map(rapid.Float64(), lcotdb.Float))
-	rapid.Check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		check(t, rapid.String().Draw(t, "key"), number.Draw(t, "a"), number.Draw(t, "b"))
 	})
 }
@@ -94,10 +97,8 @@ func FuzzQuote(f *testing.F) {
 }
 
 func FuzzRowBinary(f *testing.F) {
-	d := directory{cells: []cell{{rows: 3, high: position{9}}}, samples: [][]uint16{{3, 4}}}
-	for i := range d.pivots {
-		d.pivots[i] = []uint16{1, 2}
-	}
+	d := directory{axes: make([]byte, 2*kernel.RowBytes), cells: []cell{{rows: 3, high: sketch.Point{9}}}, samples: [][]uint16{{3, 4}}}
+	d.gain = sketch.Fit(d.axes, d.samples)
 	f.Add(d.encode())
 	f.Add(appendMeta(nil, lcotdb.Meta{"a": lcotdb.Float(1.5), "b": lcotdb.String("x"), "c": lcotdb.Bool(true)}))
 	f.Add([]byte{0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x7f})

@@ -7,12 +7,14 @@ import (
 	"slices"
 
 	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/sketch"
 )
 
 const (
-	cellRows    = 256       // the most that a cell should hold, while there are cells to spare
+	cellRows    = 64        // the most that a cell should hold, while there are cells to spare
 	sampleBytes = 32 << 20  // the vectors kept in memory to plan the cells
-	guideBytes  = 512 << 10 // those of them that go into the directory
+	guideBytes  = 256 << 10 // those of them that go into the directory
 )
 
 // vectors is a pass over one snapshot of a file.
@@ -20,16 +22,16 @@ type vectors = iter.Seq2[lcotdb.Embedded, error]
 
 // A partition deals vectors into the cells of a directory. It is planned from a
 // sample, so that a file of any size is pushed in bounded memory. The sample
-// decides only how well the cells prune: their ranges come from the rows dealt.
+// decides only how well the cells prune: their boxes come from the rows dealt.
 type partition struct {
 	directory
 	root *split
 }
 
-// A split is a node of a k-d tree over positions, or with no children, a cell.
+// A split is a node of a k-d tree over sketches, or with no children, a cell.
 type split struct {
-	pivot      int
-	threshold  uint32 // positions up to this go near
+	axis       int
+	threshold  int16 // sketches up to this go near
 	near, far  *split
 	cellNumber int
 }
@@ -43,15 +45,13 @@ func planPartition(records vectors, width int) (*partition, error) {
 	if total == 0 {
 		sample, total = [][]uint16{make([]uint16, width)}, 1
 	}
-	p := &partition{}
-	for i := range p.pivots {
-		p.pivots[i] = sample[random.IntN(len(sample))]
-	}
-	positions := make([]*position, len(sample))
+	p := &partition{directory: directory{axes: make([]byte, width*kernel.RowBytes)}}
+	p.gain = sketch.Fit(p.axes, sample)
+	points := make([]*sketch.Point, len(sample))
 	for i, vector := range sample {
-		positions[i] = new(p.locate(vector))
+		points[i] = new(p.locate(vector))
 	}
-	p.root = p.divide(positions, max(1, int(cellRows*int64(len(sample))/total)), cellBits)
+	p.root = p.divide(points, max(1, int(cellRows*int64(len(sample))/total)), cellBits)
 	for range min(len(p.cells), guideBytes/(2*width)) {
 		p.samples = append(p.samples, sample[random.IntN(len(sample))])
 	}
@@ -74,32 +74,32 @@ func drawSample(records vectors, size int, random *rand.Rand) (sample [][]uint16
 	return sample, total, nil
 }
 
-// divide halves positions until at most perCell are left, or no more levels.
-func (p *partition) divide(positions []*position, perCell, levels int) *split {
-	if len(positions) <= perCell || levels == 0 {
+// divide halves points until at most perCell are left, or no more levels.
+func (p *partition) divide(points []*sketch.Point, perCell, levels int) *split {
+	if len(points) <= perCell || levels == 0 {
 		p.cells = append(p.cells, cell{})
 		return &split{cellNumber: len(p.cells) - 1}
 	}
-	pivot := widestPivot(positions)
-	slices.SortFunc(positions, func(a, b *position) int { return cmp.Compare(a[pivot], b[pivot]) })
-	half := len(positions) / 2
-	node := &split{pivot: pivot, threshold: positions[half-1][pivot]}
-	node.near = p.divide(positions[:half], perCell, levels-1)
-	node.far = p.divide(positions[half:], perCell, levels-1)
+	axis := widestAxis(points)
+	slices.SortFunc(points, func(a, b *sketch.Point) int { return cmp.Compare(a[axis], b[axis]) })
+	half := len(points) / 2
+	node := &split{axis: axis, threshold: points[half-1][axis]}
+	node.near = p.divide(points[:half], perCell, levels-1)
+	node.far = p.divide(points[half:], perCell, levels-1)
 	return node
 }
 
-// widestPivot returns the pivot from which the distances vary most.
-func widestPivot(positions []*position) int {
-	var sums, spreads [pivotCount]float64
-	for _, p := range positions {
-		for i, distance := range p {
-			sums[i] += float64(distance)
-			spreads[i] += float64(distance) * float64(distance)
+// widestAxis returns the axis along which the points vary most.
+func widestAxis(points []*sketch.Point) int {
+	var sums, spreads [sketch.Axes]float64
+	for _, p := range points {
+		for i, x := range p {
+			sums[i] += float64(x)
+			spreads[i] += float64(x) * float64(x)
 		}
 	}
 	for i, sum := range sums {
-		spreads[i] -= sum * sum / float64(len(positions))
+		spreads[i] -= sum * sum / float64(len(points))
 	}
 	return slices.Index(spreads[:], slices.Max(spreads[:]))
 }
@@ -109,7 +109,7 @@ func (p *partition) deal(vector []uint16) int {
 	at := p.locate(vector)
 	node := p.root
 	for node.near != nil {
-		if at[node.pivot] <= node.threshold {
+		if at[node.axis] <= node.threshold {
 			node = node.near
 		} else {
 			node = node.far

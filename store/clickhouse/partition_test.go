@@ -1,6 +1,7 @@
 package clickhouse
 
 import (
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -12,7 +13,7 @@ import (
 
 func TestCellsAreSmallAndTheirBoundsHold(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	// In one dimension the triangle inequality is tight, so rounding would show.
+	// In one dimension the bound on near points is tight, so rounding would show.
 	for _, width := range []int{1, 2, 3} {
 		points := make([][]uint16, 20000)
 		for i := range points {
@@ -37,14 +38,18 @@ func TestCellsAreSmallAndTheirBoundsHold(t *testing.T) {
 			t.Errorf("width %d: a cell is too large, or rows are missing", width)
 		}
 		for _, query := range points[:20] {
-			at, near := d.locate(query), 0
+			bounds, near := maps.Collect(d.near(query, math.MaxUint64)), 0
+			const limit = 100 * 100
+			within := maps.Collect(d.near(query, limit))
 			for i, point := range points {
-				bound, squared := d.cells[numbers[i]].bound(&at), kernel.Distance(query, point)
+				bound, squared := bounds[numbers[i]], kernel.Distance(query, point)
 				if bound > squared {
 					t.Fatalf("%v and %v: the bound %d exceeds the distance %d", query, point, bound, squared)
 				}
-				if math.Sqrt(float64(bound)) < 100 {
+				if _, listed := within[numbers[i]]; listed {
 					near++
+				} else if squared <= limit {
+					t.Fatalf("%v is near %v, and its cell is not", point, query)
 				}
 			}
 			if near > len(points)/10 {

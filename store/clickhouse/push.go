@@ -176,6 +176,7 @@ func (p *push) upload(ctx context.Context, records vectors) error {
 		}
 		rows = p.appendRow(rows, record)
 		p.Records++
+		p.partition.fields += uint64(len(record.Meta))
 		if len(rows) >= p.insertBytes {
 			if err := flush(); err != nil {
 				return err

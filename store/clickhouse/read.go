@@ -35,7 +35,7 @@ func read[T any](ctx context.Context, t *Table, use func(*view) (T, error)) (T, 
 	var current *view
 	var check errgroup.Group
 	check.Go(func() (err error) {
-		current, err = t.currentView(ctx)
+		current, err = t.confirmView(ctx, last)
 		return err
 	})
 	result, err := use(last)

@@ -44,6 +44,8 @@ func (d *decoder) take(n int) []byte {
 	return taken
 }
 
+func (d *decoder) uint16() uint16 { return littleEndian.Uint16(d.take(2)) }
+
 func (d *decoder) uint32() uint32 { return littleEndian.Uint32(d.take(4)) }
 
 func (d *decoder) uint64() uint64 { return littleEndian.Uint64(d.take(8)) }
@@ -80,7 +82,7 @@ func (d *decoder) array() iter.Seq[int] {
 func (d *decoder) vector() []uint16 {
 	var vector []uint16
 	for range d.array() {
-		vector = append(vector, littleEndian.Uint16(d.take(2)))
+		vector = append(vector, d.uint16())
 	}
 	return vector
 }

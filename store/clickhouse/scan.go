@@ -3,7 +3,6 @@ package clickhouse
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -13,11 +12,11 @@ import (
 )
 
 // A scan asks for the most promising cells first, and the k-th distance found
-// there rules out most or all of the others. A statement has a fixed cost of
-// about two hundred cells, so the first is that large. It can be so only under a
-// close limit, since the servers are slow to collect the rows within it.
+// there rules out most or all of the others. A statement has a high fixed cost,
+// so the first is large enough to settle most searches. It can be so only under
+// a close limit, since the servers are slow to collect the rows within it.
 const (
-	firstRows        = 48_000
+	firstRows        = 16_000
 	firstRowsUnknown = 2_000 // when there is no telling how far the k-th hit is
 	growth           = 32
 	mostRows         = 1 << 22 // bounds a statement's time, and its memory on the servers
@@ -62,27 +61,40 @@ func (s *scan) run(ctx context.Context) error {
 	return s.sweep(ctx, firstRowsUnknown)
 }
 
-// guess returns a squared distance within which k rows are likely to lie: that
-// of the nearest samples, as many as stand for 4k rows or more.
+// guess returns a squared distance within which k rows are likely to lie.
 func (s *scan) guess() uint64 {
-	var samples []candidate
+	var near []candidate
+	guess, room := uint64(math.MaxUint64), 64
 	for _, source := range s.view.sources {
 		for _, sample := range source.samples {
 			nearest := uint64(math.MaxUint64)
 			for _, vector := range s.turns {
 				nearest = min(nearest, kernel.Distance(vector, sample))
 			}
-			samples = append(samples, candidate{rows: source.Records / int64(len(source.samples)), bound: nearest})
+			if nearest < guess {
+				near = append(near, candidate{rows: source.Records / int64(len(source.samples)), bound: nearest})
+			}
+			if len(near) == room {
+				near, guess = s.enough(near)
+				room = 2*len(near) + 64
+			}
 		}
 	}
+	_, guess = s.enough(near)
+	return guess
+}
+
+// enough returns the nearest samples, as many as stand for 4k rows, and their
+// reach. It takes two at least, since one alone is too often among the hits.
+func (s *scan) enough(samples []candidate) ([]candidate, uint64) {
 	slices.SortFunc(samples, byBound)
 	var rows int64
-	for _, sample := range samples {
-		if rows += sample.rows; rows/4 >= int64(s.k) {
-			return sample.bound
+	for i, sample := range samples {
+		if rows += sample.rows; i > 0 && rows/4 >= int64(s.k) {
+			return samples[:i+1], sample.bound
 		}
 	}
-	return math.MaxUint64
+	return samples, math.MaxUint64
 }
 
 // sweep visits every cell that the limit allows, in ever larger statements.
@@ -105,12 +117,8 @@ func (s *scan) sweep(ctx context.Context, first int64) error {
 func (s *scan) candidates(vector []uint16) []candidate {
 	var candidates []candidate
 	for _, source := range s.view.sources {
-		at := source.locate(vector)
-		for i := range source.cells {
-			c := &source.cells[i]
-			if bound := c.bound(&at); c.rows > 0 && bound <= s.limit {
-				candidates = append(candidates, candidate{source.generation + uint64(i), c.rows, bound})
-			}
+		for i, bound := range source.near(vector, s.limit) {
+			candidates = append(candidates, candidate{source.generation + uint64(i), source.cells[i].rows, bound})
 		}
 	}
 	slices.SortFunc(candidates, byBound)
@@ -140,13 +148,21 @@ func (s *scan) visit(ctx context.Context, turn int, candidates []candidate) erro
 	}
 	// The server cannot order sources, so a tie in distance and ID must come whole.
 	wanted := min(int64(s.k), unseen) + int64(len(s.view.sources))
-	columns := fmt.Sprintf("count(), arraySlice(arraySort(groupArrayIf((%s AS squared, id, cell, meta), squared <= %d AND %s)), 1, %d)",
-		distanceSQL(s.turns[turn]), s.limit, s.condition, wanted)
-	err := s.table.selectScattered(ctx, columns, s.table.name("")+" WHERE cell IN ("+list(cells)+")", func(d *decoder) {
+	columns, hasMeta := "id, cell", s.view.hasMeta()
+	if hasMeta {
+		columns += ", meta"
+	}
+	// Sorting in an outer query spares the shards from planning it.
+	from := fmt.Sprintf("(SELECT count() AS seen, groupArrayIf((%s AS squared, %s), squared <= %d AND %s) AS found FROM %s WHERE %s)",
+		distanceSQL(s.turns[turn]), columns, s.limit, s.condition, s.table.name(""), inCellsSQL(cells))
+	err := s.table.selectFew(ctx, fmt.Sprintf("seen, arraySlice(arraySort(found), 1, %d)", wanted), from, func(d *decoder) {
 		unseen -= d.int64()
 		for range d.array() {
 			m := match{squared: d.uint64()}
-			m.ID, m.Source, m.Meta = d.string(), s.view.sourceOf(d.uint64()), d.meta()
+			m.ID, m.Source = d.string(), s.view.sourceOf(d.uint64())
+			if hasMeta {
+				m.Meta = d.meta()
+			}
 			m.Distance, m.Rotation = plan.Distance(s.view.space, m.squared), plan.Rotation(s.view.space, turn)
 			s.best = append(s.best, m)
 		}
@@ -159,20 +175,6 @@ func (s *scan) visit(ctx context.Context, turn int, candidates []candidate) erro
 	}
 	s.keepBest()
 	return nil
-}
-
-// selectScattered is selectRow for a few rows here and there. By default a server
-// spends half the time of such a read on filling large buffers. A user who may
-// not change settings gets the same answer without them.
-func (t *Table) selectScattered(ctx context.Context, columns, from string, decode func(*decoder)) error {
-	if !t.fixedSettings.Load() {
-		err := t.selectRow(ctx, columns, from+" SETTINGS max_block_size = 2048, max_read_buffer_size = 32768", decode)
-		if refusal, ok := errors.AsType[*serverError](err); !ok || refusal.code != codeReadOnly && refusal.code != codeConstraint {
-			return err
-		}
-		t.fixedSettings.Store(true)
-	}
-	return t.selectRow(ctx, columns, from, decode)
 }
 
 // keepBest keeps the first k records, each at its best turn, and tightens the limit.

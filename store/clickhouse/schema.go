@@ -22,7 +22,7 @@ const rowsLayout = `(
     source String, generation UInt64, cell UInt64,
     id String, vector Array(UInt16), meta Array(String)
 ) ENGINE = MergeTree PARTITION BY (source, generation) ORDER BY cell
-SETTINGS index_granularity = 128`
+SETTINGS index_granularity = 64`
 
 // Merges keep the latest generation in each state, so the catalog stays small.
 const catalogLayout = `(
@@ -35,7 +35,7 @@ SETTINGS index_granularity = 4`
 // A search tends to read neighbouring cells, so runs of them stay together. The
 // whole catalog goes to the first shard, where it is read at one instant.
 const (
-	rowsSharding    = "intHash64(intDiv(cell, 8))"
+	rowsSharding    = "intHash64(intDiv(cell, 32))"
 	catalogSharding = "0"
 )
 

@@ -70,7 +70,7 @@ func compareSearches(t *testing.T, table *Table, whole *lcotdb.DB, records []lco
 }
 
 func TestASearchSkipsMostRows(t *testing.T) {
-	const rows, granule = 40000, 128
+	const rows, granule = 40000, 64
 	table, db := newTable(t), bumpFile(t, 1, rows)
 	mustPush(t, table, "a", db)
 	granulesRead := func() (total int) {

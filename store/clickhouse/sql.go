@@ -35,6 +35,12 @@ func list[Number uint16 | uint64](numbers []Number) string {
 	return string(text)
 }
 
+// inCellsSQL gives the cells as an array, which is one node of the syntax tree.
+// A plain list has a node for each, and planning walks the tree many times.
+func inCellsSQL(cells []uint64) string {
+	return "cell IN (SELECT arrayJoin([" + list(cells) + "]))"
+}
+
 // distanceSQL is kernel.Distance between a row and vector: the conversion to
 // Int16 wraps, which makes it the difference on the circle. ClickHouse widens
 // the product to Int32, and the sum to Int64.

@@ -12,7 +12,8 @@ import (
 
 // A view is what a search must know of the table at one moment. It is immutable.
 type view struct {
-	outcomes catalog // it is current while the catalog's outcomes are these
+	outcomes catalog         // it is current while the catalog's outcomes are these
+	known    map[uint64]bool // the published and dropped generations, replaced ones too
 	settings lcotdb.Settings
 	space    *lcot.Space
 	sources  []source // in order of name
@@ -26,6 +27,10 @@ type source struct {
 
 func (v *view) entries() catalog { return v.outcomes.live() }
 
+func (v *view) hasMeta() bool {
+	return slices.ContainsFunc(v.sources, func(s source) bool { return s.fields > 0 })
+}
+
 // sourceOf returns the name of the source that a cell belongs to.
 func (v *view) sourceOf(cell uint64) string {
 	for i := range v.sources {
@@ -34,6 +39,27 @@ func (v *view) sourceOf(cell uint64) string {
 		}
 	}
 	return ""
+}
+
+// confirmView is currentView for a caller that expects v. It first reads only
+// enough of the catalog to see that v's entries stand, and none has joined them.
+func (t *Table) confirmView(ctx context.Context, v *view) (*view, error) {
+	listed, news := map[uint64]bool{}, false
+	err := t.selectFew(ctx, "groupArray((state, generation))", t.name(catalogSuffix), func(d *decoder) {
+		for range d.array() {
+			if state, generation := d.string(), d.uint64(); settles(state) {
+				listed[generation] = true
+				news = news || !v.known[generation]
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	if news || slices.ContainsFunc(v.outcomes, func(e entry) bool { return !listed[e.generation] }) {
+		return t.currentView(ctx)
+	}
+	return v, nil
 }
 
 // currentView reads the catalog, and loads what has changed since the last time.
@@ -52,7 +78,7 @@ func (t *Table) currentView(ctx context.Context) (*view, error) {
 	defer t.loading.Release(1)
 	v := t.view.Load()
 	if !v.shows(outcomes) {
-		if v, err = t.loadView(ctx, outcomes, v); err != nil {
+		if v, err = t.loadView(ctx, c, v); err != nil {
 			return nil, err
 		}
 		t.view.Store(v)
@@ -65,7 +91,8 @@ func (v *view) shows(outcomes catalog) bool {
 }
 
 // loadView takes what it can from old, which may be nil.
-func (t *Table) loadView(ctx context.Context, outcomes catalog, old *view) (*view, error) {
+func (t *Table) loadView(ctx context.Context, c catalog, old *view) (*view, error) {
+	outcomes := c.outcomes()
 	settings, err := t.readSettings(ctx, outcomes)
 	if err != nil {
 		return nil, err
@@ -85,7 +112,7 @@ func (t *Table) loadView(ctx context.Context, outcomes catalog, old *view) (*vie
 	if err != nil {
 		return nil, err
 	}
-	v := &view{outcomes: outcomes, settings: settings, space: space}
+	v := &view{outcomes: outcomes, known: c.settled(), settings: settings, space: space}
 	for _, e := range outcomes.live() {
 		d := directories[e.generation]
 		if d == nil {
