@@ -146,16 +146,9 @@ func (s *scan) visit(ctx context.Context, turn int, candidates []candidate) erro
 		cells[i] = c.cell
 		unseen += c.rows
 	}
-	// The server cannot order sources, so a tie in distance and ID must come whole.
-	wanted := min(int64(s.k), unseen) + int64(len(s.view.sources))
-	columns, hasMeta := "id, cell", s.view.hasMeta()
-	if hasMeta {
-		columns += ", meta"
-	}
-	// Sorting in an outer query spares the shards from planning it.
-	from := fmt.Sprintf("(SELECT count() AS seen, groupArrayIf((%s AS squared, %s), squared <= %d AND %s) AS found FROM %s WHERE %s)",
-		distanceSQL(s.turns[turn]), columns, s.limit, s.condition, s.table.name(""), inCellsSQL(cells))
-	err := s.table.selectFew(ctx, fmt.Sprintf("seen, arraySlice(arraySort(found), 1, %d)", wanted), from, func(d *decoder) {
+	hasMeta := s.view.hasMeta()
+	columns := "count(), " + s.matchesSQL(turn, unseen, hasMeta)
+	err := s.table.selectFew(ctx, columns, s.table.name("")+" WHERE "+inCellsSQL(cells), func(d *decoder) {
 		unseen -= d.int64()
 		for range d.array() {
 			m := match{squared: d.uint64()}
@@ -175,6 +168,21 @@ func (s *scan) visit(ctx context.Context, turn int, candidates []candidate) erro
 	}
 	s.keepBest()
 	return nil
+}
+
+// matchesSQL collects the matches among some number of rows. Planning a sort
+// takes the servers longer than sending the few matches of a small statement.
+func (s *scan) matchesSQL(turn int, rows int64, withMeta bool) string {
+	columns := "id, cell"
+	if withMeta {
+		columns += ", meta"
+	}
+	matches := fmt.Sprintf("groupArrayIf((%s AS squared, %s), squared <= %d AND %s)", distanceSQL(s.turns[turn]), columns, s.limit, s.condition)
+	if rows <= 2*firstRows || rows <= int64(s.k) {
+		return matches
+	}
+	// The server cannot order sources, so a tie in distance and ID must come whole.
+	return fmt.Sprintf("arraySlice(arraySort(%s), 1, %d)", matches, int64(s.k)+int64(len(s.view.sources)))
 }
 
 // keepBest keeps the first k records, each at its best turn, and tightens the limit.

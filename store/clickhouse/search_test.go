@@ -86,6 +86,18 @@ func TestASearchSkipsMostRows(t *testing.T) {
 	if read := (granulesRead() - before) * granule / len(queries); read == 0 || read > rows/10 {
 		t.Errorf("a search read %d of %d rows", read, rows)
 	}
+	wantSame(t, table, db, probe, rows/4) // a statement so large that the servers sort it
+}
+
+func TestAnOpenTableFollowsTheCatalog(t *testing.T) {
+	writer := newTable(t)
+	reader, bare := via(t, cluster.Shards[1].Address, writer), lcotdb.Record{ID: "bare", Measure: probe}
+	mustPush(t, writer, "a", newFile(t, lcotdb.Settings{}, []lcotdb.Record{bare}))
+	wantSame(t, reader, newFile(t, lcotdb.Settings{}, []lcotdb.Record{bare}), probe, 5)
+
+	// The rows that the reader knows of stay, so only the catalog tells of these.
+	mustPush(t, writer, "b", bumpFile(t, 1, 10))
+	wantSame(t, reader, newFile(t, lcotdb.Settings{}, append(bumps(1, 10), bare)), probe, 5)
 }
 
 func TestTheWidestVectorsAndDistances(t *testing.T) {

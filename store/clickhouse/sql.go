@@ -43,9 +43,10 @@ func inCellsSQL(cells []uint64) string {
 
 // distanceSQL is kernel.Distance between a row and vector: the conversion to
 // Int16 wraps, which makes it the difference on the circle. ClickHouse widens
-// the product to Int32, and the sum to Int64.
+// the product to Int32, and the sum to Int64. A string is quicker to plan than
+// an array, whose numbers are printed again for each column that is named.
 func distanceSQL(vector []uint16) string {
-	return "arraySum((x, y) -> toInt16(x - y) * toInt16(x - y), vector, [" + list(vector) + "])"
+	return "arraySum((x, y) -> toInt16(x - y) * toInt16(x - y), vector, CAST('[" + list(vector) + "]' AS Array(UInt16)))"
 }
 
 // filterSQL is plan.Filter.Match as a condition on the column meta. The filter
