@@ -185,6 +185,9 @@ func TestSearchesEqualAScan(t *testing.T) {
 				}
 				probes[8].Vector = f.vectors[0]
 				f.compareWithScan(t, 10, probes)
+				if size.count < 10000 { // a crowd takes another path through a twig
+					f.compareWithScan(t, 3, slices.Repeat(probes, 4))
+				}
 				for i := range probes {
 					f.compareWithScan(t, []int{1, 10, 200}[i%3], probes[i:i+1])
 				}

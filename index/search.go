@@ -51,7 +51,7 @@ func (t *Tree) Search(ctx context.Context, probes ...Probe) error {
 	}
 	// A walker reads at random, which suits a search that needs little. One that
 	// exceeds its budget of bytes finishes in a sweep, the sooner if that is shared.
-	share := 64
+	share := 128
 	if len(probes) >= 8 {
 		share = 256
 	}

@@ -2,7 +2,10 @@ package index
 
 import (
 	"context"
+	"math/bits"
 	"slices"
+
+	"github.com/lcotdb/lcotdb/internal/kernel"
 )
 
 // A sweep finishes searches in storage order. All its walkers use a twig while
@@ -42,9 +45,7 @@ func (c *crew) sweep(ctx context.Context, t *Tree, walkers []*walker) {
 
 func (s *sweep) enter(level, j int, walkers []*walker) {
 	if level == 1 {
-		for _, w := range walkers {
-			w.sweepTwig(j, s.shared)
-		}
+		s.enterTwig(j, walkers)
 		return
 	}
 	if s.ctx.Err() != nil {
@@ -70,43 +71,84 @@ func (s *sweep) enter(level, j int, walkers []*walker) {
 	}
 }
 
-func (w *walker) sweepTwig(j int, shared bool) {
+func (s *sweep) enterTwig(j int, walkers []*walker) {
+	const crowd = 16 // walkers, who between them will read most of a twig
+	first, end := s.tree.slotsUnder(1, j)
+	cached := len(walkers) >= crowd
+	if cached {
+		kernel.Prefetch(s.tree.vectorRun(first, end-first))
+	}
+	for _, w := range walkers {
+		switch before := w.read; {
+		case w.hasOpened(j):
+		case w.pace.toScan > 0:
+			w.pace.toScan--
+			w.scan(first, end)
+		case cached:
+			w.searchTwig(j)
+			w.notePace(w.read-before, cachedCost)
+		default:
+			if w.openTwig(j); s.shared {
+				w.drain()
+			}
+			w.notePace(w.read-before, scatteredCost)
+		}
+	}
+}
+
+// hasOpened must be asked about twigs in ascending order.
+func (w *walker) hasOpened(j int) bool {
 	for w.passed < len(w.opened) && int(w.opened[w.passed]) < j {
 		w.passed++
 	}
-	if w.passed < len(w.opened) && int(w.opened[w.passed]) == j {
-		return
+	return w.passed < len(w.opened) && int(w.opened[w.passed]) == j
+}
+
+// searchTwig is openTwig without the pipeline, for a twig that is in the cache.
+func (w *walker) searchTwig(j int) {
+	var bounds laneBounds
+	for leaves := w.childrenInReach(1, j, &bounds); leaves != 0; leaves &= leaves - 1 {
+		leaf := j*fanout + bits.TrailingZeros16(leaves)
+		if w.takesTwins(leaf) {
+			w.measureTwins(leaf)
+			continue
+		}
+		slots := w.slotsInReach(leaf, &bounds)
+		w.read += leafBytes + bits.OnesCount16(slots)*2*w.tree.width
+		for ; slots != 0; slots &= slots - 1 {
+			w.measure(leaf*leafSlots + bits.TrailingZeros16(slots))
+		}
 	}
-	if w.pace.toScan > 0 {
-		w.pace.toScan--
-		w.scan(w.tree.slotsUnder(1, j))
-		return
-	}
-	before := w.read
-	w.openTwig(j)
-	if shared {
-		w.drain()
-	}
+}
+
+// What a byte costs, against one that a scan reads.
+const (
+	cachedCost    = 2
+	scatteredCost = 5
+)
+
+// notePace leaves out the searches that a scan would serve badly.
+func (w *walker) notePace(read, cost int) {
 	if !w.UseRadii && w.Allowed == nil {
-		w.pace.note(w.read-before, span(1)*2*w.tree.width)
+		w.pace.note(read*cost, span(1)*2*w.tree.width)
 	}
 }
 
 // A pace notices where sketches rule out too little to pay, and has the twigs
 // scanned whole for ever longer spells. This keeps the worst case near the cost
-// of a plain scan, which reads a byte in a third of the time.
+// of a plain scan.
 type pace struct {
 	toScan, spell int // in twigs
-	sifted, read  int // twigs and bytes, since the last decision
+	sifted, cost  int // since the last decision
 }
 
-func (p *pace) note(read, twigBytes int) {
+func (p *pace) note(cost, twigBytes int) {
 	const trial = 4 // twigs; the pipeline spreads one twig's reads over three
-	if p.sifted, p.read = p.sifted+1, p.read+read; p.sifted < trial {
+	if p.sifted, p.cost = p.sifted+1, p.cost+cost; p.sifted < trial {
 		return
 	}
 	spell := 0
-	if p.read > trial*twigBytes/3 {
+	if p.cost > trial*twigBytes {
 		spell = min(max(4*p.spell, 16), 1024)
 	}
 	*p = pace{toScan: spell, spell: spell}

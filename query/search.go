@@ -57,9 +57,18 @@ func view(s *store.Store, r *runner, read func(*store.Snapshot) error) error {
 	return snapshot.Read(read)
 }
 
-// groupSize is how many queries of a batch go through the index together. Those
-// that must read much of it then share each read.
-const groupSize = 128
+// groupSize returns how many queries of a batch go through the index together.
+// Those that must read much of it then share each read, but large groups divide
+// less evenly between the cores.
+func (r *runner) groupSize() int {
+	switch {
+	case r.plan.AnyRotation || r.plan.Exact: // each takes much memory, and long
+		return 1
+	case r.space.Config().Cells > 1: // too many dimensions for a tree to prune well
+		return 256
+	}
+	return 16
+}
 
 // NearestBatch runs lcotdb.DB.NearestBatch.
 func NearestBatch(ctx context.Context, s *store.Store, measures []lcot.Measure, k int, options ...Option) ([][]Hit, error) {
@@ -74,10 +83,7 @@ func NearestBatch(ctx context.Context, s *store.Store, measures []lcot.Measure, 
 		}
 	}
 	cores := runtime.GOMAXPROCS(0)
-	b := batch{measures: measures, hits: make([][]Hit, len(measures)), size: min(groupSize, (len(measures)+cores-1)/cores)}
-	if first.plan.AnyRotation || first.plan.Exact {
-		b.size = 1 // each of these takes much memory, and long
-	}
+	b := batch{measures: measures, hits: make([][]Hit, len(measures)), size: min(first.groupSize(), (len(measures)+cores-1)/cores)}
 	err = view(s, first, func(snapshot *store.Snapshot) error {
 		ctx, cancel := context.WithCancelCause(ctx)
 		defer cancel(nil)
