@@ -91,3 +91,15 @@ func appendPairs(dst []byte, meta store.Meta) []byte {
 	}
 	return dst
 }
+
+// inUnit is Unit.Value at a tenth of the cost, which a long run of hits feels. Its
+// result also reads back as a, but is the shortest only up to nine decimals.
+func inUnit(a lcot.Angle, unit lcot.Unit) float64 {
+	product := float64(a) * float64(unit)
+	for _, x := range [...]float64{math.Round(product*1e9) / 1e9, product} {
+		if unit.Angle(x) == a {
+			return x
+		}
+	}
+	return unit.Value(a)
+}

@@ -82,7 +82,7 @@ func (w *Writer) Angle(a lcot.Angle, unit lcot.Unit) {
 		w.endNumber(appendAngle(w.beginCell(), a, unit, decimals(unit)))
 		return
 	}
-	w.Float(unit.Value(a))
+	w.Float(inUnit(a, unit))
 }
 
 // NoNumber writes a number that is undefined: a dash, null or an empty cell.
