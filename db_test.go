@@ -102,6 +102,7 @@ func TestSegmentsStayFew(t *testing.T) {
 }
 
 func TestLibraryLinksNothingOfTheCLI(t *testing.T) {
+	NeedProcesses(t)
 	out, err := exec.CommandContext(t.Context(), "go", "list", "-deps", "-f", "{{with .Module}}{{.Path}}{{end}}", ".").Output()
 	if err != nil {
 		t.Skipf("cannot run go list: %v", err)

@@ -4,13 +4,11 @@ package store_test
 
 import (
 	"bufio"
-	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"strings"
-	"syscall"
 	"testing"
 
 	. "github.com/lcotdb/lcotdb/internal/dbtest" //nolint:revive // helpers of these tests
@@ -37,16 +35,13 @@ func tell(news any) { fmt.Println("child:", news) }
 
 func startChild(t *testing.T, role, path string) *child {
 	t.Helper()
+	NeedProcesses(t)
 	name, _, _ := strings.Cut(t.Name(), "/")
 	command := exec.Command(Must(os.Executable()), "-test.run=^"+name+"$", "-test.timeout=5m", fmt.Sprint("-test.short=", testing.Short()))
 	command.Env = append(os.Environ(), childVariable+"="+role+":"+path, "GORACE=atexit_sleep_ms=0")
 	c := &child{T: t, command: command, input: Must(command.StdinPipe()), lines: bufio.NewScanner(Must(command.StdoutPipe()))}
 	command.Stderr = command.Stdout
-	if err := command.Start(); errors.Is(err, syscall.ENOEXEC) {
-		t.Skip("an emulated program cannot start itself")
-	} else {
-		Check(t, err)
-	}
+	Check(t, command.Start())
 	t.Cleanup(func() { _, _ = command.Process.Kill(), command.Wait() }) // both fail if it has ended
 	return c
 }

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"math/rand/v2"
+	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -33,6 +34,15 @@ func Check(tb testing.TB, err error) {
 	tb.Helper()
 	if err != nil {
 		tb.Fatal(err)
+	}
+}
+
+// NeedProcesses skips a test that starts a program when LCOTDB_TEST_EMULATED is
+// set. Under qemu-user, a fork can spin for minutes and a test cannot start itself.
+func NeedProcesses(tb testing.TB) {
+	tb.Helper()
+	if os.Getenv("LCOTDB_TEST_EMULATED") != "" {
+		tb.Skip("starting a program is not dependable under emulation")
 	}
 }
 
