@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"os"
 	"slices"
 	"testing"
 
@@ -79,4 +80,12 @@ func EditPart(tb testing.TB, path string, kind byte, reseal bool, edit func(cont
 			return (&change{write: []part{{key, slices.Concat(edited, stored[end:])}}}).apply(tx)
 		}
 	})
+}
+
+// qemu-user keeps a record of every page that was ever mapped, so thousands of
+// reserves of 16 GiB would exhaust the machine's memory.
+func init() {
+	if os.Getenv("LCOTDB_TEST_EMULATED") != "" {
+		mapReserve = func(int64) int64 { return 64 << 20 }
+	}
 }
