@@ -3,7 +3,6 @@ package query
 import (
 	"cmp"
 	"context"
-	"math"
 	"sync"
 
 	"github.com/lcotdb/lcotdb/index"
@@ -76,13 +75,10 @@ func (r *runner) targetsFor(count int) []*target {
 
 // run searches for the targets, and puts their results in hits.
 func (r *runner) run(ctx context.Context, snapshot *store.Snapshot, hits [][]Hit) (err error) {
-	k, radius := r.plan.K, r.plan.Radius
-	if k == 0 {
+	if r.plan.K == 0 {
 		return ctx.Err()
 	}
-	if r.plan.HasRatio {
-		k, radius = 2, lcot.Angle(math.Inf(1))
-	}
+	k, radius := r.plan.Sought()
 	for _, t := range r.targets {
 		t.begin(k, radius, false)
 	}

@@ -47,6 +47,15 @@ func Fill[Option ~func(*Plan)](p *Plan, k int, options []Option) error {
 	return p.Filter.Validate()
 }
 
+// Sought returns the k and radius to search with. A ratio test needs the two
+// nearest records, wherever they are.
+func (p *Plan) Sought() (k int, radius lcot.Angle) {
+	if p.HasRatio {
+		return 2, lcot.Angle(math.Inf(1))
+	}
+	return p.K, p.Radius
+}
+
 // KeepsBest applies the ratio test to the two least distances of a search that
 // ignored the radius. A best hit that has no rival passes it.
 func (p *Plan) KeepsBest(best, second lcot.Angle, hasSecond bool) bool {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/lcotdb/lcotdb"
@@ -120,10 +119,8 @@ func (t *Table) search(ctx context.Context, v *view, p plan.Plan, vector []uint1
 	if err := p.Fits(v.space); err != nil || p.K == 0 {
 		return nil, err
 	}
-	s := &scan{table: t, view: v, turns: [][]uint16{vector}, condition: condition, k: p.K, limit: plan.SquaredRadius(v.space, p.Radius)}
-	if p.HasRatio {
-		s.k, s.limit = 2, plan.SquaredRadius(v.space, lcot.Angle(math.Inf(1)))
-	}
+	k, radius := p.Sought()
+	s := &scan{table: t, view: v, turns: [][]uint16{vector}, condition: condition, k: k, limit: plan.SquaredRadius(v.space, radius)}
 	for turn := 1; p.AnyRotation && turn < len(vector); turn++ {
 		s.turns = append(s.turns, plan.AppendTurned(nil, vector, turn))
 	}
