@@ -11,7 +11,7 @@ import (
 	"math/rand/v2"
 	"os"
 
-	"github.com/lcotdb/lcotdb/internal/vecfile"
+	"github.com/lcotdb/lcotdb/internal/read/vecfile"
 )
 
 // rows is a stream of histograms. Each is valid until the next.

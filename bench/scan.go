@@ -5,7 +5,7 @@ import (
 	"encoding/binary"
 	"math"
 
-	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/lcotdb/lcotdb/internal/kernel"
-	"github.com/lcotdb/lcotdb/internal/sketch"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/sketch"
 )
 
 // A gauge decides what one probe can rule out. Its bounds are squared lower

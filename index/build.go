@@ -8,8 +8,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/lcotdb/lcotdb/internal/kernel"
-	"github.com/lcotdb/lcotdb/internal/sketch"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/sketch"
 )
 
 // flatBelow is the count under which a scan is as quick as a tree.

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/lcotdb/lcotdb/internal/sketch"
+	"github.com/lcotdb/lcotdb/internal/engine/sketch"
 )
 
 type found struct {

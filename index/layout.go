@@ -6,8 +6,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/lcotdb/lcotdb/internal/kernel"
-	"github.com/lcotdb/lcotdb/internal/sketch"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/sketch"
 )
 
 // A tree's bytes are little-endian, and come in pieces so that none is huge.

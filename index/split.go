@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
 // An entry is a row, with the key of the current split above it. No two entries

@@ -19,8 +19,8 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/kernel"
-	"github.com/lcotdb/lcotdb/internal/sketch"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/sketch"
 )
 
 // A Tree is a view of bytes that Build made. It never changes them, and is safe

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/lcotdb/lcotdb/internal/kernel"
-	"github.com/lcotdb/lcotdb/internal/sketch"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/sketch"
 )
 
 // Verify checks everything that the exactness of a search rests on: that rows

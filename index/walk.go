@@ -6,8 +6,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/kernel"
-	"github.com/lcotdb/lcotdb/internal/sketch"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/sketch"
 )
 
 // A walker runs one probe down a tree, nearest node first.

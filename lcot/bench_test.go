@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/lcotdb/lcotdb/internal/vecfile"
+	"github.com/lcotdb/lcotdb/internal/read/vecfile"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

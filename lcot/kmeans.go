@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
 // A Clustering is the result of [Space.KMeans]. The caller owns it.

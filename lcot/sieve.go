@@ -3,7 +3,7 @@ package lcot
 import (
 	"math"
 
-	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
 // phases is how many times finer than an embedding a Sieve is.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/lcotdb/lcotdb/internal/dbtest"
+	"github.com/lcotdb/lcotdb/internal/testkit/dbtest"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
 // MaxDims is the most coordinates that a vector may have.

@@ -3,7 +3,7 @@ package query
 import (
 	"reflect"
 
-	"github.com/lcotdb/lcotdb/internal/plan"
+	"github.com/lcotdb/lcotdb/internal/engine/plan"
 	"github.com/lcotdb/lcotdb/store"
 )
 

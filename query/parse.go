@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/plan"
+	"github.com/lcotdb/lcotdb/internal/engine/plan"
 	"github.com/lcotdb/lcotdb/store"
 )
 

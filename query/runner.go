@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"github.com/lcotdb/lcotdb/index"
-	"github.com/lcotdb/lcotdb/internal/plan"
+	"github.com/lcotdb/lcotdb/internal/engine/plan"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/store"
 )

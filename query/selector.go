@@ -4,7 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/lcotdb/lcotdb/index"
-	"github.com/lcotdb/lcotdb/internal/plan"
+	"github.com/lcotdb/lcotdb/internal/engine/plan"
 	"github.com/lcotdb/lcotdb/store"
 )
 

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb/index"
-	"github.com/lcotdb/lcotdb/internal/kernel"
-	"github.com/lcotdb/lcotdb/internal/plan"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/plan"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/store"
 )

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/lcotdb/lcotdb/internal/dbtest" //nolint:revive // helpers of these tests
+	. "github.com/lcotdb/lcotdb/internal/testkit/dbtest" //nolint:revive // helpers of these tests
 )
 
 const childVariable = "LCOTDB_TEST_CHILD"

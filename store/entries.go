@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/arena"
+	"github.com/lcotdb/lcotdb/internal/engine/arena"
 )
 
 // An entry is a put or a deletion. Its ID and terms end where it says in its page.

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/lcotdb/lcotdb"
-	. "github.com/lcotdb/lcotdb/internal/dbtest" //nolint:revive // helpers of these tests
+	. "github.com/lcotdb/lcotdb/internal/testkit/dbtest" //nolint:revive // helpers of these tests
 	"github.com/lcotdb/lcotdb/store"
 )
 

@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"github.com/lcotdb/lcotdb"
-	. "github.com/lcotdb/lcotdb/internal/dbtest" //nolint:revive // helpers of these tests
+	. "github.com/lcotdb/lcotdb/internal/testkit/dbtest" //nolint:revive // helpers of these tests
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/query"
 )

@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/lcotdb/lcotdb"
-	. "github.com/lcotdb/lcotdb/internal/dbtest" //nolint:revive // helpers of these tests
+	. "github.com/lcotdb/lcotdb/internal/testkit/dbtest" //nolint:revive // helpers of these tests
 )
 
 func TestReadersShareAndWritersExclude(t *testing.T) {

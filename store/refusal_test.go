@@ -12,7 +12,7 @@ import (
 	"go.etcd.io/bbolt"
 
 	"github.com/lcotdb/lcotdb"
-	. "github.com/lcotdb/lcotdb/internal/dbtest" //nolint:revive // helpers of these tests
+	. "github.com/lcotdb/lcotdb/internal/testkit/dbtest" //nolint:revive // helpers of these tests
 	"github.com/lcotdb/lcotdb/store"
 )
 

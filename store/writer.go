@@ -10,7 +10,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
-	"github.com/lcotdb/lcotdb/internal/arena"
+	"github.com/lcotdb/lcotdb/internal/engine/arena"
 )
 
 // A Summary counts what a write did. The database grew by Added - Deleted. An ID

@@ -20,8 +20,8 @@ import (
 	"time"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/shards"
-	"github.com/lcotdb/lcotdb/internal/vecfile"
+	"github.com/lcotdb/lcotdb/internal/read/vecfile"
+	"github.com/lcotdb/lcotdb/internal/testkit/shards"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/store/clickhouse"
 )

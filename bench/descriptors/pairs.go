@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/lcotdb/lcotdb/internal/vecfile"
+	"github.com/lcotdb/lcotdb/internal/read/vecfile"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

@@ -34,7 +34,7 @@ struct Vector {
     uint16_t coordinates[WIDTH];
 };
 
-// The sum of squared wrapping differences, as in internal/kernel. A pair of
+// The sum of squared wrapping differences, as in internal/engine/kernel. A pair of
 // squares can reach 2^31, so pairs are summed in 64-bit words: both sums them
 // two at a time, and upper the upper one of each word alone.
 uint64_t squaredSteps(const uint16_t *a, const uint16_t *b) {

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/output"
+	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/dbtest"
+	"github.com/lcotdb/lcotdb/internal/testkit/dbtest"
 )
 
 var flips = flag.Int("flips", 40, "how many damaged files TestFlippedBytes tries")

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/lcotdb/lcotdb/internal/output"
+	"github.com/lcotdb/lcotdb/internal/write/output"
 )
 
 type clusterOptions struct {

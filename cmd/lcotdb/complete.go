@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lcotdb/lcotdb/internal/output"
+	"github.com/lcotdb/lcotdb/internal/write/output"
 )
 
 // completeWords makes the shell offer these values for a flag, and no files.

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/lcotdb/lcotdb/internal/output"
-	"github.com/lcotdb/lcotdb/internal/rose"
+	"github.com/lcotdb/lcotdb/internal/write/output"
+	"github.com/lcotdb/lcotdb/internal/write/rose"
 )
 
 type exportOptions struct{ where []string }

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/output"
+	"github.com/lcotdb/lcotdb/internal/write/output"
 )
 
 // A fact is one named value of a report.

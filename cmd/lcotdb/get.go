@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/lcotdb/lcotdb/internal/recordfmt"
+	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 )
 
 func newGetCommand(app *app) *cobra.Command {

@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/input"
-	"github.com/lcotdb/lcotdb/internal/output"
+	"github.com/lcotdb/lcotdb/internal/read/input"
+	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

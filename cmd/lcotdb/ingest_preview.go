@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/input"
-	"github.com/lcotdb/lcotdb/internal/output"
+	"github.com/lcotdb/lcotdb/internal/read/input"
+	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/imagehist"
-	"github.com/lcotdb/lcotdb/internal/input"
+	"github.com/lcotdb/lcotdb/internal/read/input"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

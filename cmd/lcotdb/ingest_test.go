@@ -17,7 +17,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lcotdb/lcotdb/internal/shareddata"
+	"github.com/lcotdb/lcotdb/internal/testkit/shareddata"
 )
 
 func TestIngestPublicWinds(t *testing.T) {

@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/input"
-	"github.com/lcotdb/lcotdb/internal/output"
-	"github.com/lcotdb/lcotdb/internal/table"
-	"github.com/lcotdb/lcotdb/internal/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/input"
+	"github.com/lcotdb/lcotdb/internal/read/table"
+	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

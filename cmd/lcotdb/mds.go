@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lcotdb/lcotdb/internal/output"
-	"github.com/lcotdb/lcotdb/internal/rose"
+	"github.com/lcotdb/lcotdb/internal/write/output"
+	"github.com/lcotdb/lcotdb/internal/write/rose"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

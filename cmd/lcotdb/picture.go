@@ -15,8 +15,8 @@ import (
 
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/imagehist"
-	"github.com/lcotdb/lcotdb/internal/output"
-	"github.com/lcotdb/lcotdb/internal/rose"
+	"github.com/lcotdb/lcotdb/internal/write/output"
+	"github.com/lcotdb/lcotdb/internal/write/rose"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/dbtest"
+	"github.com/lcotdb/lcotdb/internal/testkit/dbtest"
 )
 
 // startLcotdb prepares the program in dir. A hang ends in a kill, and so fails.

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/rose"
+	"github.com/lcotdb/lcotdb/internal/write/rose"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/query"
 )

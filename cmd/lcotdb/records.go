@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/output"
-	"github.com/lcotdb/lcotdb/internal/recordfmt"
-	"github.com/lcotdb/lcotdb/internal/rose"
+	"github.com/lcotdb/lcotdb/internal/write/output"
+	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
+	"github.com/lcotdb/lcotdb/internal/write/rose"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

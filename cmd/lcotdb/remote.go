@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/output"
+	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/query"
 	"github.com/lcotdb/lcotdb/store/clickhouse"

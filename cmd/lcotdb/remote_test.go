@@ -8,7 +8,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/lcotdb/lcotdb/internal/shards"
+	"github.com/lcotdb/lcotdb/internal/testkit/shards"
 )
 
 func TestRemote(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/recordfmt"
-	"github.com/lcotdb/lcotdb/internal/rose"
+	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
+	"github.com/lcotdb/lcotdb/internal/write/rose"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

@@ -14,8 +14,8 @@ import (
 	"testing"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/dbtest"
-	"github.com/lcotdb/lcotdb/internal/shards"
+	"github.com/lcotdb/lcotdb/internal/testkit/dbtest"
+	"github.com/lcotdb/lcotdb/internal/testkit/shards"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/query"
 )

@@ -4,8 +4,8 @@ import (
 	"iter"
 	"math"
 
-	"github.com/lcotdb/lcotdb/internal/kernel"
-	"github.com/lcotdb/lcotdb/internal/sketch"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/sketch"
 )
 
 const cellBits = 12 // 4,096 cells a source keep a directory under a megabyte

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/kernel"
-	"github.com/lcotdb/lcotdb/internal/sketch"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/sketch"
 )
 
 const (

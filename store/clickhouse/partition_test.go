@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
 func TestCellsAreSmallAndTheirBoundsHold(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/dbtest"
+	"github.com/lcotdb/lcotdb/internal/testkit/dbtest"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

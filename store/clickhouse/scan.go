@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/kernel"
-	"github.com/lcotdb/lcotdb/internal/plan"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/plan"
 )
 
 // A scan asks for the most promising cells first, and the k-th distance found

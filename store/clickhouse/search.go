@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/plan"
+	"github.com/lcotdb/lcotdb/internal/engine/plan"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/query"
 )

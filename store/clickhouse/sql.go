@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/plan"
+	"github.com/lcotdb/lcotdb/internal/engine/plan"
 )
 
 // quote returns s as an SQL string literal. Old servers have no parameters, so

@@ -1,0 +1,190 @@
+package input
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/lcotdb/lcotdb/internal/read/table"
+	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+)
+
+// codes are the user's marks for a missing value. A number matches by value,
+// so that 99 covers 99.0.
+type codes struct {
+	texts   []string
+	numbers []float64
+}
+
+func (c *codes) add(code string) {
+	code = strings.TrimSpace(code)
+	c.texts = append(c.texts, code)
+	if x, err := cell.PointOnly.Number([]byte(code)); err == nil {
+		c.numbers = append(c.numbers, x)
+	}
+}
+
+func (c *codes) hasNumber(x float64) bool { return slices.Contains(c.numbers, x) }
+
+func (c *codes) has(text []byte, notation cell.Notation) bool {
+	for _, code := range c.texts {
+		if code == string(text) {
+			return true
+		}
+	}
+	if len(c.numbers) == 0 {
+		return false
+	}
+	x, err := notation.Number(text)
+	return err == nil && c.hasNumber(x)
+}
+
+// bareCodes returns the codes of --missing that name no column.
+func (r *Reader) bareCodes() (bare codes) {
+	for _, item := range r.opts.Missing {
+		if !strings.Contains(item, "=") {
+			bare.add(item)
+		}
+	}
+	return bare
+}
+
+// A column is one of a sheet's, with what the user said about it.
+type column struct {
+	sheet *sheet
+	index int
+	codes codes
+
+	order                 cell.DateOrder
+	hasGuessed, hasSought bool // for the order
+
+	hasSoughtClock, sampleHasClock bool
+}
+
+func (c *column) label() string { return c.sheet.Label(c.index) }
+
+// absence is the reason to skip a row whose cell in this column is missing.
+func (c *column) absence() string { return "with no value in column " + c.label() }
+
+// fault names the column in an error.
+func (c *column) fault(err error) error { return fmt.Errorf("column %s: %w", c.label(), err) }
+
+func (c *column) isCoded(text []byte) bool { return c.codes.has(text, c.sheet.Notation) }
+
+// isMissing is for a column of values. In text, M and NA may be names.
+func (c *column) isMissing(text []byte) bool { return cell.IsMissing(text) || c.isCoded(text) }
+
+// moment reads a date, a time or both.
+func (c *column) moment(text []byte) (cell.Moment, error) {
+	moment, ok := cell.ParseMoment(text)
+	switch {
+	case ok:
+		return moment, nil
+	case cell.KindOf(text) == cell.Numeric:
+		return moment, fmt.Errorf("%.40q is a number and not a date; if it counts days or seconds, as a spreadsheet's serial dates do, save the column as dates such as 2024-01-31", text)
+	}
+	return moment, fmt.Errorf("%.40q is not a date or a time; write dates such as 2024-01-31", text)
+}
+
+// hasClock reports whether the first rows have times of day. A bare date among
+// them is midnight, which is how spreadsheets save it.
+func (c *column) hasClock() bool {
+	if !c.hasSoughtClock {
+		c.hasSoughtClock, c.sampleHasClock = true, slices.ContainsFunc(c.sheet.Sample(c.index), func(text []byte) bool {
+			moment, ok := cell.ParseMoment(text)
+			return ok && moment.HasDate && moment.HasTime
+		})
+	}
+	return c.sampleHasClock
+}
+
+// An unsettledError is a doubt about a whole column, which skipping rows would
+// only turn into a bias.
+type unsettledError struct{ error }
+
+// date returns a moment's date. If needsOrder, it never guesses between day and month.
+func (c *column) date(moment cell.Moment, text []byte, needsOrder bool) (year, month, day int, err error) {
+	if !moment.HasDate {
+		return 0, 0, 0, fmt.Errorf("%q is a time without a date", text)
+	}
+	if !c.hasGuessed {
+		c.order, c.hasGuessed = c.orderAtStart(), true
+	}
+	order := c.order
+	if order == cell.UnknownOrder && needsOrder && moment.NeedsOrder() {
+		if order = c.seekOrder(moment); order == cell.UnknownOrder {
+			return 0, 0, 0, unsettledError{fmt.Errorf("the date %q could have the day or the month first; say which with --date-order dmy or --date-order mdy", text)}
+		}
+	} else if order == cell.UnknownOrder {
+		order = moment.Order()
+	}
+	year, month, day, ok := moment.Date(order)
+	if !ok {
+		return 0, 0, 0, fmt.Errorf("%q is no date in the order of day and month that the column has; correct it, or check --date-order", text)
+	}
+	return year, month, day, nil
+}
+
+var orderInName = map[cell.DateOrder]func() *regexp.Regexp{
+	cell.DayFirst:   cell.Pattern(`(?i)\bdd?[./-]mm?[./-]yy`),
+	cell.MonthFirst: cell.Pattern(`(?i)\bmm?[./-]dd?[./-]yy`),
+	cell.YearFirst:  cell.Pattern(`(?i)\byy+[./-]mm?[./-]d`),
+}
+
+// orderAtStart is the order that the user, the column's name or its first rows give.
+func (c *column) orderAtStart() cell.DateOrder {
+	if c.sheet.order != cell.UnknownOrder {
+		return c.sheet.order
+	}
+	for _, text := range c.sheet.Sample(c.index) {
+		if order := shownOrder(text); order != cell.UnknownOrder {
+			return order
+		}
+	}
+	for order, pattern := range orderInName {
+		if pattern().MatchString(c.sheet.Names[c.index]) {
+			return order
+		}
+	}
+	return cell.UnknownOrder
+}
+
+// shownOrder is the order that a date such as 31/01/2024 proves for its column.
+func shownOrder(text []byte) cell.DateOrder {
+	if moment, ok := cell.ParseMoment(text); ok && moment.NeedsOrder() {
+		return moment.Order()
+	}
+	return cell.UnknownOrder
+}
+
+// seekOrder reads the file a second time, as far as a date that shows the order.
+func (c *column) seekOrder(current cell.Moment) cell.DateOrder {
+	if c.order = current.Order(); c.order != cell.UnknownOrder || c.hasSought || c.sheet.reopen == nil {
+		return c.order
+	}
+	c.hasSought = true
+	rows, done, err := c.sheet.reopen()
+	if err != nil {
+		return cell.UnknownOrder
+	}
+	defer done()
+	for c.order == cell.UnknownOrder {
+		cells, err := rows.Next()
+		if err == nil && c.index < len(cells) {
+			c.order = shownOrder(cells[c.index])
+		} else if _, ok := errors.AsType[*table.RowError](err); !ok {
+			break
+		}
+	}
+	return c.order
+}
+
+// rowFault places a fault in a cell on its row, unless it is the whole column's.
+func (c *column) rowFault(err error) error {
+	if _, unsettled := errors.AsType[unsettledError](err); unsettled || errors.Is(err, cell.ErrAmbiguous) {
+		return fmt.Errorf("line %d: %w", c.sheet.Line(), c.fault(err))
+	}
+	return c.sheet.rowError(c.fault(err))
+}

@@ -1,0 +1,163 @@
+package input
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
+	"github.com/lcotdb/lcotdb/store"
+)
+
+// A field is a column, or a part of its dates, that gives an ID or metadata.
+type field struct {
+	column *column
+	part   string // "year", "month", "day", "hour" or ""
+	key    string // in metadata
+
+	isText      bool // some numbers, such as 007, would not survive as numbers
+	isNumeric   bool
+	wholeFloats bool // every number is written like 12.0
+	digits      []byte
+}
+
+// cutDatePart splits a reference such as "date:month".
+func cutDatePart(reference string) (name, part string) {
+	at := strings.LastIndexByte(reference, ':')
+	if part = strings.ToLower(reference[at+1:]); at > 0 && slices.Contains([]string{"year", "month", "day", "hour"}, part) {
+		return reference[:at], part
+	}
+	return reference, ""
+}
+
+func (s *sheet) field(flag, reference string) (*field, error) {
+	name, part := cutDatePart(reference)
+	if _, err := s.Find(reference); err == nil {
+		name, part = reference, ""
+	}
+	column, err := s.column(flag, name)
+	if err != nil {
+		return nil, err
+	}
+	f := newField(column)
+	if _, err := strconv.Atoi(name); err != nil {
+		f.key = strings.TrimSpace(name) // as typed, so that files that spell it otherwise agree
+	}
+	if part != "" {
+		f.part, f.key = part, part
+	}
+	return f, nil
+}
+
+func newField(c *column) *field {
+	s := c.sheet
+	f := &field{column: c, key: s.Names[c.index], isNumeric: s.Kind(c.index) == cell.Numeric}
+	if f.key == "" {
+		f.key = strconv.Itoa(c.index + 1)
+	}
+	f.wholeFloats = f.isNumeric
+	for _, text := range s.Sample(c.index) {
+		if !cell.IsMissing(text) {
+			_, isWhole := f.wholeFloat(text)
+			f.wholeFloats = f.wholeFloats && isWhole
+			f.isText = f.isText || isCode(text)
+		}
+	}
+	return f
+}
+
+// isCode reports whether text is digits that a number would not keep. Two
+// digits, as in a month 01, count as a number.
+func isCode(text []byte) bool {
+	return (len(text) > 2 && text[0] == '0' || len(text) > 18) && len(bytes.Trim(text, "0123456789")) == 0
+}
+
+func (f *field) wholeFloat(text []byte) (int64, bool) {
+	x, err := f.column.sheet.Notation.Number(text)
+	return int64(x), err == nil && x == math.Trunc(x) && math.Abs(x) < 1e15 && bytes.ContainsAny(text, ".,+")
+}
+
+// read returns the field's text in a row, or nothing if it is missing. The text
+// is valid until the next call or row.
+func (f *field) read(cells [][]byte) ([]byte, error) {
+	text := cells[f.column.index]
+	switch {
+	case len(text) == 0 || len(f.column.codes.texts) > 0 && f.column.isCoded(text):
+		return nil, nil
+	case f.part != "":
+		return f.readPart(text)
+	case f.wholeFloats:
+		if whole, ok := f.wholeFloat(text); ok {
+			return f.spell(whole), nil
+		}
+	}
+	return text, nil
+}
+
+func (f *field) spell(n int64) []byte {
+	f.digits = strconv.AppendInt(f.digits[:0], n, 10)
+	return f.digits
+}
+
+func (f *field) readPart(text []byte) ([]byte, error) {
+	if cell.IsMissing(text) {
+		return nil, nil
+	}
+	n, err := f.partOf(text)
+	if err != nil {
+		return nil, f.column.rowFault(err)
+	}
+	return f.spell(int64(n)), nil
+}
+
+func (f *field) partOf(text []byte) (int, error) {
+	moment, err := f.column.moment(text)
+	if err != nil {
+		return 0, err
+	}
+	if f.part == "hour" {
+		if !moment.HasTime && !f.column.hasClock() {
+			return 0, fmt.Errorf("%q is a date without an hour", text)
+		}
+		return int(moment.Seconds) / 3600 % 24, nil
+	}
+	year, month, day, err := f.column.date(moment, text, f.part != "year")
+	switch {
+	case err != nil || f.part == "year":
+		return year, err
+	case f.part == "month":
+		return month, nil
+	case day == 0:
+		return 0, fmt.Errorf("%q is a month without a day", text)
+	}
+	return day, nil
+}
+
+// value returns the metadata in text from read, if there is any.
+func (f *field) value(text []byte) (value store.Value, ok bool) {
+	switch {
+	case len(text) == 0 || f.isNumeric && cell.IsMissing(text):
+		return value, false
+	case f.part == "" && (f.isText || isCode(text)):
+	case f.part != "" || f.isNumeric || !bytes.ContainsAny(text, "0123456789"):
+		if value, ok = recordfmt.Literal(text, f.column.sheet.Notation); ok && text[len(text)-1] != '%' {
+			return value, true
+		}
+	}
+	return store.String(cell.String(text)), true
+}
+
+// addTo puts the metadata in text from read, if there is any, in meta, which may be nil.
+func (f *field) addTo(meta store.Meta, text []byte) store.Meta {
+	if value, ok := f.value(text); ok {
+		if meta == nil {
+			meta = store.Meta{}
+		}
+		meta[f.key] = value
+	}
+	return meta
+}

@@ -1,0 +1,167 @@
+package input
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/lcotdb/lcotdb/internal/read/table"
+	"github.com/lcotdb/lcotdb/internal/read/vecfile"
+	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
+)
+
+const (
+	formatJSON  = "jsonl"
+	formatTable = "table"
+	formatXLSX  = "xlsx"
+	formatWAsP  = "wasp"
+	formatImage = "image"
+)
+
+// Formats are the values of Options.Format.
+var Formats = []string{
+	formatJSON, formatTable, formatXLSX, formatWAsP, formatImage,
+	string(vecfile.Npy), string(vecfile.Fvecs), string(vecfile.Bvecs), string(vecfile.Ivecs),
+	string(vecfile.Fbin), string(vecfile.U8bin), string(vecfile.Lowe),
+}
+
+// unreadable lists the starts of files that people may try, and what to do instead.
+var unreadable = []struct{ magic, advice string }{
+	{"\xd0\xcf\x11\xe0", "this is an old .xls workbook, or one with a password; save it as xlsx or CSV, without a password"},
+	{"BZh91AY", "this is bzip2 data; unpack it first, or use gzip"},
+	{"\xfd7zXZ", "this is xz data; unpack it first, or use gzip"},
+	{"\x28\xb5\x2f\xfd", "this is zstd data; unpack it first, or use gzip"},
+	{"\x1f\x8b", "this is gzip data inside gzip data; unpack it once"},
+	{"PAR1\x15", "this is a Parquet file; save it as CSV"},
+	{"\x89HDF", "this is an HDF5 or NetCDF file; save its table as CSV, or its array as .npy"},
+	{"%PDF-", "this is a PDF file; save its table as CSV"},
+}
+
+func (r *Reader) readPath(ctx context.Context, path string) error {
+	if info, err := os.Stat(path); err == nil && info.IsDir() && path != stdinPath {
+		return r.readFolder(ctx, path)
+	}
+	src, err := openSource(ctx, path, r.opts.Stdin, r.opts.Progress)
+	if err != nil {
+		return inFile(ctx, path, err)
+	}
+	defer src.close()
+	format := r.opts.Format
+	if format == "" {
+		format = binaryFormat(src)
+	}
+	if format == formatImage && src.size >= 0 {
+		return r.queueImage(ctx, imageFile{path: path})
+	}
+	if err := r.flushImages(ctx); err != nil {
+		return err
+	}
+	if err := r.readSource(ctx, src, format); err != nil {
+		return inFile(ctx, path, err)
+	}
+	if len(r.opts.ID) == 0 { // a record named after its file ends with it
+		return r.flushGroups()
+	}
+	return nil
+}
+
+// inFile puts the file's name before an error. Once the context has ended, any
+// error is only a sign of that.
+func inFile(ctx context.Context, path string, err error) error {
+	if ctx.Err() != nil && !errors.Is(err, errStopped) {
+		return ctx.Err()
+	}
+	return fmt.Errorf("%s: %w", displayName(path), err)
+}
+
+// binaryFormat returns the format of a file that is not lines of text, or "".
+func binaryFormat(src *source) string {
+	if format, ok := vecfile.FormatOf(src.path); ok {
+		return string(format)
+	}
+	switch format, ok := vecfile.Sniff(src.head); {
+	case ok:
+		return string(format)
+	case bytes.HasPrefix(src.head, []byte("PK\x03\x04")):
+		return formatXLSX
+	case isImage(src.head):
+		return formatImage
+	}
+	return ""
+}
+
+func (r *Reader) readSource(ctx context.Context, src *source, format string) error {
+	switch format {
+	case "", formatJSON, formatTable, formatWAsP:
+		return r.readText(ctx, src, format)
+	case formatXLSX:
+		return r.readTable(ctx, src, nil)
+	case formatImage:
+		return r.readImageStream(src)
+	}
+	return r.readVectors(ctx, src, vecfile.Format(format))
+}
+
+func (r *Reader) readText(ctx context.Context, src *source, format string) error {
+	for _, known := range unreadable {
+		if bytes.HasPrefix(src.head, []byte(known.magic)) {
+			return errors.New(known.advice)
+		}
+	}
+	lines, err := table.NewLines(src, r.opts.Encoding)
+	if err != nil {
+		return err
+	}
+	defer func() {
+		if encoding, line := lines.Encoding(); line > 0 {
+			r.Report.warnf(src.name, "line %d is not UTF-8, and was read as %s; if names look wrong, give the encoding with --encoding", line, encoding)
+		}
+	}()
+	if format == "" {
+		format = r.textFormat(src, lines)
+	}
+	switch format {
+	case formatJSON:
+		return r.readJSON(src, lines)
+	case formatWAsP:
+		return r.readWAsP(src, lines)
+	}
+	return r.readTable(ctx, src, lines)
+}
+
+func (r *Reader) textFormat(src *source, lines *table.Lines) string {
+	switch {
+	case slices.Contains([]string{".jsonl", ".ndjson", ".json"}, src.extension()),
+		len(src.head) == 0 && src.path == stdinPath && r.opts.Angle == "",
+		recordfmt.IsJSON(lines):
+		return formatJSON
+	case r.opts.Angle == "" && isWAsP(lines):
+		return formatWAsP
+	}
+	return formatTable
+}
+
+// refuseTableFlags keeps a flag from being silently ignored in a file without columns.
+func (r *Reader) refuseTableFlags(what string) error {
+	if flag := r.tableFlag(); flag != "" {
+		return fmt.Errorf("%s picks columns of a table, but this is %s; leave it out, or ingest the file by itself", flag, what)
+	}
+	return nil
+}
+
+func (r *Reader) tableFlag() string {
+	switch o := r.opts; {
+	case o.Angle != "":
+		return "--angle"
+	case len(o.ID) > 1 || len(o.ID) == 1 && o.ID[0] != "id":
+		return "--id"
+	case len(o.Meta) > 0:
+		return "--meta"
+	case len(o.BinColumns) > 0:
+		return "--bin-columns"
+	}
+	return ""
+}

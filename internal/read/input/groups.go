@@ -1,0 +1,134 @@
+package input
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/width"
+
+	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/store"
+)
+
+// A group is a long-form record in the making.
+type group struct {
+	tally
+	id    string
+	parts []string
+	meta  store.Meta
+	seen  []metaCell // one for each column of --meta
+	file  string     // where it began
+	line  int
+}
+
+// A metaCell is the text that a group's rows have had in one column.
+type metaCell struct {
+	text       string
+	varyingKey string // the metadata's key, once two rows disagree
+}
+
+// groups are kept in the order of their first rows.
+type groups struct {
+	byID map[string]*group
+	list []*group
+}
+
+// find returns the group whose ID has these parts, which may be new.
+func (gs *groups) find(s *sheet, cells [][]byte) (*group, error) {
+	parts := make([]string, len(cells))
+	for i, text := range cells {
+		parts[i] = cell.String(text)
+	}
+	id := strings.Join(parts, "/")
+	if len(parts) == 0 {
+		id = s.stem
+	}
+	if g := gs.byID[id]; g != nil {
+		if !slices.Equal(g.parts, parts) {
+			return nil, fmt.Errorf("line %d: %.80q and %.80q both make the ID %.80q; add a column to --id that tells them apart", s.Line(), g.parts, parts, id)
+		}
+		return g, nil
+	}
+	if err := (store.Record{ID: id}).Validate(); err != nil {
+		return nil, s.rowError(err)
+	}
+	g := &group{id: id, parts: parts, seen: make([]metaCell, len(s.meta)), file: s.file, line: s.Line()}
+	if s.keepsIDParts() {
+		for i, field := range s.id {
+			g.meta = field.addTo(g.meta, cells[i])
+		}
+	}
+	if gs.byID == nil {
+		gs.byID = map[string]*group{}
+	}
+	gs.byID[id], gs.list = g, append(gs.list, g)
+	return g, nil
+}
+
+// gatherMeta keeps the values that every row of the group agrees on.
+func (g *group) gatherMeta(fields []*field, cells [][]byte) error {
+	for i, field := range fields {
+		text, err := field.read(cells)
+		if err != nil {
+			return err
+		}
+		seen := &g.seen[i]
+		if seen.varyingKey != "" || seen.text == string(text) {
+			continue
+		}
+		value, ok := field.value(text)
+		if earlier, has := g.meta[field.key]; ok && has && earlier != value {
+			seen.varyingKey = field.key
+			delete(g.meta, field.key)
+		} else if ok {
+			seen.text = string(text)
+			g.meta = field.addTo(g.meta, text)
+		}
+	}
+	return nil
+}
+
+// flushGroups emits the long-form records.
+func (r *Reader) flushGroups() error {
+	list := r.groups.list
+	r.groups = groups{}
+	r.warnOfGroups(list)
+	for i, g := range list {
+		if g.bins == nil && g.atoms == nil {
+			continue // its only rows were invalid
+		}
+		record := store.Record{ID: g.id, Meta: g.meta}
+		var err error
+		if record.Measure, err = r.circle.measure(&g.tally); err == nil {
+			err = r.check(record)
+		}
+		if err == nil {
+			err = r.emit(record)
+		} else if err = r.reject(g.file, fmt.Errorf("line %d: the record %.80q that begins here: %w", g.line, g.id, err)); err != nil {
+			err = fmt.Errorf("%s: %w", g.file, err)
+		}
+		if list[i] = nil; err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// warnOfGroups points out metadata that was dropped, and IDs that may be slips of the hand.
+func (r *Reader) warnOfGroups(list []*group) {
+	alike, dropped := map[string]*group{}, map[string]bool{}
+	for _, g := range list {
+		folded := strings.ReplaceAll(strings.ToLower(width.Fold.String(g.id))+"/", "./", "/")
+		if other := alike[folded]; other != nil && len(r.Report.Warnings) < maxExamples {
+			r.Report.warnf(g.file, "line %d: the IDs %.80q and %.80q are spelled nearly alike, and make two records", g.line, other.id, g.id)
+		}
+		alike[folded] = g
+		for _, seen := range g.seen {
+			if key := seen.varyingKey; key != "" && !dropped[key] {
+				dropped[key] = true
+				r.Report.warnf(g.file, "the metadata %.80q varies within a record such as %.80q, and was left out there; to split by it, add it to --id", key, g.id)
+			}
+		}
+	}
+}

@@ -1,0 +1,214 @@
+// Package input turns files into records: JSON Lines, wide and long tables,
+// WAsP wind climates, vector files and images. What it cannot read for certain
+// it refuses, naming the place, the cause and the flag that settles it.
+package input
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+
+	"github.com/lcotdb/lcotdb/internal/read/table"
+	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/store"
+)
+
+// Options say how to read files. Most are the flags of ingest with the same names.
+type Options struct {
+	// Settings are the database's, with the unit in which the files are written.
+	Settings store.Settings
+	// Adopt lets the first record fill in the unit, axial and cells settings
+	// that were left zero, as for a database that is about to be created.
+	Adopt bool
+
+	Format    string // one of Formats; empty to detect
+	Encoding  string
+	Table     table.Options
+	DateOrder cell.DateOrder
+
+	Angle, Weight        string
+	ID, Meta, BinColumns []string
+	Where, Missing       []string
+
+	Bins          int
+	Centered      bool
+	MissingAsZero bool
+	ReverseBins   bool
+	SkipInvalid   bool
+
+	Stdin    io.Reader         // the file named "-"
+	Progress func(bytes int64) // optional; told of bytes read, from any goroutine
+}
+
+// A Reader reads files into records, and keeps a report of what it met. It is
+// for one use, by one goroutine.
+type Reader struct {
+	Report Report
+
+	opts       Options
+	conditions []condition
+	space      *lcot.Space
+	circle     circle
+	groups     groups
+	images     []imageFile
+
+	yield       func(store.Record, error) bool
+	interrupted func() error
+	keptOwnBins bool
+}
+
+// NewReader checks the options.
+func NewReader(opts Options) (*Reader, error) {
+	if err := opts.validate(); err != nil {
+		return nil, err
+	}
+	r := &Reader{opts: opts}
+	for _, expression := range opts.Where {
+		parsed, err := parseCondition(expression)
+		if err != nil {
+			return nil, err
+		}
+		r.conditions = append(r.conditions, parsed)
+	}
+	return r, r.applySettings()
+}
+
+func (o Options) validate() error {
+	switch {
+	case o.Bins < 0 || o.Bins > lcot.MaxPoints:
+		return fmt.Errorf("--bins is %d; it must be from 1 to the limit of 1,048,576 (2^20)", o.Bins)
+	case o.Weight != "" && o.Angle == "":
+		return errors.New("--weight needs --angle, which names the column of angles")
+	case o.Angle != "" && (len(o.BinColumns) > 0 || o.MissingAsZero || o.ReverseBins):
+		return errors.New("--bin-columns, --missing-as-zero and --reverse-bins are for rows of bins, and --angle is for one observation a row")
+	case o.Angle != "" && o.Centered && o.Bins == 0:
+		return errors.New("--centered needs --bins here, since observations otherwise stay exact angles")
+	case o.Encoding != "":
+		_, err := table.Encoding(o.Encoding)
+		return err
+	}
+	return nil
+}
+
+func (r *Reader) applySettings() (err error) {
+	settings := r.opts.Settings
+	r.circle = circle{unit: settings.Unit, axial: settings.Axial, bins: r.opts.Bins, centered: r.opts.Centered}
+	if r.circle.unit == 0 {
+		r.circle.unit = lcot.Degrees
+	}
+	r.space, err = lcot.NewSpace(settings.Config)
+	return err
+}
+
+// Settings returns the settings in force, with any that were adopted.
+func (r *Reader) Settings() store.Settings { return r.opts.Settings }
+
+// errStopped unwinds the reading when the caller wants no more records.
+var errStopped = errors.New("stopped")
+
+// Records yields the records in the files, each one fit to be stored, and ends
+// at the first error. Long-form records come last, since one may go on in the
+// next file.
+func (r *Reader) Records(ctx context.Context, paths ...string) iter.Seq2[store.Record, error] {
+	return func(yield func(store.Record, error) bool) {
+		r.yield, r.interrupted = yield, ctx.Err
+		if err := r.readAll(ctx, paths); err != nil && !errors.Is(err, errStopped) {
+			yield(store.Record{}, err)
+		}
+	}
+}
+
+func (r *Reader) readAll(ctx context.Context, paths []string) error {
+	for _, path := range paths {
+		if err := r.readPath(ctx, path); err != nil {
+			return err
+		}
+	}
+	if err := r.flushImages(ctx); err != nil {
+		return err
+	}
+	if err := r.flushGroups(); err != nil {
+		return err
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return r.Report.explainNothing(paths)
+}
+
+// check reports whether the database can take the record.
+func (r *Reader) check(record store.Record) error {
+	if err := record.Validate(); err != nil {
+		return err
+	}
+	return r.space.Check(record.Measure)
+}
+
+// emit hands on a record that has passed check.
+func (r *Reader) emit(record store.Record) error {
+	r.opts.Adopt = false
+	r.Report.Records++
+	if !r.yield(record, nil) {
+		return errStopped
+	}
+	return nil
+}
+
+// An invalidError is a fault that --skip-invalid would pass over.
+type invalidError struct{ error }
+
+func (e invalidError) Unwrap() error { return e.error }
+
+// IsSkippable reports whether Options.SkipInvalid would have gone on past err.
+func IsSkippable(err error) bool {
+	_, ok := errors.AsType[invalidError](err)
+	return ok
+}
+
+// reject ends the reading at a bad row, or counts the row and returns nil.
+func (r *Reader) reject(file string, fault error) error {
+	if !r.opts.SkipInvalid {
+		return invalidError{fault}
+	}
+	r.Report.noteInvalid(file, fault)
+	return nil
+}
+
+// eachRow calls step until it returns io.EOF, and rejects each *table.RowError.
+func (r *Reader) eachRow(file string, step func() error) error {
+	for {
+		if r.Report.Rows%1024 == 0 && r.interrupted() != nil { // a workbook is in memory, past any Read
+			return r.interrupted()
+		}
+		err := step()
+		if err == nil {
+			r.Report.Rows++
+			continue
+		}
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if _, ok := errors.AsType[*table.RowError](err); !ok {
+			return err
+		}
+		r.Report.Rows++
+		if err := r.reject(file, err); err != nil {
+			return err
+		}
+	}
+}
+
+// offer emits a record that was built without fault and passes check. Otherwise
+// it returns a *table.RowError for the line.
+func (r *Reader) offer(line int, record store.Record, fault error) error {
+	if fault == nil {
+		fault = r.check(record)
+	}
+	if fault != nil {
+		return &table.RowError{Line: line, Err: fault}
+	}
+	return r.emit(record)
+}

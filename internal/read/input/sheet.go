@@ -1,0 +1,209 @@
+package input
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lcotdb/lcotdb/internal/read/table"
+	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
+)
+
+// A sheet is a table being read, with what both of its forms need.
+type sheet struct {
+	*table.Reader
+	file    string
+	stem    string
+	reopen  func() (*table.Reader, func(), error) // nil for a pipe
+	columns map[int]*column
+	order   cell.DateOrder // from the user
+	codes   codes          // of --missing, for the angles or the bins
+
+	id, meta []*field
+	filters  []filter
+}
+
+// readTable reads lines of text or, if there are none, a workbook.
+func (r *Reader) readTable(ctx context.Context, src *source, lines *table.Lines) error {
+	opts, mayBeExport := r.opts.Table, r.tableFlag() == "" && !r.opts.MissingAsZero
+	if lines != nil && mayBeExport && opts.HeaderLine == 0 && opts.SkipLines == 0 {
+		if exact, ok := recordfmt.SniffCSV(lines); ok {
+			opts = exact
+		}
+	}
+	opts.Names = r.wantedNames()
+	rows, err := openTable(src, lines, opts)
+	if err != nil {
+		return err
+	}
+	defer func() {
+		rows.Close()
+		r.Report.Rows += rows.CommentedOut
+		r.Report.skip("commented out").Rows += rows.CommentedOut
+		for _, warning := range rows.Warnings {
+			r.Report.warnf(src.name, "%s", warning)
+		}
+	}()
+	r.describeTable(src.name, rows)
+	if mayBeExport && recordfmt.IsCSVHeader(rows.Names) {
+		r.Report.describe(src.name, "the columns of export, a record a row")
+		return r.readRecords(src, recordfmt.NewCSVReader(rows))
+	}
+	s := &sheet{Reader: rows, file: src.name, stem: src.stem(), columns: map[int]*column{}, order: r.opts.DateOrder}
+	if src.canReopen {
+		s.reopen = func() (*table.Reader, func(), error) { return r.reopen(ctx, src.path, lines != nil, opts) }
+	}
+	if err := r.bind(s); err != nil {
+		return err
+	}
+	defer r.warnOfNearMisses(s)
+	if r.opts.Angle != "" {
+		return r.readLong(s)
+	}
+	return r.readWide(s)
+}
+
+func openTable(src *source, lines *table.Lines, opts table.Options) (*table.Reader, error) {
+	if lines == nil {
+		return table.OpenWorkbook(src, opts)
+	}
+	return table.NewReader(lines, opts)
+}
+
+// reopen starts a second reading of a table.
+func (r *Reader) reopen(ctx context.Context, path string, isText bool, opts table.Options) (rows *table.Reader, done func(), err error) {
+	src, err := openSource(ctx, path, nil, nil)
+	if err != nil {
+		return nil, nil, err
+	}
+	var lines *table.Lines
+	if isText {
+		lines, err = table.NewLines(src, r.opts.Encoding)
+	}
+	if err == nil {
+		rows, err = openTable(src, lines, opts)
+	}
+	if err != nil {
+		src.close()
+		return nil, nil, err
+	}
+	return rows, func() { rows.Close(); src.close() }, nil
+}
+
+func (r *Reader) describeTable(file string, rows *table.Reader) {
+	header := "no header"
+	if rows.HeaderLine > 0 {
+		header = fmt.Sprintf("header on line %d", rows.HeaderLine)
+	}
+	for _, line := range rows.MoreNames {
+		r.Report.notef("%s: line %d has no values, and was taken for part of the header", file, line)
+	}
+	r.Report.describe(file, "%s; %d columns; %s; data from line %d", rows.Describe(), len(rows.Names), header, rows.FirstLine)
+}
+
+// wantedNames lists the columns that the options give by name, to find the header by.
+func (r *Reader) wantedNames() []string {
+	names := []string{r.opts.Angle, r.opts.Weight}
+	for _, reference := range slices.Concat(r.opts.ID, r.opts.Meta) {
+		name, _ := cutDatePart(reference)
+		names = append(names, name)
+	}
+	for _, condition := range r.conditions {
+		name, _ := cutDatePart(condition.key)
+		names = append(names, name)
+	}
+	return slices.DeleteFunc(names, func(name string) bool {
+		_, err := strconv.Atoi(name)
+		return name == "" || err == nil
+	})
+}
+
+// bind finds the columns that the options name.
+func (r *Reader) bind(s *sheet) (err error) {
+	s.codes = r.bareCodes()
+	for _, item := range r.opts.Missing {
+		if at := strings.LastIndexByte(item, '='); at >= 0 {
+			column, err := s.column("--missing", item[:at])
+			if err != nil {
+				return err
+			}
+			column.codes.add(item[at+1:])
+		}
+	}
+	if s.id, err = s.fields("--id", r.opts.ID); err != nil {
+		return err
+	}
+	if s.meta, err = s.fields("--meta", r.opts.Meta); err != nil {
+		return err
+	}
+	for _, condition := range r.conditions {
+		field, err := s.field("--where", condition.key)
+		if err != nil {
+			return err
+		}
+		s.filters = append(s.filters, filter{
+			condition: condition, field: field,
+			failed: r.Report.skip(condition.reason()), absent: r.Report.skip(field.column.absence()),
+		})
+	}
+	return nil
+}
+
+func (s *sheet) column(flag, name string) (*column, error) {
+	index, err := s.Find(name)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", flag, err)
+	}
+	return s.columnAt(index), nil
+}
+
+func (s *sheet) columnAt(index int) *column {
+	if s.columns[index] == nil {
+		s.columns[index] = &column{sheet: s, index: index}
+	}
+	return s.columns[index]
+}
+
+func (s *sheet) fields(flag string, references []string) (fields []*field, err error) {
+	for _, reference := range references {
+		field, err := s.field(flag, reference)
+		if err != nil {
+			return nil, err
+		}
+		fields = append(fields, field)
+	}
+	return fields, nil
+}
+
+// keepsIDParts reports whether the parts of an ID become metadata, so that a
+// search can filter on them. The user's own choice of metadata comes first.
+func (s *sheet) keepsIDParts() bool { return len(s.meta) == 0 && len(s.id) > 1 }
+
+// rowError places a fault on the row that was read last.
+func (s *sheet) rowError(err error) error { return &table.RowError{Line: s.Line(), Err: err} }
+
+// labels lists some columns for a message.
+func (s *sheet) labels(indexes []int) string {
+	const most = 8
+	var labels []string
+	for _, index := range indexes[:min(len(indexes), most)] {
+		labels = append(labels, s.Label(index))
+	}
+	if len(indexes) > most {
+		labels[most-2], labels[most-1] = "...", s.Label(indexes[len(indexes)-1])
+	}
+	return strings.Join(labels, ", ")
+}
+
+func fieldLabels(fields []*field) string {
+	labels := make([]string, len(fields))
+	for i, field := range fields {
+		if labels[i] = "column " + field.column.label(); field.part != "" {
+			labels[i] = "the " + field.part + " of " + labels[i]
+		}
+	}
+	return strings.Join(labels, ", ")
+}

@@ -1,0 +1,82 @@
+package table
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+)
+
+// IsIDName reports whether a column with this name usually names its rows.
+func IsIDName(name string) bool {
+	switch cell.Fold(name) {
+	case "id", "name", "label", "key", "station", "stn", "site", "location", "sample", "species",
+		"record", "group", "stationid", "siteid", "sampleid", "stationname", "sitename":
+		return true
+	}
+	return false
+}
+
+var badNumber = cell.Pattern(`\d|^#.*[!?]$`)
+
+// labelsBins reports whether row i, which looks like data, is a header whose
+// numbers are angles or the bins' positions. With mayWarn, a row that could be
+// either is left as data, and the doubt is noted.
+func (l *layout) labelsBins(i int, mayWarn bool) bool {
+	row := l.rows[i]
+	var numbers []float64
+	hasText, hasName, hasWord := false, false, false
+	for column, text := range row.cells[:min(len(row.cells), l.width)] {
+		switch row.kinds[column] {
+		case cell.Numeric:
+			angle, _ := cell.PointLikely.Angle(text)
+			numbers = append(numbers, angle.Value)
+		case cell.Text:
+			// A word over numbers is a name, unless it is a number gone wrong.
+			hasText, hasWord = true, hasWord || l.kinds[column].IsValue() && !badNumber().Match(text) && !cell.IsInfinite(text)
+			hasName = hasName || IsIDName(strings.TrimLeft(string(text), "# ")) && !l.repeatsBelow(i, column)
+		}
+	}
+	if len(numbers) < 2 || !row.fits(l.width) {
+		return false
+	}
+	blankCorner := len(row.cells[0]) == 0 && l.kinds[0] != cell.Blank
+	step, even := evenStep(numbers)
+	counts := even && step == 1 && (numbers[0] == 0 || numbers[0] == 1)
+	switch {
+	case hasName, even && (coversCircle(numbers, step) || hasWord || blankCorner):
+		return true
+	case counts && (len(numbers) >= 12 && numbers[0] == 0 || len(numbers) >= 8 && hasText):
+		return true
+	case counts && mayWarn && len(numbers) >= 3 && (numbers[0] == 0 || len(numbers) >= 8):
+		l.doubt = fmt.Sprintf("line %d was read as data, but may be a header that numbers the bins; say which with --header %d or --header none", row.line, row.line)
+	}
+	return false
+}
+
+// evenStep sorts numbers, and returns their spacing if it is even but for rounding.
+func evenStep(numbers []float64) (step float64, even bool) {
+	slices.Sort(numbers)
+	step = (numbers[len(numbers)-1] - numbers[0]) / float64(len(numbers)-1)
+	for i, x := range numbers {
+		if math.Abs(x-numbers[0]-float64(i)*step) > step/20 {
+			return 0, false
+		}
+	}
+	return step, step > 0
+}
+
+// coversCircle reports whether sorted, evenly spaced numbers go once round a usual circle.
+func coversCircle(numbers []float64, step float64) bool {
+	near := func(x, y float64) bool { return math.Abs(x-y) <= step/20 }
+	n, first := float64(len(numbers)), numbers[0]
+	startsWell := first <= 0 || near(first, step/2) || near(first, step)
+	for _, circle := range []float64{360, 180, 24, 2 * math.Pi} {
+		if n >= 4 && startsWell && (near(n*step, circle) || near((n-1)*step, circle) && first <= 0) {
+			return true
+		}
+	}
+	return false
+}

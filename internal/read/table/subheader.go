@@ -1,0 +1,70 @@
+package table
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+)
+
+// isSubheader reports whether row i, just below the header, is units or more
+// names. When in doubt it is data, where a bad value gets an error.
+func (l *layout) isSubheader(i int) bool {
+	row := l.rows[i]
+	alike, unlike := l.compare(row)
+	if l.isComment(row) {
+		return alike == 0 || len(row.cells) != l.width // data that is commented out gets counted
+	}
+	if alike > 0 && (alike > 1 || unlike < 4) || !row.fits(min(l.width, filled(l.rows[l.header].cells))) && !row.fits(l.width) {
+		return false
+	}
+	return l.isUnits(row) || !l.mayBeData(i)
+}
+
+// belongsBelow reports whether row i is no rival to a header above it, being
+// its units, a comment on it, or a row of data with bad values.
+func (l *layout) belongsBelow(header, i int) bool {
+	above, row := l.rows[header], l.rows[i]
+	if alike, _ := l.compare(row); alike > 0 && !row.marked && above.values == 0 && l.headerRank(above) >= l.width {
+		return true
+	}
+	return l.isUnits(row) || !above.marked && !row.afterGap && (row.marked || above.values == 0 && l.mayBeData(i))
+}
+
+// mayBeData reports whether row i could be data with bad or missing values: it
+// has few words in place of values, or a name that the data has too.
+func (l *layout) mayBeData(i int) bool {
+	row := l.rows[i]
+	_, unlike := l.compare(row)
+	for column, kind := range l.kinds[:min(l.width, len(row.cells))] {
+		if kind == cell.Text && len(row.cells[column]) > 0 && (unlike < 3 || l.repeatsBelow(i, column)) {
+			return true
+		}
+	}
+	return unlike < 2
+}
+
+// repeatsBelow reports whether a cell of row i is found again in its column.
+func (l *layout) repeatsBelow(i, column int) bool {
+	return slices.ContainsFunc(columnOf(l.rows[i+1:], column), func(text []byte) bool { return bytes.Equal(text, l.rows[i].cells[column]) })
+}
+
+var unitPattern = cell.Pattern(`^(?i)#?(?:[(\[].*[)\]]|[°º%].*|-+|[a-zµ]{1,4}/[a-z]{1,3}\^?[\d²³]?|m ?s\^?-1|deg\w*|rad(?:ians?)?|grad|` +
+	`units?|counts?|percent|pct|freq\w*|mph|kph|kts?|kn|knots|mps|[ckm]?m|ft|hpa|mb|h|hrs?|hours?|min|s|sec|utc|[hms:]{4,}|[ymd/.-]{4,})$`)
+
+// isUnits reports whether most of what a row has over the values is units.
+func (l *layout) isUnits(row sampleRow) bool {
+	units, words := 0, 0
+	for column, text := range row.cells[:min(len(row.cells), l.width)] {
+		switch kind := row.kinds[column]; {
+		case len(text) == 0 || kind == cell.Blank && text[0] != '-':
+		case kind == cell.Blank && len(row.cells[0]) > 0 && row.kinds[0] != cell.Blank: // a dash beside a name is a missing value
+		case !l.kinds[column].IsValue() || kind == cell.Bearing && l.kinds[column] == cell.Bearing:
+		case unitPattern().Match(text):
+			units++
+		default:
+			words++
+		}
+	}
+	return units > 0 && units >= words
+}

@@ -1,0 +1,190 @@
+// Package table reads tables as people save them: delimited text in any common
+// encoding, and xlsx workbooks. It finds the delimiter, the header and the
+// decimal mark from the first rows, passes over titles, units, comments and
+// totals, and then streams the rows without allocating.
+package table
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+)
+
+// NoHeader is the Options.HeaderLine of a table without a header.
+const NoHeader = -1
+
+// Options override detection. The zero value detects everything.
+type Options struct {
+	Delimiter  byte          // a character, Spaces or NoDelimiter
+	Notation   cell.Notation // PointOnly or CommaOnly
+	HeaderLine int           // from 1, or NoHeader
+	SkipLines  int           // lines to drop from the top
+	Sheet      string        // a workbook's sheet, by name or number from 1
+
+	// Names are columns that the caller will ask for. They single out the header.
+	Names []string
+
+	// Verbatim is for a table that a program wrote: every full row below the
+	// header is data, but for a total at the end, and text in quotes keeps its padding.
+	Verbatim bool
+
+	padded bool // rows may leave out empty cells at their end
+}
+
+// A Reader streams the rows of a table. It is not safe for concurrent use.
+type Reader struct {
+	Names      []string // one for each column; empty where the header has none
+	HeaderLine int      // 0 without a header
+	FirstLine  int      // where the data begins
+	MoreNames  []int    // lines between the two that are neither units nor comments
+	Notation   cell.Notation
+	Warnings   []string // guesses that the user should know of; Next adds more
+
+	// CommentedOut counts the comments so far that would otherwise be rows of data.
+	CommentedOut int
+
+	split     splitter
+	opts      Options
+	sample    []sampleRow
+	header    [][]byte
+	firstKind cell.Kind
+	named     bool
+	sheet     string
+	close     func() error
+
+	keepTotals bool
+	hasWarned  bool
+}
+
+// NewReader detects the layout of the lines, and stops before the first row of data.
+func NewReader(lines *Lines, opts Options) (*Reader, error) {
+	if err := lines.skipTo(max(opts.SkipLines+1, opts.HeaderLine)); err != nil {
+		return nil, err
+	}
+	if err := skipOpening(lines, &opts); err != nil {
+		return nil, err
+	}
+	l, err := detect(lines, opts)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{Names: l.names, MoreNames: l.moreNames, Notation: opts.Notation, opts: opts, firstKind: l.kinds[0], named: l.named}
+	r.split = splitter{lines: lines, delimiter: l.delimiter, verbatim: opts.Verbatim}
+	r.sample = slices.DeleteFunc(slices.Clone(l.data()), func(row sampleRow) bool {
+		return !row.fits(len(l.names)) || l.isComment(row) || totalWord(row.cells) != ""
+	})
+	if opts.Notation == cell.Undecided {
+		r.Notation = l.notation()
+	}
+	if l.header >= 0 {
+		r.HeaderLine, r.header = l.rows[l.header].line, l.rows[l.header].cells
+	} else if l.doubt != "" {
+		r.Warnings = append(r.Warnings, l.doubt)
+	}
+	if l.first < len(l.rows) {
+		r.FirstLine = l.rows[l.first].line
+	} else {
+		r.FirstLine = l.rows[l.first-1].lastLine + 1
+	}
+	return r, lines.skipTo(r.FirstLine)
+}
+
+// skipOpening drops empty lines at the top, and obeys a line such as "sep=;",
+// which tells Excel the delimiter.
+func skipOpening(lines *Lines, opts *Options) error {
+	for {
+		ahead, _ := lines.Peek(1)
+		blank := 0
+		line, err := ahead.Next()
+		for ; err == nil && len(cell.Trim(line)) == 0; line, err = ahead.Next() {
+			blank++
+		}
+		if err != nil && !errors.Is(err, io.EOF) {
+			return err
+		}
+		rest, isSep := bytes.CutPrefix(bytes.Trim(line, `"`), []byte("sep="))
+		if isSep = isSep && len(rest) == 1; isSep {
+			if blank++; opts.Delimiter == 0 {
+				opts.Delimiter = rest[0]
+			}
+		}
+		if skipErr := lines.skipTo(lines.number + blank + 1); skipErr != nil || err == nil || blank == 0 {
+			return skipErr
+		}
+	}
+}
+
+// Next returns the next row's cells, one for each column, or io.EOF. They are
+// valid until the next call. After a *RowError, reading can go on.
+func (r *Reader) Next() ([][]byte, error) {
+	for {
+		cells, err := r.split.next()
+		if err != nil {
+			return nil, err
+		}
+		used, width := filled(cells), len(r.Names)
+		if used == 0 {
+			continue
+		}
+		if (!r.opts.Verbatim || len(cells) != width) && r.isAside(cells, used) {
+			continue
+		}
+		if cells = r.unlessTotal(cells); cells == nil {
+			continue
+		}
+		for r.opts.padded && len(cells) < width {
+			cells = append(cells, nil)
+		}
+		if len(cells) < width || used > width {
+			return nil, r.ragged(len(cells))
+		}
+		return cells[:width], nil
+	}
+}
+
+func (r *Reader) ragged(cells int) error {
+	model, cure := "the first row", "fix the row"
+	if r.HeaderLine > 0 {
+		model = fmt.Sprintf("the header on line %d", r.HeaderLine)
+	}
+	switch {
+	case r.split.delimiter == Spaces:
+		cure = "between spaces, a cell cannot be empty, or hold a space without quotes"
+	case r.split.delimiter == ',' && cells > len(r.Names):
+		cure = "put quotes around a cell that holds a comma"
+	}
+	return &RowError{r.Line(), fmt.Errorf("the row has %d cells, but %s has %d; %s, or correct the layout with --delimiter, --header or --skip", cells, model, len(r.Names), cure)}
+}
+
+// Line returns the line on which the last row began; in a workbook, its row number.
+func (r *Reader) Line() int { return r.split.line }
+
+// Describe says how the text is cut into cells.
+func (r *Reader) Describe() string {
+	if r.sheet != "" {
+		return fmt.Sprintf("xlsx, sheet %q", r.sheet)
+	}
+	delimiter, ok := map[byte]string{
+		',': "commas", ';': "semicolons", '\t': "tabs", Spaces: "spaces", NoDelimiter: "one column",
+	}[r.split.delimiter]
+	if !ok {
+		delimiter = fmt.Sprintf("delimiter %q", r.split.delimiter)
+	}
+	encoding, _ := r.split.lines.Encoding()
+	if r.Notation.IsComma() {
+		return fmt.Sprintf("%s, %s, decimal commas", encoding, delimiter)
+	}
+	return fmt.Sprintf("%s, %s", encoding, delimiter)
+}
+
+// Close removes a workbook's temporary files.
+func (r *Reader) Close() error {
+	if r.close == nil {
+		return nil
+	}
+	return r.close()
+}

@@ -1,0 +1,105 @@
+package output
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
+	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/store"
+)
+
+// Angle returns an angle for a caption, to about a tenth of a degree.
+func Angle(a lcot.Angle, unit lcot.Unit) string {
+	return string(appendAngle(nil, a, unit, max(0, decimals(unit)-2)))
+}
+
+// decimals resolves a 200,000th of a turn, a little finer than an embedding:
+// three decimals of a degree.
+func decimals(unit lcot.Unit) int {
+	n := 0
+	for steps := float64(unit); steps < 200_000 && n < 15; steps *= 10 {
+		n++
+	}
+	return n
+}
+
+// Symbol returns what follows a number in this unit, such as "°" or " h".
+func Symbol(unit lcot.Unit) string {
+	switch unit {
+	case lcot.Degrees:
+		return "°"
+	case lcot.Radians:
+		return " rad"
+	case lcot.Hours:
+		return " h"
+	case lcot.Turns:
+		return " turn"
+	}
+	return ""
+}
+
+func appendAngle(dst []byte, a lcot.Angle, unit lcot.Unit, decimals int) []byte {
+	return append(appendFixed(dst, a.Turns()*float64(unit), decimals), Symbol(unit)...)
+}
+
+// appendFixed rounds to an integer and places the point, which is several
+// times faster than strconv's 'f' format and never gives "-0.000".
+func appendFixed(dst []byte, f float64, decimals int) []byte {
+	scaled := math.Round(f * math.Pow10(decimals))
+	if math.IsNaN(scaled) || math.Abs(scaled) > 1e17 {
+		return recordfmt.AppendFloat(dst, f)
+	}
+	if scaled < 0 {
+		dst = append(dst, '-')
+	}
+	var buf [20]byte
+	digits := strconv.AppendInt(buf[:0], int64(math.Abs(scaled)), 10)
+	whole := len(digits) - decimals
+	if whole > 0 {
+		dst, digits = append(dst, digits[:whole]...), digits[whole:]
+	} else {
+		dst = append(dst, '0')
+	}
+	if decimals > 0 {
+		dst = append(dst, '.')
+	}
+	for range -whole {
+		dst = append(dst, '0')
+	}
+	return append(dst, digits...)
+}
+
+// appendPairs writes metadata for a table, as key=value in the order of the keys.
+func appendPairs(dst []byte, meta store.Meta) []byte {
+	keys := make([]string, 0, 16)
+	for key := range meta {
+		keys = append(keys, key)
+	}
+	slices.Sort(keys)
+	for i, key := range keys {
+		if i > 0 {
+			dst = append(dst, ' ')
+		}
+		dst = append(append(dst, Escape(key)...), '=')
+		if n, ok := meta[key].Int(); ok {
+			dst = strconv.AppendInt(dst, n, 10)
+		} else {
+			dst = append(dst, Escape(meta[key].String())...)
+		}
+	}
+	return dst
+}
+
+// inUnit is Unit.Value at a tenth of the cost, which a long run of hits feels. Its
+// result also reads back as a, but is the shortest only up to nine decimals.
+func inUnit(a lcot.Angle, unit lcot.Unit) float64 {
+	product := float64(a) * float64(unit)
+	for _, x := range [...]float64{math.Round(product*1e9) / 1e9, product} {
+		if unit.Angle(x) == a {
+			return x
+		}
+	}
+	return unit.Value(a)
+}

@@ -1,0 +1,198 @@
+package output
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"io"
+	"maps"
+	"math"
+	"strconv"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/lcotdb/lcotdb/internal/testkit/seeded"
+	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/store"
+)
+
+func written(t rapid.TB, format Format, columns []string, fill func(*Writer)) string {
+	var out strings.Builder
+	w := NewWriter(&out, format, columns...)
+	fill(w)
+	if err := w.Flush(); err != nil {
+		t.Fatal(err)
+	}
+	return out.String()
+}
+
+func TestFormats(t *testing.T) {
+	for format, want := range map[Format]string{
+		Table: "n  text      angle  meta\n7  a,\"b\"   22.500°  k=1.5 ok=true\n-  =1     -90.000°\n",
+		JSON:  `{"n":7,"text":"a,\"b\"","angle":22.5,"meta":{"k":1.5,"ok":true}}` + "\n" + `{"n":null,"text":"=1","angle":-90,"meta":{}}` + "\n",
+		CSV:   "n,text,angle,meta\n" + `7,"a,""b""",22.5,"{""k"":1.5,""ok"":true}"` + "\n,'=1,-90,{}\n",
+	} {
+		got := written(t, format, []string{"n", "text", "angle", "meta"}, func(w *Writer) {
+			w.Int(7)
+			w.Text(`a,"b"`)
+			w.Angle(lcot.Turn/16, lcot.Degrees)
+			w.Meta(store.Meta{"ok": store.Bool(true), "k": store.Float(1.5)})
+			w.NoNumber()
+			w.Text("=1")
+			w.Angle(-lcot.Turn/4, lcot.Degrees)
+			w.Meta(nil)
+		})
+		if got != want {
+			t.Errorf("%v:\n%s\nwant:\n%s", format, got, want)
+		}
+	}
+}
+
+func TestTableAlignsEveryScript(t *testing.T) {
+	// Each text, and the cells that it takes on a terminal.
+	for text, width := range map[string]int{"Zürich": 6, "Zu\u0308rich": 6, "東京": 4, "서울": 4, "ｱｲ": 2, "🌍": 2, "Москва": 6, "น้ำ": 2} {
+		got := written(t, Table, []string{"12345678", "n"}, func(w *Writer) {
+			w.Text(text)
+			w.Int(1)
+		})
+		if want := "12345678  n\n" + text + strings.Repeat(" ", 10-width) + "1\n"; got != want {
+			t.Errorf("got\n%s\nwant\n%s", got, want)
+		}
+	}
+}
+
+func TestLongTableRepeatsItsHeaderOnlyToWiden(t *testing.T) {
+	got := written(t, Table, []string{"id", "n"}, func(w *Writer) {
+		for range 2 * tableBlockRows {
+			w.Text("a")
+			w.Int(1)
+		}
+		w.Text("wider")
+		w.Int(2)
+	})
+	if want := "id  n\n" + strings.Repeat("a   1\n", 2*tableBlockRows) + "id     n\nwider  2\n"; got != want {
+		t.Errorf("got %d bytes that end in %q, want %d", len(got), got[len(got)-30:], len(want))
+	}
+}
+
+func TestStandardParsersReadRowsBack(t *testing.T) {
+	seeded.Check(t, func(t *rapid.T) {
+		// encoding/csv drops a carriage return before a line feed.
+		anyText := rapid.String().Filter(func(s string) bool { return !strings.Contains(s, "\r\n") })
+		text, x := anyText.Draw(t, "text"), rapid.Float64Range(-math.MaxFloat64, math.MaxFloat64).Draw(t, "x")
+		meta := store.Meta{anyText.Draw(t, "key"): store.String(text)}
+		fill := func(w *Writer) {
+			w.Text(text)
+			w.Float(x)
+			w.Meta(meta)
+		}
+		columns := []string{"text", "x", "meta"}
+		var row struct {
+			Text string
+			X    float64
+			Meta store.Meta
+		}
+		err := json.Unmarshal([]byte(written(t, JSON, columns, fill)), &row)
+		if err != nil || row.Text != text || row.X != x || !maps.Equal(row.Meta, meta) {
+			t.Fatalf("JSON gave %+v, %v", row, err)
+		}
+
+		cells, err := csv.NewReader(strings.NewReader(written(t, CSV, columns, fill))).ReadAll()
+		if err != nil || len(cells) != 2 {
+			t.Fatalf("CSV gave %q, %v", cells, err)
+		}
+		row.Meta = nil
+		number, _ := strconv.ParseFloat(cells[1][1], 64)
+		err = json.Unmarshal([]byte(cells[1][2]), &row.Meta)
+		if (cells[1][0] != text && cells[1][0] != "'"+text) || number != x || err != nil || !maps.Equal(row.Meta, meta) {
+			t.Fatalf("CSV gave %q", cells[1])
+		}
+	})
+}
+
+func TestAppendFixed(t *testing.T) {
+	for _, c := range []struct {
+		x        float64
+		decimals int
+		want     string
+	}{
+		{0, 3, "0.000"}, {-1e-9, 3, "0.000"}, {0.004, 3, "0.004"}, {-0.25, 3, "-0.250"},
+		{9.9996, 3, "10.000"}, {1234.4, 0, "1234"}, {0.2, 0, "0"}, {1e30, 3, "1e+30"},
+	} {
+		if got := string(appendFixed(nil, c.x, c.decimals)); got != c.want {
+			t.Errorf("%g to %d decimals is %s, want %s", c.x, c.decimals, got, c.want)
+		}
+	}
+}
+
+func TestRowsDoNotAllocate(t *testing.T) {
+	meta := store.Meta{"site": store.String("north"), "year": store.Int(2013)}
+	for _, format := range []Format{Table, JSON, CSV} {
+		w := NewWriter(io.Discard, format, "id", "rank", "distance", "meta")
+		allocations := testing.AllocsPerRun(1000, func() {
+			w.Text("orient:12")
+			w.Int(3)
+			w.Angle(0.123, lcot.Degrees)
+			w.Meta(meta)
+		})
+		if allocations != 0 {
+			t.Errorf("%v: %g allocations a row", format, allocations)
+		}
+	}
+}
+
+func TestWriteErrorSticks(t *testing.T) {
+	reader, broken := io.Pipe()
+	reader.Close()
+	for _, format := range []Format{Table, JSON, CSV} {
+		w := NewWriter(broken, format, "text")
+		for range 2 * tableBlockRows {
+			w.Text("a row of text")
+		}
+		if !errors.Is(w.Err(), io.ErrClosedPipe) || !errors.Is(w.Flush(), io.ErrClosedPipe) {
+			t.Errorf("%v: Err is %v, and Flush %v", format, w.Err(), w.Flush())
+		}
+	}
+}
+
+func TestEscape(t *testing.T) {
+	for text, want := range map[string]string{
+		`plain \ "text"`:        `plain \ "text"`,
+		"می\u200cخواهم 東京":      "می\u200cخواهم 東京",
+		"\x1b]0;title\a":        `\x1b]0;title\a`,
+		"a\r\n\tb\x7f":          `a\r\n\tb\x7f`,
+		"\u009b2J":              `\u009b2J`,
+		"\u202etxt\u2066\u061c": `\u202etxt\u2066\u061c`,
+		"\x9b\xff":              `\x9b\xff`,
+		"a\u200b\u2028":         `a\u200b\u2028`,
+	} {
+		if got := Escape(text); got != want {
+			t.Errorf("Escape(%q) = %s, want %s", text, got, want)
+		}
+	}
+}
+
+func TestTerminalWriterJoinsCutCharacters(t *testing.T) {
+	const text, want = "東\u202e🌍\t\x1b[2J\xe6\u009b\n", `東\u202e🌍` + "\t" + `\x1b[2J\xe6\u009b` + "\n"
+	for cut := range len(text) {
+		var out bytes.Buffer
+		w := NewTerminalWriter(&out)
+		for _, part := range []string{text[:cut], text[cut:]} {
+			if n, err := io.WriteString(w, part); n != len(part) || err != nil {
+				t.Fatalf("wrote %d of %d bytes: %v", n, len(part), err)
+			}
+		}
+		if out.String() != want {
+			t.Errorf("cut at %d: got %q, want %q", cut, &out, want)
+		}
+	}
+}
+
+func TestSparkline(t *testing.T) {
+	if got, want := Sparkline([]float64{0, 0.01, 2, 3, 4, 5, 6, 7}), "▁▂▃▄▅▆▇█"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

@@ -1,0 +1,134 @@
+package recordfmt
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lcotdb/lcotdb/internal/read/table"
+	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/store"
+)
+
+// SniffCSV reports whether the first line is a header that WriteCSV could have
+// written, and if so returns the options that read the table back exactly.
+func SniffCSV(lines *table.Lines) (table.Options, bool) {
+	ahead, _ := lines.Peek(1)
+	line, _ := ahead.Next()
+	rest, ok := bytes.CutPrefix(line, []byte("id"))
+	if !ok || len(rest) < 2 || !bytes.ContainsAny(rest[:1], ",;\t") {
+		return table.Options{}, false
+	}
+	opts := table.Options{Delimiter: rest[0], HeaderLine: 1, Verbatim: true}
+	if opts.Delimiter == ',' {
+		opts.Notation = cell.PointOnly
+	}
+	ahead, _ = lines.Peek(64 << 10)
+	rows, err := table.NewReader(ahead, opts)
+	return opts, err == nil && IsCSVHeader(rows.Names)
+}
+
+// IsCSVHeader reports whether names are columns that WriteCSV could have written.
+func IsCSVHeader(names []string) bool {
+	bins := 0
+	for _, name := range names[1:] {
+		switch name {
+		case binPrefix + strconv.Itoa(bins):
+			bins++
+		case "bins", "angles", "weights", "first_edge", unitColumn, "axial", "cells", "mean", "resultant":
+		default:
+			if !strings.HasPrefix(name, metaPrefix) {
+				return false
+			}
+		}
+	}
+	hasLists := slices.Contains(names, "bins") || slices.Contains(names, "angles") && slices.Contains(names, "weights")
+	return names[0] == "id" && hasLists == (bins == 0)
+}
+
+// A CSVReader reads the table that WriteCSV wrote. It is not safe for concurrent use.
+type CSVReader struct {
+	rows   *table.Reader
+	fields Fields
+	lists  [3][]float64 // kept for their capacity
+}
+
+// NewCSVReader returns a reader of a table whose header passes IsCSVHeader.
+func NewCSVReader(rows *table.Reader) *CSVReader { return &CSVReader{rows: rows} }
+
+// Next is as JSONReader.Next.
+func (r *CSVReader) Next() (*Fields, error) {
+	cells, err := r.rows.Next()
+	if err != nil {
+		return nil, err
+	}
+	r.fields = Fields{HasID: true}
+	r.fields.ID, _ = unguard(string(cells[0]))
+	for column := 1; column < len(cells); column++ {
+		if err := r.read(r.rows.Names[column], cells[column]); err != nil {
+			return nil, &table.RowError{Line: r.Line(), Err: fmt.Errorf("column %s: %w", r.rows.Label(column), err)}
+		}
+	}
+	return &r.fields, nil
+}
+
+// Line returns the line on which the last record began.
+func (r *CSVReader) Line() int { return r.rows.Line() }
+
+func (r *CSVReader) read(name string, text []byte) (err error) {
+	f := &r.fields
+	switch {
+	case strings.HasPrefix(name, binPrefix):
+		x, err := r.rows.Notation.Number(text)
+		r.lists[0] = append(r.lists[0][:len(f.Bins)], x)
+		f.Bins = r.lists[0]
+		return err
+	case len(text) == 0:
+	case name == "bins":
+		f.Bins, err = r.list(text, &r.lists[0])
+	case name == "angles":
+		f.Angles, err = r.list(text, &r.lists[1])
+	case name == "weights":
+		f.Weights, err = r.list(text, &r.lists[2])
+	case strings.HasPrefix(name, metaPrefix):
+		if f.Meta == nil {
+			f.Meta = store.Meta{}
+		}
+		f.Meta[name[len(metaPrefix):]] = r.metaValue(text)
+	default:
+		err = f.setDetail(name, text, r.rows.Notation)
+	}
+	return err
+}
+
+func (r *CSVReader) list(text []byte, room *[]float64) ([]float64, error) {
+	numbers := (*room)[:0]
+	for item := range bytes.FieldsSeq(text) {
+		// A spreadsheet leaves a list as it is, but puts its own mark in a lone number.
+		notation := cell.PointOnly
+		if len(item) == len(text) {
+			notation = r.rows.Notation
+		}
+		x, err := notation.Number(item)
+		if err != nil {
+			return nil, err
+		}
+		if numbers = append(numbers, x); len(numbers) > maxList {
+			return nil, errLongList
+		}
+	}
+	*room = numbers
+	return numbers, nil
+}
+
+func (r *CSVReader) metaValue(text []byte) store.Value {
+	plain, guarded := unguard(string(text))
+	if !guarded {
+		if value, ok := Literal(text, r.rows.Notation); ok {
+			return value
+		}
+	}
+	return store.String(plain)
+}

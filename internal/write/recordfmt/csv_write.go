@@ -1,0 +1,178 @@
+package recordfmt
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+	"iter"
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/lcotdb/lcotdb/internal/read/table"
+	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/store"
+)
+
+// The names of columns that differ from the JSON keys.
+const (
+	binPrefix  = "bin_"
+	metaPrefix = "meta."
+	unitColumn = "angle_unit" // a table's own "unit" is more often a rock or a device
+)
+
+// maxBinColumns keeps a table within what a spreadsheet opens.
+const maxBinColumns = 4096
+
+// csvShape is the columns that a set of records needs.
+type csvShape struct {
+	bins               int // of every histogram, or -1 if they differ
+	atoms, edge        bool
+	unit, axial, cells bool
+	metaKeys           []string
+}
+
+// WriteCSV writes the records as a table with a header. Histograms of one size
+// get a column for each bin; other lists have spaces between their numbers. It
+// ranges over the records twice, first to learn the columns.
+func WriteCSV(w io.Writer, records iter.Seq2[store.Record, error], f Format) error {
+	shape, err := f.shapeOf(records)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriterSize(w, 64<<10)
+	line := shape.appendHeader(nil, f.WithMean)
+	if _, err := out.Write(line); err != nil {
+		return err
+	}
+	var fields Fields
+	for record, err := range records {
+		if err != nil {
+			return err
+		}
+		f.spell(&fields, record)
+		line = shape.appendRow(line[:0], &fields)
+		if f.WithMean {
+			direction, resultant := f.mean(record.Measure)
+			line = appendFloats(append(line, ','), []float64{direction, resultant}, ',')
+		}
+		line = append(line, '\n')
+		if _, err := out.Write(line); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+func (f Format) shapeOf(records iter.Seq2[store.Record, error]) (shape csvShape, err error) {
+	var fields Fields
+	keys := map[string]bool{}
+	for record, err := range records {
+		if err != nil {
+			return shape, err
+		}
+		f.spell(&fields, record)
+		switch bins := len(fields.Bins); {
+		case bins == 0:
+			shape.atoms = true
+		case shape.bins == 0:
+			shape.bins = bins
+		case shape.bins != bins:
+			shape.bins = -1
+		}
+		shape.edge = shape.edge || fields.HasFirstEdge
+		for key := range record.Meta {
+			keys[key] = true
+		}
+	}
+	if shape.bins > maxBinColumns || shape.atoms == (shape.bins != 0) { // both kinds of measure, or neither
+		shape.bins = -1
+	}
+	shape.unit, shape.axial, shape.cells = fields.Unit != 0, fields.Axial, fields.Cells != 0
+	shape.metaKeys = slices.Sorted(maps.Keys(keys))
+	return shape, nil
+}
+
+func (s csvShape) appendHeader(dst []byte, withMean bool) []byte {
+	dst = append(dst, "id"...)
+	for i := range s.bins {
+		dst = strconv.AppendInt(append(dst, ","+binPrefix...), int64(i), 10)
+	}
+	for _, column := range []struct {
+		names string
+		used  bool
+	}{
+		{",bins", s.bins < 0}, {",angles,weights", s.atoms}, {",first_edge", s.edge},
+		{"," + unitColumn, s.unit}, {",axial", s.axial}, {",cells", s.cells},
+	} {
+		if column.used {
+			dst = append(dst, column.names...)
+		}
+	}
+	for _, key := range s.metaKeys {
+		dst = appendCell(append(dst, ','), metaPrefix+key)
+	}
+	if withMean {
+		dst = append(dst, ",mean,resultant"...)
+	}
+	return append(dst, '\n')
+}
+
+func (s csvShape) appendRow(dst []byte, f *Fields) []byte {
+	if table.IsTotal([]byte(f.ID)) {
+		dst = append(dst, '\'')
+	}
+	dst = appendCell(dst, GuardText(f.ID))
+	if s.bins > 0 {
+		dst = appendFloats(append(dst, ','), f.Bins, ',')
+	} else if s.bins < 0 {
+		dst = appendFloats(append(dst, ','), f.Bins, ' ')
+	}
+	if s.atoms {
+		dst = appendFloats(append(dst, ','), f.Angles, ' ')
+		dst = appendFloats(append(dst, ','), f.Weights, ' ')
+	}
+	if s.edge {
+		if dst = append(dst, ','); len(f.Bins) > 0 {
+			dst = AppendFloat(dst, f.FirstEdge)
+		}
+	}
+	if s.unit {
+		dst = append(append(dst, ','), f.Unit.String()...)
+	}
+	if s.axial {
+		dst = append(dst, ",true"...)
+	}
+	if s.cells {
+		dst = strconv.AppendInt(append(dst, ','), int64(f.Cells), 10)
+	}
+	for _, key := range s.metaKeys {
+		dst = append(dst, ',')
+		if value, ok := f.Meta[key]; ok {
+			dst = appendCell(dst, metaCell(value))
+		}
+	}
+	return dst
+}
+
+// metaCell also guards the strings that would come back as another type, or as no value.
+func metaCell(value store.Value) string {
+	text := value.String()
+	if value.Kind() != store.KindString {
+		return text
+	}
+	if _, isLiteral := Literal([]byte(text), cell.PointOnly); isLiteral || text == "" {
+		return "'" + text
+	}
+	return GuardText(text)
+}
+
+// appendCell quotes the delimiters of other countries too, whose spreadsheets
+// would otherwise start a cell, and perhaps a formula, after them.
+func appendCell(dst []byte, text string) []byte {
+	raw := []byte(text)
+	if !bytes.ContainsAny(raw, ",;\t\"\r\n") && len(cell.Trim(raw)) == len(raw) {
+		return append(dst, text...)
+	}
+	return append(append(append(dst, '"'), bytes.ReplaceAll(raw, []byte(`"`), []byte(`""`))...), '"')
+}

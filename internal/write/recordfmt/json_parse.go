@@ -1,0 +1,296 @@
+package recordfmt
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/store"
+)
+
+// Limits that stop a line from filling memory before its record can be judged.
+const (
+	maxList     = 4 * lcot.MaxPoints // angles may repeat
+	maxMetaKeys = 64 << 10
+)
+
+var errLongList = errors.New("the list is far over the limit of 1,048,576 (2^20) bins or distinct angles")
+
+// A parser reads one JSON record. It is several times faster than
+// encoding/json on lists of numbers, and unlike it reports a repeated key.
+type parser struct {
+	text    []byte // unread
+	size    int
+	fields  Fields
+	lists   [3][]float64 // kept for their capacity
+	keys    []string
+	unknown []string
+}
+
+func (p *parser) record(text []byte) error {
+	p.text, p.size, p.fields, p.keys = text, len(text), Fields{}, p.keys[:0]
+	if err := p.object(p.field); err != nil {
+		return err
+	}
+	if p.take(','); len(bytes.TrimSpace(p.text)) > 0 {
+		return p.expected("the end of the line, since each record has a line of its own")
+	}
+	return nil
+}
+
+func (p *parser) expected(what string) error {
+	if len(p.text) == 0 {
+		return fmt.Errorf("broken JSON: the line ends where %s should be", what)
+	}
+	return fmt.Errorf("broken JSON at byte %d of the record: found %.12q, expected %s", p.size-len(p.text)+1, p.text, what)
+}
+
+func (p *parser) peek() byte {
+	for len(p.text) > 0 {
+		if c := p.text[0]; c != ' ' && c != '\t' {
+			return c
+		}
+		p.text = p.text[1:]
+	}
+	return 0
+}
+
+func (p *parser) take(c byte) bool {
+	if p.peek() != c {
+		return false
+	}
+	p.text = p.text[1:]
+	return true
+}
+
+// object calls member for each key whose value is not null.
+func (p *parser) object(member func(key string) error) error {
+	if !p.take('{') {
+		return p.expected("an object in { }")
+	}
+	for !p.take('}') {
+		key, err := p.quoted()
+		if err != nil {
+			return err
+		}
+		if !p.take(':') {
+			return p.expected("a colon")
+		}
+		if p.peek() == 'n' && bytes.HasPrefix(p.text, []byte("null")) {
+			p.text = p.text[len("null"):]
+		} else if err := member(key); err != nil {
+			return err
+		}
+		if !p.take(',') && p.peek() != '}' {
+			return p.expected("a comma or }")
+		}
+	}
+	return nil
+}
+
+// stringLength returns the size of the string that starts text, with its
+// quotes, or more than len(text) if it is not closed.
+func stringLength(text []byte) int {
+	for i := 1; i < len(text); i++ {
+		switch text[i] {
+		case '"':
+			return i + 1
+		case '\\':
+			i++
+		}
+	}
+	return len(text) + 1
+}
+
+func (p *parser) quoted() (string, error) {
+	if p.peek() != '"' || stringLength(p.text) > len(p.text) {
+		return "", p.expected("text in double quotes")
+	}
+	literal := p.text[:stringLength(p.text)]
+	text := string(literal[1 : len(literal)-1])
+	if strings.Contains(text, `\`) {
+		var unescaped string
+		if json.Unmarshal(literal, &unescaped) != nil {
+			return "", p.expected("text with valid escapes")
+		}
+		text = unescaped
+	}
+	p.text = p.text[len(literal):]
+	return text, nil
+}
+
+// scalar returns a number, a word, or the inside of a string.
+func (p *parser) scalar() (text []byte, isString bool, err error) {
+	if p.peek() == '"' {
+		inside, err := p.quoted()
+		return []byte(inside), true, err
+	}
+	end := 0
+	for end < len(p.text) && !endsScalar[p.text[end]] {
+		end++
+	}
+	if end == 0 {
+		return nil, false, p.expected("a string, a number or a boolean")
+	}
+	text, p.text = p.text[:end], p.text[end:]
+	return text, false, nil
+}
+
+var endsScalar = [256]bool{' ': true, '\t': true, ',': true, ':': true, '[': true, ']': true, '{': true, '}': true, '"': true}
+
+func (p *parser) field(key string) (err error) {
+	key = strings.ToLower(key)
+	if slices.Contains(p.keys, key) {
+		return fmt.Errorf("the key %.40q is there twice", key)
+	}
+	if len(p.keys) < 64 {
+		p.keys = append(p.keys, key)
+	}
+	f := &p.fields
+	switch key {
+	case "bins":
+		f.Bins, err = p.list(key, &p.lists[0])
+	case "angles":
+		f.Angles, err = p.list(key, &p.lists[1])
+	case "weights":
+		f.Weights, err = p.list(key, &p.lists[2])
+	case "meta":
+		f.Meta = store.Meta{}
+		err = p.object(p.metaField)
+	case "id":
+		f.ID, err = p.id()
+		f.HasID = true
+	case "first_edge", "unit", "axial", "cells", "mean", "resultant":
+		var text []byte
+		if text, _, err = p.scalar(); err == nil {
+			err = f.setDetail(key, text, cell.PointOnly)
+		}
+	default:
+		err = p.skipUnknown(key)
+	}
+	return err
+}
+
+func (p *parser) id() (string, error) {
+	if p.peek() == '"' {
+		return p.quoted()
+	}
+	text, _, err := p.scalar()
+	if err == nil && cell.KindOf(text) != cell.Numeric {
+		err = fmt.Errorf("the ID is %.40s; it must be a string or a number", text)
+	}
+	return string(text), err
+}
+
+func (p *parser) list(key string, room *[]float64) ([]float64, error) {
+	if !p.take('[') {
+		return nil, p.expected("a list of numbers in [ ]")
+	}
+	numbers := slices.Grow((*room)[:0], 1)
+	for !p.take(']') {
+		text, _, err := p.scalar()
+		if err != nil {
+			return nil, p.expected("a number")
+		}
+		x, err := cell.PointOnly.Number(text)
+		if err != nil {
+			return nil, fmt.Errorf("item %d of %q: %w", len(numbers)+1, key, err)
+		}
+		if numbers = append(numbers, x); len(numbers) > maxList {
+			return nil, errLongList
+		}
+		if !p.take(',') && p.peek() != ']' {
+			return nil, p.expected("a comma or ]")
+		}
+	}
+	*room = numbers
+	return numbers, nil
+}
+
+func (p *parser) metaField(key string) error {
+	if c := p.peek(); c == '[' || c == '{' {
+		return fmt.Errorf("metadata %.40q is a list or an object; it must be a string, a number or a boolean", key)
+	}
+	text, isString, err := p.scalar()
+	if err != nil {
+		return err
+	}
+	value, ok := store.String(string(text)), true
+	if !isString {
+		value, ok = Literal(text, cell.PointOnly)
+	}
+	switch _, repeated := p.fields.Meta[key]; {
+	case !ok:
+		return fmt.Errorf("metadata %.40q is %.40s; it must be a string, a finite number or a boolean", key, text)
+	case repeated:
+		return fmt.Errorf("metadata %.40q is there twice", key)
+	case len(p.fields.Meta) >= maxMetaKeys:
+		return errors.New("the metadata is over the limit of 64 KiB")
+	}
+	p.fields.Meta[key] = value
+	return nil
+}
+
+// skipUnknown passes over a key that means nothing here. One that seems meant
+// to shape the measure is refused, since the record would be wrong without it.
+func (p *parser) skipUnknown(key string) error {
+	for _, start := range []string{"bin", "angle", "weigh", "count", "hist", "first", "offset", "unit", "cent"} {
+		if strings.HasPrefix(key, start) {
+			return fmt.Errorf("unknown key %.40q; a record has id, bins or angles, and perhaps weights, first_edge, unit and meta", key)
+		}
+	}
+	decoder := json.NewDecoder(bytes.NewReader(p.text))
+	if decoder.Decode(new(json.RawMessage)) != nil {
+		return p.expected("a value")
+	}
+	p.text = p.text[decoder.InputOffset():]
+	if len(p.unknown) < 10 && !slices.Contains(p.unknown, key) {
+		p.unknown = append(p.unknown, key)
+	}
+	return nil
+}
+
+// Literal reads a boolean or a number, and keeps every digit of an integer.
+func Literal(text []byte, notation cell.Notation) (value store.Value, ok bool) {
+	if isTrue := bytes.EqualFold(text, []byte("true")); isTrue || bytes.EqualFold(text, []byte("false")) {
+		return store.Bool(isTrue), true
+	}
+	x, err := notation.Number(text)
+	if err != nil {
+		return value, false
+	}
+	if x >= 1<<53 || x <= -1<<53 {
+		if whole, err := strconv.ParseInt(string(text), 10, 64); err == nil {
+			return store.Int(whole), true
+		}
+	}
+	return store.Float(x), true
+}
+
+// setDetail reads one of the single values that go with a measure.
+func (f *Fields) setDetail(key string, text []byte, notation cell.Notation) (err error) {
+	value, _ := Literal(text, notation)
+	ok := true
+	switch key {
+	case "first_edge":
+		f.FirstEdge, ok = value.Float()
+		f.HasFirstEdge = true
+	case "unit", unitColumn:
+		f.Unit, err = lcot.ParseUnit(string(text[:min(len(text), 40)]))
+	case "axial":
+		f.Axial, ok = value.Bool()
+	case "cells":
+		cells, _ := value.Int()
+		f.Cells, ok = int(cells), cells >= 1 && cells <= lcot.MaxDims
+	}
+	if !ok {
+		return fmt.Errorf("%.40q is no valid value of %q", text, key)
+	}
+	return err
+}
