@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"time"
 
-	"github.com/lcotdb/lcotdb/index"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/store"
 )
@@ -24,11 +23,9 @@ func Open(path string, options *Options) (*DB, error) {
 		ReadOnly:    options.ReadOnly,
 		LockTimeout: cmp.Or(options.LockTimeout, 2*time.Second),
 		Accept:      func(stored Settings) error { return compareSettings(options.Settings, stored) },
-		BuildIndex:  index.Build,
-		OpenIndex:   func(pieces [][]byte) (store.Index, error) { return index.Open(pieces) },
 	}
 	if !options.MustExist {
-		storeOptions.Create = func() (Settings, error) { return withDefaults(options.Settings) }
+		storeOptions.Create = func() (Settings, error) { return options.Settings, nil }
 	}
 	s, err := store.Open(path, storeOptions)
 	if err != nil {

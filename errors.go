@@ -3,6 +3,7 @@ package lcotdb
 import (
 	"errors"
 
+	"github.com/lcotdb/lcotdb/record"
 	"github.com/lcotdb/lcotdb/store"
 )
 
@@ -13,7 +14,7 @@ var (
 	ErrNotFound = store.ErrNotFound
 
 	// ErrBadRecord means that an ID or metadata is empty, too large or not UTF-8.
-	ErrBadRecord = store.ErrBadRecord
+	ErrBadRecord = record.ErrBadRecord
 
 	// ErrLocked means that the file stayed in use for all of Options.LockTimeout.
 	ErrLocked = store.ErrLocked
@@ -29,7 +30,7 @@ var (
 
 	// ErrSettings means that Options.Settings are impossible, or are not those
 	// that the database was created with.
-	ErrSettings = errors.New("wrong settings")
+	ErrSettings = store.ErrSettings
 
 	// ErrClosed means that the DB was used after Close.
 	ErrClosed = store.ErrClosed

@@ -3,12 +3,10 @@ package lcotdb
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"time"
-	"unicode/utf8"
 
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // Options say how to open a database. The zero value opens it for writing, and
@@ -31,23 +29,8 @@ type Options struct {
 
 // Settings are fixed when a database is created: the lcot.Config that embeds its
 // measures (Dims, Axial, Reference, Cells), its users' Unit, and its Feature.
-type Settings = store.Settings
-
-// withDefaults writes every default out, so that a file outlives changes to them.
-func withDefaults(s Settings) (Settings, error) {
-	space, err := lcot.NewSpace(s.Config)
-	if err != nil {
-		return s, fmt.Errorf("%w: %w", ErrSettings, err)
-	}
-	s.Config, s.Unit = space.Config(), cmp.Or(s.Unit, lcot.Degrees)
-	if unit := float64(s.Unit); unit < 0 || math.IsNaN(unit) || math.IsInf(unit, 0) {
-		return s, fmt.Errorf("%w: the unit is %v; it must be the positive length of a full circle", ErrSettings, unit)
-	}
-	if len(s.Feature) > 1024 || !utf8.ValidString(s.Feature) {
-		return s, fmt.Errorf("%w: the feature must be at most 1,024 bytes of UTF-8", ErrSettings)
-	}
-	return s, nil
-}
+// See [record.Settings] for the fields.
+type Settings = record.Settings
 
 // compareSettings reports a setting that was asked for and is not the stored one.
 func compareSettings(asked, stored Settings) error {
@@ -78,11 +61,14 @@ func compareReference(asked lcot.Measure, stored Settings) error {
 	if asked.IsZero() {
 		return nil
 	}
-	want := stored
-	want.Reference = asked
-	want, err := withDefaults(want)
-	if err != nil || want.Reference.Equal(stored.Reference) {
-		return err
+	config := stored.Config
+	config.Reference = asked
+	space, err := lcot.NewSpace(config) // which puts the reference in the form that is stored
+	if err != nil {
+		return fmt.Errorf("%w: %w", ErrSettings, err)
+	}
+	if space.Config().Reference.Equal(stored.Reference) {
+		return nil
 	}
 	return fmt.Errorf("%w: it was created with another reference; %s", ErrSettings, settingsCure)
 }

@@ -4,7 +4,7 @@ import (
 	"reflect"
 
 	"github.com/lcotdb/lcotdb/internal/engine/plan"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // A Filter selects records by their metadata. The zero Filter passes them all.
@@ -18,7 +18,7 @@ type Filter struct{ tree plan.Filter }
 // Scalar is the set of types that a filter compares metadata with.
 type Scalar interface {
 	~string | ~bool | ~float32 | ~float64 |
-		~int | ~int8 | ~int16 | ~int32 | ~int64 | ~uint8 | ~uint16 | ~uint32 | store.Value
+		~int | ~int8 | ~int16 | ~int32 | ~int64 | ~uint8 | ~uint16 | ~uint32 | record.Value
 }
 
 // Eq passes records whose metadata under key equals value.
@@ -61,12 +61,12 @@ func Not(filter Filter) Filter { return combine(plan.Not, filter) }
 // decodes the metadata of each record that would otherwise be a hit, so join it
 // by And with what the other filters can say. Batch searches call keep from
 // several goroutines. It must not write to the database.
-func Func(keep func(id string, meta store.Meta) bool) Filter {
+func Func(keep func(id string, meta record.Meta) bool) Filter {
 	return Filter{plan.Filter{Op: plan.Func, Predicate: keep}}
 }
 
 // Match reports whether a record with this ID and metadata passes f.
-func (f Filter) Match(id string, meta store.Meta) bool { return f.tree.Match(id, meta) }
+func (f Filter) Match(id string, meta record.Meta) bool { return f.tree.Match(id, meta) }
 
 func combine(op plan.Op, filters ...Filter) Filter {
 	operands := make([]plan.Filter, len(filters))
@@ -82,20 +82,20 @@ func compare[T Scalar](key string, op plan.Op, value T) Filter {
 
 // valueOf uses reflection because a type switch would miss named types, such
 // as time.Month.
-func valueOf[T Scalar](scalar T) store.Value {
-	if value, ok := any(scalar).(store.Value); ok {
+func valueOf[T Scalar](scalar T) record.Value {
+	if value, ok := any(scalar).(record.Value); ok {
 		return value
 	}
 	switch v := reflect.ValueOf(scalar); {
 	case v.CanInt():
-		return store.Int(v.Int())
+		return record.Int(v.Int())
 	case v.CanUint():
-		return store.Int(int64(v.Uint()))
+		return record.Int(int64(v.Uint()))
 	case v.CanFloat():
-		return store.Float(v.Float())
+		return record.Float(v.Float())
 	case v.Kind() == reflect.Bool:
-		return store.Bool(v.Bool())
+		return record.Bool(v.Bool())
 	default:
-		return store.String(v.String())
+		return record.String(v.String())
 	}
 }

@@ -7,13 +7,13 @@ import (
 	"time"
 
 	"github.com/lcotdb/lcotdb/query"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
-var sample = store.Meta{
-	"nine": store.Int(9), "one": store.Float(1), "code": store.String("260"), "site": store.String("north pier"),
-	"ok": store.Bool(true), "odd": store.String("a=b"), "blank": store.String(""), "name": store.String("nan"),
-	"big": store.Int(1<<53 + 1),
+var sample = record.Meta{
+	"nine": record.Int(9), "one": record.Float(1), "code": record.String("260"), "site": record.String("north pier"),
+	"ok": record.Bool(true), "odd": record.String("a=b"), "blank": record.String(""), "name": record.String("nan"),
+	"big": record.Int(1<<53 + 1),
 }
 
 func TestParsedFilters(t *testing.T) {
@@ -43,9 +43,9 @@ func TestFiltersTakeEveryScalar(t *testing.T) {
 	for i, filter := range []query.Filter{
 		{}, query.And(), query.Not(query.Or()), query.Not(query.In[int]("nine")),
 		query.Eq("nine", time.September), query.Eq("nine", uint8(9)), query.Eq("one", float32(1)), query.Eq("one", 1),
-		query.Eq("ok", true), query.Eq("code", store.String("260")), query.Ne("code", 260),
+		query.Eq("ok", true), query.Eq("code", record.String("260")), query.Ne("code", 260),
 		query.In("site", "south", "north pier"), query.Not(query.Eq("absent", 1)),
-		query.Func(func(id string, meta store.Meta) bool { return id == "id" && len(meta) == len(sample) }),
+		query.Func(func(id string, meta record.Meta) bool { return id == "id" && len(meta) == len(sample) }),
 	} {
 		if !filter.Match("id", sample) || query.Not(filter).Match("id", sample) {
 			t.Errorf("filter %d does not pass", i)
@@ -67,6 +67,6 @@ func FuzzParse(f *testing.F) {
 
 func ExampleParse() {
 	filter, err := query.Parse("month < 10")
-	fmt.Println(filter.Match("JFK/9", store.Meta{"month": store.Int(9)}), err)
+	fmt.Println(filter.Match("JFK/9", record.Meta{"month": record.Int(9)}), err)
 	// Output: true <nil>
 }

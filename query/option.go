@@ -3,15 +3,15 @@ package query
 import (
 	"github.com/lcotdb/lcotdb/internal/engine/plan"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // A Hit is one result of a search. It belongs to the caller.
 type Hit struct {
 	ID       string
 	Distance lcot.Angle
-	Rotation lcot.Angle // how far the query was turned to fit; zero without AnyRotation
-	Meta     store.Meta // nil when the record has none
+	Rotation lcot.Angle  // how far the query was turned to fit; zero without AnyRotation
+	Meta     record.Meta // nil when the record has none
 }
 
 // An Option changes what a search returns. Options can be reused, and shared

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb/internal/engine/plan"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // operators lists the longer spellings first, so that they are matched first.
@@ -64,13 +64,13 @@ func splitComparison(expression string) (key string, op plan.Op, value string, o
 
 // parseLiteral reads a boolean or a decimal number. Go's other spellings of
 // numbers (inf, nan, 0x10, 1_000) are more likely to be names.
-func parseLiteral(text string) (store.Value, bool) {
+func parseLiteral(text string) (record.Value, bool) {
 	if lower := strings.ToLower(text); lower == "true" || lower == "false" {
-		return store.Bool(lower == "true"), true
+		return record.Bool(lower == "true"), true
 	}
-	var number store.Value
+	var number record.Value
 	if strings.Trim(text, "0123456789+-.eE") != "" || number.UnmarshalJSON([]byte(text)) != nil {
-		return store.Value{}, false
+		return record.Value{}, false
 	}
 	return number, true
 }

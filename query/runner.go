@@ -95,11 +95,11 @@ func (r *runner) run(ctx context.Context, snapshot *store.Snapshot, hits [][]Hit
 
 func (r *runner) search(ctx context.Context, snapshot *store.Snapshot) error {
 	for i, segment := range snapshot.Segments() {
-		opened, err := segment.Index()
+		tree, err := segment.Tree()
 		if err != nil {
 			return err
 		}
-		r.segment, r.tree = segment, opened.(*index.Tree)
+		r.segment, r.tree = segment, tree
 		if i == len(r.allowed) {
 			allowed, err := r.selector.slots(segment, &r.plan.Filter)
 			if err != nil {

@@ -85,7 +85,10 @@ func (s *Segment) check(ctx context.Context) (indexProblem, recordProblems error
 	if err := s.Load(); err != nil {
 		return err, nil
 	}
-	c := segmentChecker{Segment: s, indexProblem: s.checkIndex(ctx)}
+	c := segmentChecker{Segment: s}
+	if c.indexProblem = s.checkIndex(ctx); c.indexProblem == nil {
+		c.vectors, c.indexProblem = s.Index()
+	}
 	dead := 0
 	for row := range s.rows {
 		if row%1024 == 0 {
@@ -105,7 +108,7 @@ func (s *Segment) check(ctx context.Context) (indexProblem, recordProblems error
 	if dead != s.dead {
 		c.recordProblems = append(c.recordProblems, s.key(deadPart).damage("it disagrees with the manifest"))
 	}
-	if c.indexProblem == nil && c.damagedRecords == 0 && c.terms != s.liveListings() {
+	if c.indexProblem == nil && c.damagedRecords == 0 && c.terms != s.liveListings(c.vectors) {
 		c.indexProblem = s.key(fieldsPart).damage("it lists metadata that no record has")
 	}
 	if more := c.damagedRecords - maxRecordProblems; more > 0 {
@@ -148,6 +151,7 @@ func (s *Segment) checkIndex(ctx context.Context) error {
 // A segmentChecker compares a segment's records with its index.
 type segmentChecker struct {
 	*Segment
+	vectors        Index
 	indexProblem   error
 	recordProblems []error
 	damagedRecords int
@@ -174,7 +178,7 @@ func (c *segmentChecker) checkRow(row int) {
 }
 
 func (c *segmentChecker) compareWithIndex(row int, meta Meta) error {
-	index, fields := *c.index.Load(), c.fields.Load()
+	index, fields := c.vectors, c.fields.Load()
 	slot := index.Slot(row)
 	disagrees := func(kind partKind) error {
 		return c.key(kind).damage(fmt.Sprintf("it disagrees with the record %.80q", c.ID(row)))
@@ -210,8 +214,7 @@ func listsFillTail(fields *table) bool {
 }
 
 // liveListings counts the slots in the fields part's lists, but for dead ones.
-func (s *Segment) liveListings() (count int) {
-	index := *s.index.Load()
+func (s *Segment) liveListings(index Index) (count int) {
 	for lists := s.fields.Load().tail; len(lists) >= 4; lists = lists[4:] {
 		if slot := le.Uint32(lists); slot >= uint32(s.rows) || !s.IsDead(index.Row(int(slot))) {
 			count++

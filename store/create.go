@@ -1,14 +1,35 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
+	"unicode/utf8"
 
 	"go.etcd.io/bbolt"
+
+	"github.com/lcotdb/lcotdb/lcot"
 )
+
+// withDefaults writes every default out, so that a file outlives changes to them.
+func withDefaults(s Settings) (Settings, error) {
+	space, err := lcot.NewSpace(s.Config)
+	if err != nil {
+		return s, fmt.Errorf("%w: %w", ErrSettings, err)
+	}
+	s.Config, s.Unit = space.Config(), cmp.Or(s.Unit, lcot.Degrees)
+	if unit := float64(s.Unit); unit < 0 || math.IsNaN(unit) || math.IsInf(unit, 0) {
+		return s, fmt.Errorf("%w: the unit is %v; it must be the positive length of a full circle", ErrSettings, unit)
+	}
+	if len(s.Feature) > 1024 || !utf8.ValidString(s.Feature) {
+		return s, fmt.Errorf("%w: the feature must be at most 1,024 bytes of UTF-8", ErrSettings)
+	}
+	return s, nil
+}
 
 // createDatabase makes an empty database at path, or fails with fs.ErrExist.
 // A crash while bbolt sets a file up can leave it unusable, so the file gets its

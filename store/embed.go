@@ -77,7 +77,10 @@ func (e *embedder) add(r Record) error {
 	c.records = append(c.records, r)
 	c.bytes += 8*r.Measure.Len() + 2*e.space.Width()
 	for key, value := range r.Meta {
-		c.bytes += len(key) + len(value.text) + 64
+		c.bytes += len(key) + 64
+		if value.Kind() == KindString {
+			c.bytes += len(value.String())
+		}
 	}
 	if len(c.records) < e.chunkRecords && c.bytes < maxChunkBytes {
 		return nil

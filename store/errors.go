@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // The root package offers these under the same names, and says when each occurs.
@@ -15,16 +17,17 @@ var (
 	ErrNewerFormat = errors.New("database has a newer format")
 	ErrClosed      = errors.New("database is closed")
 	ErrReadOnly    = errors.New("database is open read-only")
-	ErrBadRecord   = errors.New("bad record")
+	ErrBadRecord   = record.ErrBadRecord
+	ErrSettings    = errors.New("wrong settings")
 )
 
 var (
 	errChanged = corrupt("the file changed or became unreadable while it was open; " +
 		"check the disk and what else writes to it, then open it again")
 	errLostHeader = corrupt("one of the file's two headers fails its checksum, so the last write may be missing; " +
-		"restore a backup, or accept the file as it is with a repair (check --repair)")
+		"restore a backup, or accept the file as it is with a repair")
 	errSpareHeader = corrupt("one of the file's two headers fails its checksum, though nothing is lost; " +
-		"a repair (check --repair) writes it again")
+		"a repair writes it again")
 )
 
 func cannotWrite(err error) error {

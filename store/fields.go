@@ -18,12 +18,15 @@ import (
 // big-endian, and sorts as Value.Compare does. So a comparison selects one run
 // of terms, and with it one run of the tail.
 func appendTerm(dst []byte, key string, v Value) []byte {
-	dst = appendTermPrefix(dst, key, v.kind)
-	switch v.kind {
+	dst = appendTermPrefix(dst, key, v.Kind())
+	switch v.Kind() {
 	case KindString:
-		return append(dst, v.text...)
+		return append(dst, v.String()...)
 	case KindBool:
-		return append(dst, byte(v.bits))
+		if v == Bool(true) {
+			return append(dst, 1)
+		}
+		return append(dst, 0)
 	}
 	// A number is the nearest float64, then what an integer has beyond that.
 	nearest, _ := v.Float()
@@ -73,10 +76,10 @@ func (s *Segment) Partition(key string, value Value) (Partition, error) {
 	var scratch [128]byte
 	cuts := [...]int{
 		fields.search(appendTermPrefix(scratch[:0], key, KindString)),
-		fields.search(appendTermPrefix(scratch[:0], key, value.kind)),
+		fields.search(appendTermPrefix(scratch[:0], key, value.Kind())),
 		fields.search(appendTerm(scratch[:0], key, value)),
 		fields.search(append(appendTerm(scratch[:0], key, value), 0)),
-		fields.search(appendTermPrefix(scratch[:0], key, value.kind+1)),
+		fields.search(appendTermPrefix(scratch[:0], key, value.Kind()+1)),
 		fields.search(appendTermPrefix(scratch[:0], key, KindBool+1)),
 	}
 	var runs [len(cuts) - 1]Slots

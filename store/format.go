@@ -85,7 +85,7 @@ func (k partKey) damage(problem string) error {
 	if k.kind == volumePart || k.kind == deadPart {
 		return corrupt("%v: %s; restore a backup", k, problem)
 	}
-	return corrupt("%v: %s; a repair (check --repair) rebuilds it from the records", k, problem)
+	return corrupt("%v: %s; a repair rebuilds it from the records", k, problem)
 }
 
 // A part is a value that waits to be written.

@@ -10,6 +10,8 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 	"github.com/vmihailenco/msgpack/v5/msgpcode"
+
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // An encoder appends msgpack values to out. That cannot fail, so its methods
@@ -44,15 +46,14 @@ func (e *encoder) bytes(length int) []byte {
 }
 
 func (e *encoder) value(v Value) {
-	switch {
-	case v.kind == KindString:
-		e.string(v.text)
-	case v.kind == KindBool:
-		_ = e.lib.EncodeBool(v.bits == 1)
-	case v.isFloat:
-		_ = e.lib.EncodeFloat64(math.Float64frombits(v.bits))
-	default:
-		_ = e.lib.EncodeInt(int64(v.bits))
+	if i, ok := v.Int(); ok {
+		_ = e.lib.EncodeInt(i)
+	} else if f, ok := v.Float(); ok {
+		_ = e.lib.EncodeFloat64(f)
+	} else if b, ok := v.Bool(); ok {
+		_ = e.lib.EncodeBool(b)
+	} else {
+		e.string(v.String())
 	}
 }
 
@@ -180,7 +181,7 @@ func (d *decoder) meta(build bool) (meta Meta) {
 		return nil
 	}
 	size := d.length(d.lib.DecodeMapLen())
-	if size == 0 || !d.require(size <= maxMetaBytes) {
+	if size == 0 || !d.require(size <= record.MaxMetaBytes) {
 		return nil
 	}
 	if build {

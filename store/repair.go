@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // Repair rebuilds, from their records, the segments whose index is damaged, and
@@ -86,11 +88,11 @@ func (w *Writer) putAgain(working *workingSegment) error {
 			segment.directory = directory
 			for size := 0; row < segment.rows && size < maxChunkBytes; row++ {
 				if !segment.IsDead(row) {
-					record, err := segment.Record(row)
+					r, err := segment.Record(row)
 					if err != nil {
 						return err
 					}
-					records, size = append(records, record), size+8*record.Measure.Len()+maxIDBytes
+					records, size = append(records, r), size+8*r.Measure.Len()+record.MaxIDBytes
 				}
 			}
 			return nil

@@ -77,7 +77,7 @@ func TestRepairRebuildsEveryKindOfIndex(t *testing.T) {
 			db := Open(t, path, nil)
 			part, _, _ := strings.Cut(d.name, "/")
 			wantError(t, db.Check(ctx), lcotdb.ErrCorrupt, "the "+part+" of segment")
-			wantError(t, db.Check(ctx), lcotdb.ErrCorrupt, "check --repair")
+			wantError(t, db.Check(ctx), lcotdb.ErrCorrupt, "a repair rebuilds it")
 			for _, want := range []int{1, 0} {
 				if rebuilt := Must(db.Repair(ctx)); rebuilt != want {
 					t.Fatalf("%d segments were rebuilt, want %d", rebuilt, want)

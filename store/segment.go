@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/lcotdb/lcotdb/index"
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 	"github.com/lcotdb/lcotdb/lcot"
 )
@@ -25,7 +26,8 @@ type Segment struct {
 
 	// These are looked up when first needed. Goroutines that race to do so get
 	// the same answer.
-	index  atomic.Pointer[Index]
+	tree   atomic.Pointer[index.Tree]
+	custom atomic.Pointer[Index] // from Options.OpenIndex
 	fields atomic.Pointer[table]
 }
 
@@ -128,33 +130,6 @@ func (s *Segment) fieldsTable() (*table, error) {
 	return &fields, err
 }
 
-// Index returns what Options.OpenIndex made of the segment's tree. It calls Load.
-func (s *Segment) Index() (Index, error) {
-	if index := s.index.Load(); index != nil {
-		return *index, nil
-	}
-	if err := s.Load(); err != nil {
-		return nil, err
-	}
-	pieces := make([][]byte, s.pieces)
-	for i, key := range s.keys(treePart) {
-		var err error
-		if pieces[i], err = s.part(key); err != nil {
-			return nil, err
-		}
-	}
-	store := s.snapshot.store
-	index, err := store.options.OpenIndex(pieces)
-	if err != nil {
-		return nil, s.IndexDamage(err.Error())
-	}
-	if index.Len() != s.rows || index.Width() != store.space.Width() {
-		return nil, s.IndexDamage("it has the wrong size")
-	}
-	s.index.Store(&index)
-	return index, nil
-}
-
 // IndexDamage returns the error for a problem that was found in the Index.
 func (s *Segment) IndexDamage(problem string) error { return s.key(treePart).damage(problem) }
 
@@ -215,15 +190,15 @@ func (s *Segment) Record(row int) (Record, error) {
 
 // AppendVector appends a row's vector to dst, and returns its radius too.
 func (s *Segment) AppendVector(dst []uint16, row int) (vector []uint16, radius float64, err error) {
-	index, err := s.Index()
+	tree, err := s.Index()
 	if err != nil {
 		return nil, 0, err
 	}
-	slot := index.Slot(row)
+	slot := tree.Slot(row)
 	if slot < 0 {
 		return nil, 0, s.IndexDamage("a row has no slot")
 	}
-	return index.AppendVector(dst, slot), index.Radius(slot), nil
+	return tree.AppendVector(dst, slot), tree.Radius(slot), nil
 }
 
 func (s *Segment) decode(row int, want wanted) (decoded, error) {

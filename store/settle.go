@@ -185,24 +185,20 @@ func (w *Writer) buildDraft() error {
 			w.kill(working, new(Segment), row)
 		}
 	}
-	tree, err := options.BuildIndex(w.ctx, d.width, vectors, radii, func(size int) []byte {
+	pieces, tree, err := options.buildIndex(w.ctx, d.width, vectors, radii, func(size int) []byte {
 		return w.trees.Bytes(size + sealBytes)[:size]
 	})
 	if err != nil {
 		return err
 	}
-	index, err := options.OpenIndex(tree)
-	if err != nil {
-		return err
-	}
-	fields := d.terms.encode(len(d.rows), func(slot int) []uint32 { return d.termsOf(d.rows[index.Row(slot)].entry) })
+	fields := d.terms.encode(len(d.rows), func(slot int) []uint32 { return d.termsOf(d.rows[tree.Row(slot)].entry) })
 	d.memory.Free()
-	working.pieces = len(tree)
+	working.pieces = len(pieces)
 	w.stager.add(sealedPart(working.key(fieldsPart), fields))
 	// bbolt copies a value in one step that holds up the collector, and through it
 	// every goroutine. Pieces keep that step short, and its memory small.
 	for i, key := range working.keys(treePart) {
-		w.stager.add(sealedPart(key, tree[i]))
+		w.stager.add(sealedPart(key, pieces[i]))
 		if err := cmp.Or(w.store.interruption(w.ctx), w.stager.startIfFull()); err != nil {
 			return err
 		}

@@ -13,35 +13,29 @@ import (
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
-// An Index is a segment's searchable vectors, as package index provides them.
-// A slot is a row's position in it; Row and Slot return -1 for damage.
-type Index interface {
-	Len() int
-	Width() int
-	Row(slot int) int
-	Slot(row int) int
-	AppendVector(dst []uint16, slot int) []uint16
-	Radius(slot int) float64
-	Verify(ctx context.Context) error
-}
-
-// Options say how to open a Store.
+// Options say how to open a Store. The zero value opens an existing file for
+// writing, and does not wait for its lock.
 type Options struct {
 	ReadOnly    bool
 	LockTimeout time.Duration
 
 	// Create, if not nil, is called for the settings of a new database when there
-	// is no file.
+	// is no file. Those that it leaves zero take their defaults.
 	Create func() (Settings, error)
 
 	// Accept, if not nil, may refuse a file by its settings before anything is
 	// written to it.
 	Accept func(Settings) error
 
-	// BuildIndex makes the pieces that OpenIndex views. A radius is an embedding's
-	// residual, in steps of the space.
+	// BuildIndex, if not nil, replaces [index.Build].
+	//
+	// Deprecated: Leave it nil. Package query can search no other index.
 	BuildIndex func(ctx context.Context, width int, vectors [][]uint16, radii []float64, allocate func(size int) []byte) ([][]byte, error)
-	OpenIndex  func(pieces [][]byte) (Index, error)
+
+	// OpenIndex, if not nil, replaces [index.Open] in [Segment.Index].
+	//
+	// Deprecated: Leave it nil, and call [Segment.Tree].
+	OpenIndex func(pieces [][]byte) (Index, error)
 }
 
 // A Store is an open database file. It is safe for concurrent use.
@@ -77,6 +71,9 @@ func Open(path string, options Options) (*Store, error) {
 	f, settings, err := openFile(path, !options.ReadOnly, options.LockTimeout)
 	if errors.Is(err, fs.ErrNotExist) && options.Create != nil && !options.ReadOnly {
 		if settings, err = options.Create(); err != nil {
+			return nil, err
+		}
+		if settings, err = withDefaults(settings); err != nil {
 			return nil, err
 		}
 		// Another process may be creating it too; then its file is as good.

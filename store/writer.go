@@ -11,6 +11,7 @@ import (
 	"go.etcd.io/bbolt"
 
 	"github.com/lcotdb/lcotdb/internal/engine/arena"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // A Summary counts what a write did. The database grew by Added - Deleted. An ID
@@ -143,7 +144,7 @@ func (w *Writer) Put(records ...Record) error {
 func (w *Writer) Delete(ids ...string) error {
 	return w.do(func() error {
 		for _, id := range ids {
-			if id == "" || len(id) > maxIDBytes {
+			if id == "" || len(id) > record.MaxIDBytes {
 				continue
 			}
 			if err := w.embedder.add(Record{ID: id}); err != nil {

@@ -14,6 +14,7 @@ import (
 	"github.com/lcotdb/lcotdb/internal/read/input"
 	"github.com/lcotdb/lcotdb/internal/read/table"
 	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/lcot"
 )
@@ -74,7 +75,7 @@ func (f *inputFlags) resolve(settings lcotdb.Settings) (o input.Options, err err
 	if f.format != "auto" {
 		o.Format = f.format
 	}
-	o.DateOrder = map[string]cell.DateOrder{"dmy": cell.DayFirst, "mdy": cell.MonthFirst, "ymd": cell.YearFirst}[f.dateOrder]
+	o.DateOrder = map[string]timestamp.DateOrder{"dmy": timestamp.DayFirst, "mdy": timestamp.MonthFirst, "ymd": timestamp.YearFirst}[f.dateOrder]
 	o.Table.Notation = map[string]cell.Notation{"point": cell.PointOnly, "comma": cell.CommaOnly}[f.decimal]
 	if o.Table.SkipLines < 0 {
 		return o, usagef("--skip must be zero or more, not %d", o.Table.SkipLines)

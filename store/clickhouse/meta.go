@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // The column meta holds a string for each field of a record's metadata:
@@ -21,7 +21,7 @@ import (
 // and kind sort as their values do, so a filter only ever compares strings, and
 // does not depend on how a server's version compares an Int64 with a Float64.
 
-var kindTags = [...]string{store.KindString: "s", store.KindNumber: "n", store.KindBool: "b"}
+var kindTags = [...]string{record.KindString: "s", record.KindNumber: "n", record.KindBool: "b"}
 
 // ClickHouse 18.16 orders strings wrongly around a zero byte, so fields have
 // none. The replacements keep the order.
@@ -32,9 +32,9 @@ var (
 
 func keyPrefix(key string) string { return strconv.QuoteToASCII(key) + " " }
 
-func encodeField(key string, value store.Value) string {
+func encodeField(key string, value record.Value) string {
 	prefix := keyPrefix(key) + kindTags[value.Kind()] + ":"
-	if value.Kind() == store.KindNumber {
+	if value.Kind() == record.KindNumber {
 		prefix += numberOrder(value) + ":"
 	}
 	return prefix + hideZeros.Replace(value.String())
@@ -42,7 +42,7 @@ func encodeField(key string, value store.Value) string {
 
 // numberOrder returns 19 hexadecimal digits that sort as numbers do: the nearest
 // float64, and then how far an integer lies from that, which is at most 512.
-func numberOrder(value store.Value) string {
+func numberOrder(value record.Value) string {
 	nearest, _ := value.Float()
 	bits := math.Float64bits(nearest) | 1<<63
 	if nearest < 0 {
@@ -58,19 +58,19 @@ func numberOrder(value store.Value) string {
 }
 
 // decodeField undoes encodeField, and refuses whatever that cannot have written.
-func decodeField(field string) (key string, value store.Value, ok bool) {
+func decodeField(field string) (key string, value record.Value, ok bool) {
 	quoted, _ := strconv.QuotedPrefix(field)
 	key, _ = strconv.Unquote(quoted)
 	tag, text, _ := strings.Cut(field[len(quoted):], ":")
-	if tag == " "+kindTags[store.KindString] {
-		value = store.String(showZeros.Replace(text))
+	if tag == " "+kindTags[record.KindString] {
+		value = record.String(showZeros.Replace(text))
 	} else if value.UnmarshalJSON([]byte(text[strings.IndexByte(text, ':')+1:])) != nil {
-		return "", store.Value{}, false
+		return "", record.Value{}, false
 	}
 	return key, value, encodeField(key, value) == field
 }
 
-func appendMeta(dst []byte, meta store.Meta) []byte {
+func appendMeta(dst []byte, meta record.Meta) []byte {
 	dst = appendLength(dst, len(meta))
 	for _, key := range slices.Sorted(maps.Keys(meta)) {
 		dst = appendString(dst, encodeField(key, meta[key]))
@@ -79,15 +79,15 @@ func appendMeta(dst []byte, meta store.Meta) []byte {
 }
 
 // meta returns nil for a record that has none.
-func (d *decoder) meta() store.Meta {
-	var meta store.Meta
+func (d *decoder) meta() record.Meta {
+	var meta record.Meta
 	for i := range d.array() {
 		key, value, ok := decodeField(d.string())
 		if !ok {
 			d.fail()
 		}
 		if i == 0 {
-			meta = store.Meta{}
+			meta = record.Meta{}
 		}
 		meta[key] = value
 	}

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // Op is what a Filter does.
@@ -32,9 +32,9 @@ const (
 type Filter struct {
 	Op        Op
 	Key       string
-	Value     store.Value
+	Value     record.Value
 	Operands  []Filter
-	Predicate func(id string, meta store.Meta) bool
+	Predicate func(id string, meta record.Meta) bool
 }
 
 // IsZero reports whether f is the filter that tests nothing.
@@ -63,7 +63,7 @@ func (f Filter) Validate() error {
 
 // Match defines what filters mean. A record without the key fails every
 // comparison. Values of different kinds are unequal, and neither is less.
-func (f Filter) Match(id string, meta store.Meta) bool {
+func (f Filter) Match(id string, meta record.Meta) bool {
 	switch f.Op {
 	case And:
 		return !slices.ContainsFunc(f.Operands, func(g Filter) bool { return !g.Match(id, meta) })

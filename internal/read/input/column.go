@@ -9,6 +9,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
 	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 )
 
 // codes are the user's marks for a missing value. A number matches by value,
@@ -57,7 +58,7 @@ type column struct {
 	index int
 	codes codes
 
-	order                 cell.DateOrder
+	order                 timestamp.DateOrder
 	hasGuessed, hasSought bool // for the order
 
 	hasSoughtClock, sampleHasClock bool
@@ -77,8 +78,8 @@ func (c *column) isCoded(text []byte) bool { return c.codes.has(text, c.sheet.No
 func (c *column) isMissing(text []byte) bool { return cell.IsMissing(text) || c.isCoded(text) }
 
 // moment reads a date, a time or both.
-func (c *column) moment(text []byte) (cell.Moment, error) {
-	moment, ok := cell.ParseMoment(text)
+func (c *column) moment(text []byte) (timestamp.Timestamp, error) {
+	moment, ok := timestamp.Parse(text)
 	switch {
 	case ok:
 		return moment, nil
@@ -93,7 +94,7 @@ func (c *column) moment(text []byte) (cell.Moment, error) {
 func (c *column) hasClock() bool {
 	if !c.hasSoughtClock {
 		c.hasSoughtClock, c.sampleHasClock = true, slices.ContainsFunc(c.sheet.Sample(c.index), func(text []byte) bool {
-			moment, ok := cell.ParseMoment(text)
+			moment, ok := timestamp.Parse(text)
 			return ok && moment.HasDate && moment.HasTime
 		})
 	}
@@ -105,7 +106,7 @@ func (c *column) hasClock() bool {
 type unsettledError struct{ error }
 
 // date returns a moment's date. If needsOrder, it never guesses between day and month.
-func (c *column) date(moment cell.Moment, text []byte, needsOrder bool) (year, month, day int, err error) {
+func (c *column) date(moment timestamp.Timestamp, text []byte, needsOrder bool) (year, month, day int, err error) {
 	if !moment.HasDate {
 		return 0, 0, 0, fmt.Errorf("%q is a time without a date", text)
 	}
@@ -113,11 +114,11 @@ func (c *column) date(moment cell.Moment, text []byte, needsOrder bool) (year, m
 		c.order, c.hasGuessed = c.orderAtStart(), true
 	}
 	order := c.order
-	if order == cell.UnknownOrder && needsOrder && moment.NeedsOrder() {
-		if order = c.seekOrder(moment); order == cell.UnknownOrder {
+	if order == timestamp.UnknownOrder && needsOrder && moment.NeedsOrder() {
+		if order = c.seekOrder(moment); order == timestamp.UnknownOrder {
 			return 0, 0, 0, unsettledError{fmt.Errorf("the date %q could have the day or the month first; say which with --date-order dmy or --date-order mdy", text)}
 		}
-	} else if order == cell.UnknownOrder {
+	} else if order == timestamp.UnknownOrder {
 		order = moment.Order()
 	}
 	year, month, day, ok := moment.Date(order)
@@ -127,19 +128,19 @@ func (c *column) date(moment cell.Moment, text []byte, needsOrder bool) (year, m
 	return year, month, day, nil
 }
 
-var orderInName = map[cell.DateOrder]func() *regexp.Regexp{
-	cell.DayFirst:   cell.Pattern(`(?i)\bdd?[./-]mm?[./-]yy`),
-	cell.MonthFirst: cell.Pattern(`(?i)\bmm?[./-]dd?[./-]yy`),
-	cell.YearFirst:  cell.Pattern(`(?i)\byy+[./-]mm?[./-]d`),
+var orderInName = map[timestamp.DateOrder]func() *regexp.Regexp{
+	timestamp.DayFirst:   cell.Pattern(`(?i)\bdd?[./-]mm?[./-]yy`),
+	timestamp.MonthFirst: cell.Pattern(`(?i)\bmm?[./-]dd?[./-]yy`),
+	timestamp.YearFirst:  cell.Pattern(`(?i)\byy+[./-]mm?[./-]d`),
 }
 
 // orderAtStart is the order that the user, the column's name or its first rows give.
-func (c *column) orderAtStart() cell.DateOrder {
-	if c.sheet.order != cell.UnknownOrder {
+func (c *column) orderAtStart() timestamp.DateOrder {
+	if c.sheet.order != timestamp.UnknownOrder {
 		return c.sheet.order
 	}
 	for _, text := range c.sheet.Sample(c.index) {
-		if order := shownOrder(text); order != cell.UnknownOrder {
+		if order := shownOrder(text); order != timestamp.UnknownOrder {
 			return order
 		}
 	}
@@ -148,29 +149,29 @@ func (c *column) orderAtStart() cell.DateOrder {
 			return order
 		}
 	}
-	return cell.UnknownOrder
+	return timestamp.UnknownOrder
 }
 
 // shownOrder is the order that a date such as 31/01/2024 proves for its column.
-func shownOrder(text []byte) cell.DateOrder {
-	if moment, ok := cell.ParseMoment(text); ok && moment.NeedsOrder() {
+func shownOrder(text []byte) timestamp.DateOrder {
+	if moment, ok := timestamp.Parse(text); ok && moment.NeedsOrder() {
 		return moment.Order()
 	}
-	return cell.UnknownOrder
+	return timestamp.UnknownOrder
 }
 
 // seekOrder reads the file a second time, as far as a date that shows the order.
-func (c *column) seekOrder(current cell.Moment) cell.DateOrder {
-	if c.order = current.Order(); c.order != cell.UnknownOrder || c.hasSought || c.sheet.reopen == nil {
+func (c *column) seekOrder(current timestamp.Timestamp) timestamp.DateOrder {
+	if c.order = current.Order(); c.order != timestamp.UnknownOrder || c.hasSought || c.sheet.reopen == nil {
 		return c.order
 	}
 	c.hasSought = true
 	rows, done, err := c.sheet.reopen()
 	if err != nil {
-		return cell.UnknownOrder
+		return timestamp.UnknownOrder
 	}
 	defer done()
-	for c.order == cell.UnknownOrder {
+	for c.order == timestamp.UnknownOrder {
 		cells, err := rows.Next()
 		if err == nil && c.index < len(cells) {
 			c.order = shownOrder(cells[c.index])

@@ -10,7 +10,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/read/table/cell"
 	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // A field is a column, or a part of its dates, that gives an ID or metadata.
@@ -138,7 +138,7 @@ func (f *field) partOf(text []byte) (int, error) {
 }
 
 // value returns the metadata in text from read, if there is any.
-func (f *field) value(text []byte) (value store.Value, ok bool) {
+func (f *field) value(text []byte) (value record.Value, ok bool) {
 	switch {
 	case len(text) == 0 || f.isNumeric && cell.IsMissing(text):
 		return value, false
@@ -148,14 +148,14 @@ func (f *field) value(text []byte) (value store.Value, ok bool) {
 			return value, true
 		}
 	}
-	return store.String(cell.String(text)), true
+	return record.String(cell.String(text)), true
 }
 
 // addTo puts the metadata in text from read, if there is any, in meta, which may be nil.
-func (f *field) addTo(meta store.Meta, text []byte) store.Meta {
+func (f *field) addTo(meta record.Meta, text []byte) record.Meta {
 	if value, ok := f.value(text); ok {
 		if meta == nil {
-			meta = store.Meta{}
+			meta = record.Meta{}
 		}
 		meta[f.key] = value
 	}

@@ -18,7 +18,7 @@ import (
 	"testing"
 
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 func gzipped(text string) string {
@@ -110,7 +110,7 @@ func TestImages(t *testing.T) {
 		}
 	}
 	t.Chdir(folder)
-	hue := Options{Settings: store.Settings{Feature: "hue"}, Stdin: bytes.NewReader(blue)}
+	hue := Options{Settings: record.Settings{Feature: "hue"}, Stdin: bytes.NewReader(blue)}
 
 	if _, _, err := readFiles(t, Options{}, "."); err == nil || !strings.Contains(err.Error(), "--feature") {
 		t.Errorf("without a feature: %v", err)
@@ -157,8 +157,8 @@ func FuzzRecords(f *testing.F) {
 		if err != nil && !strings.HasPrefix(err.Error(), "standard input: ") {
 			t.Errorf("the error does not name the file: %v", err)
 		}
-		for _, record := range records {
-			if err := errors.Join(record.Validate(), r.space.Check(record.Measure)); err != nil {
+		for _, rec := range records {
+			if err := errors.Join(rec.Validate(), r.space.Check(rec.Measure)); err != nil {
 				t.Error(err)
 			}
 		}

@@ -8,7 +8,7 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/lcotdb/lcotdb/internal/read/table/cell"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // A group is a long-form record in the making.
@@ -16,7 +16,7 @@ type group struct {
 	tally
 	id    string
 	parts []string
-	meta  store.Meta
+	meta  record.Meta
 	seen  []metaCell // one for each column of --meta
 	file  string     // where it began
 	line  int
@@ -50,7 +50,7 @@ func (gs *groups) find(s *sheet, cells [][]byte) (*group, error) {
 		}
 		return g, nil
 	}
-	if err := (store.Record{ID: id}).Validate(); err != nil {
+	if err := (record.Record{ID: id}).Validate(); err != nil {
 		return nil, s.rowError(err)
 	}
 	g := &group{id: id, parts: parts, seen: make([]metaCell, len(s.meta)), file: s.file, line: s.Line()}
@@ -98,13 +98,13 @@ func (r *Reader) flushGroups() error {
 		if g.bins == nil && g.atoms == nil {
 			continue // its only rows were invalid
 		}
-		record := store.Record{ID: g.id, Meta: g.meta}
+		rec := record.Record{ID: g.id, Meta: g.meta}
 		var err error
-		if record.Measure, err = r.circle.measure(&g.tally); err == nil {
-			err = r.check(record)
+		if rec.Measure, err = r.circle.measure(&g.tally); err == nil {
+			err = r.check(rec)
 		}
 		if err == nil {
-			err = r.emit(record)
+			err = r.emit(rec)
 		} else if err = r.reject(g.file, fmt.Errorf("line %d: the record %.80q that begins here: %w", g.line, g.id, err)); err != nil {
 			err = fmt.Errorf("%s: %w", g.file, err)
 		}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 func writeFile(tb testing.TB, name, content string) string {
@@ -22,25 +22,25 @@ func writeFile(tb testing.TB, name, content string) string {
 	return path
 }
 
-func readFiles(t interface{ Context() context.Context }, opts Options, paths ...string) (records []store.Record, r *Reader, err error) {
+func readFiles(t interface{ Context() context.Context }, opts Options, paths ...string) (records []record.Record, r *Reader, err error) {
 	if r, err = NewReader(opts); err != nil {
 		return nil, &Reader{}, err
 	}
-	for record, err := range r.Records(t.Context(), paths...) {
+	for rec, err := range r.Records(t.Context(), paths...) {
 		if err != nil {
 			return records, r, err
 		}
-		records = append(records, record)
+		records = append(records, rec)
 	}
 	return records, r, nil
 }
 
 // spell writes records briefly: "a [1 2]@315" for bins from a first edge, and
 // "b 10:1 350:2" for atoms with their weights.
-func spell(records []store.Record, unit lcot.Unit) string {
+func spell(records []record.Record, unit lcot.Unit) string {
 	var texts []string
-	for _, record := range records {
-		text, m := record.ID, record.Measure
+	for _, rec := range records {
+		text, m := rec.ID, rec.Measure
 		if m.IsHistogram() {
 			text += fmt.Sprintf(" %v", m.Weights())
 			if m.FirstEdge() != 0 {
@@ -51,8 +51,8 @@ func spell(records []store.Record, unit lcot.Unit) string {
 				text += fmt.Sprintf(" %.6g:%v", unit.Value(m.Angle(i)), m.Weight(i))
 			}
 		}
-		if record.Meta != nil {
-			text += " " + string(recordfmt.AppendMeta(nil, record.Meta))
+		if rec.Meta != nil {
+			text += " " + string(recordfmt.AppendMeta(nil, rec.Meta))
 		}
 		texts = append(texts, text)
 	}
@@ -98,6 +98,6 @@ func checkSamples(t *testing.T, samples []sample) {
 
 func list(items ...string) []string { return items }
 
-func inUnit(unit lcot.Unit) store.Settings { return store.Settings{Unit: unit} }
+func inUnit(unit lcot.Unit) record.Settings { return record.Settings{Unit: unit} }
 
-var axial = store.Settings{Config: lcot.Config{Axial: true}}
+var axial = record.Settings{Config: lcot.Config{Axial: true}}

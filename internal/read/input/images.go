@@ -19,7 +19,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/imagehist"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 const (
@@ -166,14 +166,14 @@ func (r *Reader) emitImage(file imageFile) error {
 	r.Report.Rows++
 	r.Report.Pictures++
 	name := displayName(file.path)
-	record := store.Record{ID: filepath.ToSlash(filepath.Clean(file.path)), Measure: file.measure}
+	rec := record.Record{ID: filepath.ToSlash(filepath.Clean(file.path)), Measure: file.measure}
 	if file.path == stdinPath {
-		record.ID = "stdin"
+		rec.ID = "stdin"
 	}
-	keep, err := r.keepsRecord(record)
+	keep, err := r.keepsRecord(rec)
 	if keep {
 		if err = file.err; err == nil {
-			err = r.check(record)
+			err = r.check(rec)
 		}
 	}
 	switch {
@@ -186,7 +186,7 @@ func (r *Reader) emitImage(file imageFile) error {
 	case err != nil:
 		return r.reject(name, err)
 	case keep:
-		return r.emit(record)
+		return r.emit(rec)
 	}
 	return nil
 }

@@ -11,15 +11,15 @@ import (
 	"iter"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // Options say how to read files. Most are the flags of ingest with the same names.
 type Options struct {
 	// Settings are the database's, with the unit in which the files are written.
-	Settings store.Settings
+	Settings record.Settings
 	// Adopt lets the first record fill in the unit, axial and cells settings
 	// that were left zero, as for a database that is about to be created.
 	Adopt bool
@@ -27,7 +27,7 @@ type Options struct {
 	Format    string // one of Formats; empty to detect
 	Encoding  string
 	Table     table.Options
-	DateOrder cell.DateOrder
+	DateOrder timestamp.DateOrder
 
 	Angle, Weight        string
 	ID, Meta, BinColumns []string
@@ -55,7 +55,7 @@ type Reader struct {
 	groups     groups
 	images     []imageFile
 
-	yield       func(store.Record, error) bool
+	yield       func(record.Record, error) bool
 	interrupted func() error
 	keptOwnBins bool
 }
@@ -104,7 +104,7 @@ func (r *Reader) applySettings() (err error) {
 }
 
 // Settings returns the settings in force, with any that were adopted.
-func (r *Reader) Settings() store.Settings { return r.opts.Settings }
+func (r *Reader) Settings() record.Settings { return r.opts.Settings }
 
 // errStopped unwinds the reading when the caller wants no more records.
 var errStopped = errors.New("stopped")
@@ -112,11 +112,11 @@ var errStopped = errors.New("stopped")
 // Records yields the records in the files, each one fit to be stored, and ends
 // at the first error. Long-form records come last, since one may go on in the
 // next file.
-func (r *Reader) Records(ctx context.Context, paths ...string) iter.Seq2[store.Record, error] {
-	return func(yield func(store.Record, error) bool) {
+func (r *Reader) Records(ctx context.Context, paths ...string) iter.Seq2[record.Record, error] {
+	return func(yield func(record.Record, error) bool) {
 		r.yield, r.interrupted = yield, ctx.Err
 		if err := r.readAll(ctx, paths); err != nil && !errors.Is(err, errStopped) {
-			yield(store.Record{}, err)
+			yield(record.Record{}, err)
 		}
 	}
 }
@@ -140,18 +140,18 @@ func (r *Reader) readAll(ctx context.Context, paths []string) error {
 }
 
 // check reports whether the database can take the record.
-func (r *Reader) check(record store.Record) error {
-	if err := record.Validate(); err != nil {
+func (r *Reader) check(rec record.Record) error {
+	if err := rec.Validate(); err != nil {
 		return err
 	}
-	return r.space.Check(record.Measure)
+	return r.space.Check(rec.Measure)
 }
 
 // emit hands on a record that has passed check.
-func (r *Reader) emit(record store.Record) error {
+func (r *Reader) emit(rec record.Record) error {
 	r.opts.Adopt = false
 	r.Report.Records++
-	if !r.yield(record, nil) {
+	if !r.yield(rec, nil) {
 		return errStopped
 	}
 	return nil
@@ -203,12 +203,12 @@ func (r *Reader) eachRow(file string, step func() error) error {
 
 // offer emits a record that was built without fault and passes check. Otherwise
 // it returns a *table.RowError for the line.
-func (r *Reader) offer(line int, record store.Record, fault error) error {
+func (r *Reader) offer(line int, rec record.Record, fault error) error {
 	if fault == nil {
-		fault = r.check(record)
+		fault = r.check(rec)
 	}
 	if fault != nil {
 		return &table.RowError{Line: line, Err: fault}
 	}
-	return r.emit(record)
+	return r.emit(rec)
 }

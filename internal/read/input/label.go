@@ -11,6 +11,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
 	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 )
 
 type labelKind uint8
@@ -56,13 +57,13 @@ func parseLabel(name string) (l label, ok bool) {
 	if len(name) > 80 {
 		return l, false
 	}
-	if month, ok := cell.Month(name); ok {
+	if month, ok := timestamp.Month(name); ok {
 		return label{family: family{positionLabel, "month"}, value: float64(month)}, true
 	}
-	if day, ok := cell.Weekday(name); ok {
+	if day, ok := timestamp.Weekday(name); ok {
 		return label{family: family{positionLabel, "weekday"}, value: float64(day)}, true
 	}
-	if moment, ok := cell.ParseMoment([]byte(name)); ok && moment.HasTime && !moment.HasDate {
+	if moment, ok := timestamp.Parse([]byte(name)); ok && moment.HasTime && !moment.HasDate {
 		return label{family: family{kind: clockLabel}, value: moment.Seconds / 3600, circle: 24, precision: 1.0 / 60}, true
 	}
 	name = strings.Replace(name, "(-0.001,", "[0,", 1) // how pandas includes the lowest edge

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -119,7 +119,7 @@ func TestLongIDs(t *testing.T) {
 		{name: "spellings", content: "date,dir\n20240131,5\n31 Jan 2024,5\n\"Jan 3, 2024\",5\n2024/1/2,5\n", opts: byMonth, want: "1 5:4"},
 		{name: "day or month", content: "date,dir\n01/02/2024,5\n", opts: Options{Angle: "dir", ID: list("date:month"), SkipInvalid: true}, refusal: "line 2: column \"date\": the date \"01/02/2024\" could have the day or the month first; say which with --date-order"},
 		{name: "the year needs no order", content: "date,dir\n01/02/2024,5\n", opts: Options{Angle: "dir", ID: list("date:year")}, want: "2024 5:1"},
-		{name: "order given", content: "date,dir\n01/02/2024,5\n", opts: Options{Angle: "dir", ID: list("date:month"), DateOrder: cell.MonthFirst}, want: "1 5:1"},
+		{name: "order given", content: "date,dir\n01/02/2024,5\n", opts: Options{Angle: "dir", ID: list("date:month"), DateOrder: timestamp.MonthFirst}, want: "1 5:1"},
 		{name: "order in the name", content: "date (dd/mm/yyyy),dir\n01/02/2024,5\n", opts: byMonth, want: "2 5:1"},
 		{name: "order proved later", content: "date,dir\n01/02/2024,5\n01/13/2024,5\n", opts: byMonth, want: "1 5:2"},
 		{name: "order proved far on", content: lateProof, opts: byMonth, want: "2 10:20001"},

@@ -7,7 +7,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/testkit/shareddata"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 func totalWeight(m lcot.Measure) (total float64) {
@@ -48,7 +48,7 @@ func TestPublicDirections(t *testing.T) {
 	} {
 		t.Run(c.file, func(t *testing.T) {
 			records, r, err := readFiles(t, c.opts, shareddata.Path(t, "public/"+c.file))
-			at := slices.IndexFunc(records, func(record store.Record) bool { return record.ID == c.id })
+			at := slices.IndexFunc(records, func(rec record.Record) bool { return rec.ID == c.id })
 			if err != nil || at < 0 || r.Report.Rows != c.rows || len(records) != c.records {
 				t.Fatalf("%d rows, %d records, %s at %d, error %v", r.Report.Rows, len(records), c.id, at, err)
 			}
@@ -76,13 +76,13 @@ func TestPublicDescriptors(t *testing.T) {
 		{"ngt_sift_query3.tsv", nil, 3, "ngt_sift_query3:2", 13204, []float64{17, 21, 18, 17, 31, 33, 25, 26}},
 	} {
 		t.Run(c.file, func(t *testing.T) {
-			records, _, err := readFiles(t, Options{ID: c.id, Settings: store.Settings{Config: lcot.Config{Cells: 16}}}, shareddata.Path(t, "public/"+c.file))
+			records, _, err := readFiles(t, Options{ID: c.id, Settings: record.Settings{Config: lcot.Config{Cells: 16}}}, shareddata.Path(t, "public/"+c.file))
 			if err != nil || len(records) != c.records {
 				t.Fatalf("%d records, error %v", len(records), err)
 			}
 			total := 0.0
-			for _, record := range records {
-				total += totalWeight(record.Measure)
+			for _, rec := range records {
+				total += totalWeight(rec.Measure)
 			}
 			first, lastID := records[0].Measure.Weights(), records[len(records)-1].ID
 			if total != c.total || len(first) != 128 || !slices.Equal(first[:8], c.start) || lastID != c.lastID {

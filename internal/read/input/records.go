@@ -9,7 +9,7 @@ import (
 	"github.com/lcotdb/lcotdb/internal/read/table"
 	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // A fieldReader reads whole records, in one of the formats of export.
@@ -40,18 +40,18 @@ func (r *Reader) readRecords(src *source, records fieldReader) error {
 		if err != nil {
 			return err
 		}
-		record := store.Record{ID: fields.ID, Meta: fields.Meta}
+		rec := record.Record{ID: fields.ID, Meta: fields.Meta}
 		if !fields.HasID {
-			record.ID = rowID(stem, r.Report.Rows-before)
+			rec.ID = rowID(stem, r.Report.Rows-before)
 		}
-		keep, err := r.keepsRecord(record)
+		keep, err := r.keepsRecord(rec)
 		if !keep && err == nil {
 			return nil
 		}
 		if err == nil {
-			record.Measure, err = r.measureOf(fields, missing)
+			rec.Measure, err = r.measureOf(fields, missing)
 		}
-		return r.offer(records.Line(), record, err)
+		return r.offer(records.Line(), rec, err)
 	})
 }
 

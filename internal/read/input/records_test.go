@@ -12,7 +12,7 @@ import (
 	"github.com/lcotdb/lcotdb/internal/testkit/seeded"
 	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 func TestJSON(t *testing.T) {
@@ -56,7 +56,7 @@ var awkwardText = rapid.OneOf(rapid.String(), rapid.SampledFrom([]string{
 	" a ", " =x", "\t", "a\r\nb", "\r", `"`, `="1"`, "1/2", "```", "Source: x", "e\u0301", "\u00a0", "\ufeff", "\x00", "5%", "１２", "deg", "-",
 }))
 
-func drawRecord(t *rapid.T, settings store.Settings) store.Record {
+func drawRecord(t *rapid.T, settings record.Settings) record.Record {
 	weight := rapid.OneOf(rapid.Float64Range(1e-300, math.MaxFloat64/8), rapid.SampledFrom([]float64{1, 1.234, 1000}))
 	weights := rapid.SliceOfN(weight, 1, 3).Draw(t, "weights")
 	direction := rapid.Map(rapid.Float64Range(0, float64(settings.Unit)), settings.Unit.Direction)
@@ -72,8 +72,8 @@ func drawRecord(t *rapid.T, settings store.Settings) store.Record {
 		t.Fatal(err)
 	}
 	name := awkwardText.Filter(func(s string) bool { return s != "" })
-	value := rapid.OneOf(rapid.Map(awkwardText, store.String), rapid.Map(rapid.Int64(), store.Int), rapid.Map(rapid.Float64(), store.Float), rapid.Map(rapid.Bool(), store.Bool))
-	return store.Record{ID: name.Draw(t, "id"), Measure: measure, Meta: rapid.MapOfN(name, value, 0, 3).Draw(t, "meta")}
+	value := rapid.OneOf(rapid.Map(awkwardText, record.String), rapid.Map(rapid.Int64(), record.Int), rapid.Map(rapid.Float64(), record.Float), rapid.Map(rapid.Bool(), record.Bool))
+	return record.Record{ID: name.Draw(t, "id"), Measure: measure, Meta: rapid.MapOfN(name, value, 0, 3).Draw(t, "meta")}
 }
 
 func TestExportedIDsAreNeverAsides(t *testing.T) {
@@ -85,7 +85,7 @@ func TestExportedIDsAreNeverAsides(t *testing.T) {
 // The reader is told nothing: the unit, axial and cells come from the records.
 func TestExportReadsBackExactly(t *testing.T) {
 	seeded.Check(t, func(t *rapid.T) {
-		settings := store.Settings{
+		settings := record.Settings{
 			Config: lcot.Config{Axial: rapid.Bool().Draw(t, "axial"), Cells: rapid.IntRange(1, 2).Draw(t, "cells")},
 			Unit:   rapid.SampledFrom([]lcot.Unit{lcot.Degrees, lcot.Radians, lcot.Hours, lcot.Turns, 400}).Draw(t, "unit"),
 		}
@@ -93,7 +93,7 @@ func TestExportReadsBackExactly(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		want := rapid.SliceOfN(rapid.Custom(func(t *rapid.T) store.Record { return drawRecord(t, settings) }), 1, 4).Draw(t, "records")
+		want := rapid.SliceOfN(rapid.Custom(func(t *rapid.T) record.Record { return drawRecord(t, settings) }), 1, 4).Draw(t, "records")
 		write := recordfmt.WriteJSON
 		if rapid.Bool().Draw(t, "csv") {
 			write = recordfmt.WriteCSV

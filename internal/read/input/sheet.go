@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 )
 
@@ -19,8 +19,8 @@ type sheet struct {
 	stem    string
 	reopen  func() (*table.Reader, func(), error) // nil for a pipe
 	columns map[int]*column
-	order   cell.DateOrder // from the user
-	codes   codes          // of --missing, for the angles or the bins
+	order   timestamp.DateOrder // from the user
+	codes   codes               // of --missing, for the angles or the bins
 
 	id, meta []*field
 	filters  []filter

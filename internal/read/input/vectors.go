@@ -7,7 +7,7 @@ import (
 	"io"
 
 	"github.com/lcotdb/lcotdb/internal/read/vecfile"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 func (r *Reader) readVectors(ctx context.Context, src *source, format vecfile.Format) error {
@@ -28,17 +28,17 @@ func (r *Reader) readVectors(ctx context.Context, src *source, format vecfile.Fo
 			return err
 		}
 		r.Report.Rows++
-		record := store.Record{ID: rowID(stem, row), Meta: keypointMeta(rows)}
-		keep, err := r.keepsRecord(record)
+		rec := record.Record{ID: rowID(stem, row), Meta: keypointMeta(rows)}
+		keep, err := r.keepsRecord(rec)
 		if keep {
-			if record.Measure, err = r.histogram(weights); err == nil {
-				err = r.check(record)
+			if rec.Measure, err = r.histogram(weights); err == nil {
+				err = r.check(rec)
 			}
 		}
 		if err != nil {
 			err = r.reject(src.name, fmt.Errorf("row %d, at byte %d: %w", row, rows.Offset(), err))
 		} else if keep {
-			err = r.emit(record)
+			err = r.emit(rec)
 		}
 		if err != nil {
 			return err
@@ -47,13 +47,13 @@ func (r *Reader) readVectors(ctx context.Context, src *source, format vecfile.Fo
 	return ctx.Err()
 }
 
-func keypointMeta(rows *vecfile.Reader) store.Meta {
+func keypointMeta(rows *vecfile.Reader) record.Meta {
 	point, ok := rows.Keypoint()
 	if !ok {
 		return nil
 	}
-	return store.Meta{
-		"x": store.Float(point.X), "y": store.Float(point.Y),
-		"scale": store.Float(point.Scale), "angle": store.Float(point.Angle),
+	return record.Meta{
+		"x": record.Float(point.X), "y": record.Float(point.Y),
+		"scale": record.Float(point.Scale), "angle": record.Float(point.Angle),
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/lcotdb/lcotdb/internal/read/table"
 	"github.com/lcotdb/lcotdb/internal/read/table/cell"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // A windClimate is the top of a WAsP .tab file:
@@ -93,14 +93,14 @@ func (r *Reader) readWAsP(src *source, lines *table.Lines) error {
 	offset := climate.sectors[2]
 	r.Report.describe(src.name, "a WAsP wind climate: one rose of %d sectors, the first centred on %v°", len(climate.rose), offset)
 	r.Report.Rows++
-	record := store.Record{ID: src.stem(), Meta: store.Meta{
-		"latitude": store.Float(climate.place[0]), "longitude": store.Float(climate.place[1]), "height": store.Float(climate.place[2]),
+	rec := record.Record{ID: src.stem(), Meta: record.Meta{
+		"latitude": record.Float(climate.place[0]), "longitude": record.Float(climate.place[1]), "height": record.Float(climate.place[2]),
 	}}
-	if keep, err := r.keepsRecord(record); !keep {
+	if keep, err := r.keepsRecord(rec); !keep {
 		return err
 	}
-	record.Measure, err = lcot.HistogramFrom(lcot.Degrees.Direction(offset-180/climate.sectors[0]), climate.rose)
-	err = r.offer(climate.roseLine, record, err)
+	rec.Measure, err = lcot.HistogramFrom(lcot.Degrees.Direction(offset-180/climate.sectors[0]), climate.rose)
+	err = r.offer(climate.roseLine, rec, err)
 	if _, ok := errors.AsType[*table.RowError](err); ok {
 		return r.reject(src.name, err)
 	}

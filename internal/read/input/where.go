@@ -9,7 +9,8 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb/internal/read/table/cell"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/internal/values/timestamp"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // A condition is one --where. It compares as its literal is written: as a
@@ -20,7 +21,7 @@ type condition struct {
 	accepts    [3]bool // when the value is below, at and above the literal
 	text       string
 	number     float64
-	moment     cell.Moment
+	moment     timestamp.Timestamp
 	isNumber   bool
 	isMoment   bool
 }
@@ -49,10 +50,10 @@ func parseCondition(expression string) (condition, error) {
 	c.text = cell.String([]byte(literal))
 	number, err := cell.PointOnly.Number([]byte(literal))
 	if c.number, c.isNumber = number, err == nil; !c.isNumber {
-		c.moment, c.isMoment = cell.ParseMoment([]byte(literal))
+		c.moment, c.isMoment = timestamp.Parse([]byte(literal))
 	}
 	switch {
-	case c.isMoment && c.moment.NeedsOrder() && c.moment.Order() == cell.UnknownOrder:
+	case c.isMoment && c.moment.NeedsOrder() && c.moment.Order() == timestamp.UnknownOrder:
 		if c.isMoment = false; c.isOrdered() {
 			return c, fmt.Errorf("--where %q: write the date with its year first, such as 2024-01-31", expression)
 		}
@@ -184,12 +185,12 @@ func (r *Reader) warnOfNearMisses(s *sheet) {
 
 // keepsRecord applies --where to a file without columns, whose keys are those
 // of the metadata, and "id".
-func (r *Reader) keepsRecord(record store.Record) (keep bool, err error) {
+func (r *Reader) keepsRecord(rec record.Record) (keep bool, err error) {
 	for i := range r.conditions {
 		c := &r.conditions[i]
-		value, ok := record.Meta[c.key]
+		value, ok := rec.Meta[c.key]
 		if !ok && c.key == "id" {
-			value, ok = store.String(record.ID), true
+			value, ok = record.String(rec.ID), true
 		}
 		switch text := []byte(value.String()); {
 		case !ok:

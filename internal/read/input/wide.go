@@ -11,7 +11,7 @@ import (
 	"github.com/lcotdb/lcotdb/internal/read/table"
 	"github.com/lcotdb/lcotdb/internal/read/table/cell"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // A wideTable has one histogram a row.
@@ -158,22 +158,22 @@ func (t *wideTable) readRow() error {
 	if keep, err := t.keeps(cells); !keep {
 		return err
 	}
-	var record store.Record
-	if record.ID, err = t.readID(cells); err != nil {
+	var rec record.Record
+	if rec.ID, err = t.readID(cells); err != nil {
 		return err
 	}
-	if record.Meta, err = t.readMeta(cells); err != nil {
+	if rec.Meta, err = t.readMeta(cells); err != nil {
 		return err
 	}
 	if err := t.readWeights(cells); err != nil {
 		return err
 	}
 	if t.bins.isPlaced {
-		record.Measure, err = t.reader.histogramFrom(t.reader.circle.unit.Direction(t.bins.firstEdge), t.weights)
+		rec.Measure, err = t.reader.histogramFrom(t.reader.circle.unit.Direction(t.bins.firstEdge), t.weights)
 	} else {
-		record.Measure, err = t.reader.histogram(t.weights)
+		rec.Measure, err = t.reader.histogram(t.weights)
 	}
-	return t.reader.offer(t.Line(), record, err)
+	return t.reader.offer(t.Line(), rec, err)
 }
 
 func (t *wideTable) readID(cells [][]byte) (string, error) {
@@ -193,7 +193,7 @@ func (t *wideTable) readID(cells [][]byte) (string, error) {
 	return strings.Join(parts, "/"), nil
 }
 
-func (t *wideTable) readMeta(cells [][]byte) (meta store.Meta, err error) {
+func (t *wideTable) readMeta(cells [][]byte) (meta record.Meta, err error) {
 	fields := t.meta
 	if t.keepsIDParts() {
 		fields = t.id

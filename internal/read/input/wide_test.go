@@ -6,7 +6,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 func TestWideLabels(t *testing.T) {
@@ -86,8 +86,8 @@ func TestWideColumns(t *testing.T) {
 		{name: "commented out", content: "id,b0,b1\n# a,1,2\nb,3,4\n# the end\n", want: "b [3 4]", skipped: "1 commented out"},
 		{name: "where", content: "id,year,b0,b1\na,1,1,2\nb,2,3,4\n", opts: Options{Where: list("year>1")}, want: "b [3 4]"},
 		{name: "total row", content: "id,bin_0,bin_1\na,1,2\nTotal,1,2\n", want: "a [1 2]", warning: "summary"},
-		{name: "reversed cells", content: "1,2,3,4,5,6,7,9\n", opts: Options{ReverseBins: true, Settings: store.Settings{Config: lcot.Config{Cells: 2}}}, want: "f:0 [1 4 3 2 5 9 7 6]"},
-		{name: "cells", content: "5,1,2\n", opts: Options{Settings: store.Settings{Config: lcot.Config{Cells: 2}}}, refusal: "3 bins do not divide into 2 cells"},
+		{name: "reversed cells", content: "1,2,3,4,5,6,7,9\n", opts: Options{ReverseBins: true, Settings: record.Settings{Config: lcot.Config{Cells: 2}}}, want: "f:0 [1 4 3 2 5 9 7 6]"},
+		{name: "cells", content: "5,1,2\n", opts: Options{Settings: record.Settings{Config: lcot.Config{Cells: 2}}}, refusal: "3 bins do not divide into 2 cells"},
 		{name: "one column", content: "10\n20\n", refusal: "--angle 1"},
 	})
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // Angle returns an angle for a caption, to about a tenth of a degree.
@@ -72,7 +72,7 @@ func appendFixed(dst []byte, f float64, decimals int) []byte {
 }
 
 // appendPairs writes metadata for a table, as key=value in the order of the keys.
-func appendPairs(dst []byte, meta store.Meta) []byte {
+func appendPairs(dst []byte, meta record.Meta) []byte {
 	keys := make([]string, 0, 16)
 	for key := range meta {
 		keys = append(keys, key)

@@ -9,7 +9,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // A Writer writes rows, a cell at a time and without allocating. A row ends
@@ -91,8 +91,8 @@ func (w *Writer) NoNumber() {
 }
 
 // Value writes a string, a number or a boolean, in full.
-func (w *Writer) Value(v store.Value) {
-	if v.Kind() == store.KindString || w.format == Table {
+func (w *Writer) Value(v record.Value) {
+	if v.Kind() == record.KindString || w.format == Table {
 		w.Text(v.String())
 		return
 	}
@@ -101,7 +101,7 @@ func (w *Writer) Value(v store.Value) {
 
 // Meta writes metadata: key=value pairs in a table, and otherwise a JSON
 // object, so that a CSV has the same columns whatever its rows hold.
-func (w *Writer) Meta(meta store.Meta) {
+func (w *Writer) Meta(meta record.Meta) {
 	cell := w.beginCell()
 	start := len(cell)
 	switch {

@@ -16,7 +16,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/testkit/seeded"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 func written(t rapid.TB, format Format, columns []string, fill func(*Writer)) string {
@@ -39,7 +39,7 @@ func TestFormats(t *testing.T) {
 			w.Int(7)
 			w.Text(`a,"b"`)
 			w.Angle(lcot.Turn/16, lcot.Degrees)
-			w.Meta(store.Meta{"ok": store.Bool(true), "k": store.Float(1.5)})
+			w.Meta(record.Meta{"ok": record.Bool(true), "k": record.Float(1.5)})
 			w.NoNumber()
 			w.Text("=1")
 			w.Angle(-lcot.Turn/4, lcot.Degrees)
@@ -83,7 +83,7 @@ func TestStandardParsersReadRowsBack(t *testing.T) {
 		// encoding/csv drops a carriage return before a line feed.
 		anyText := rapid.String().Filter(func(s string) bool { return !strings.Contains(s, "\r\n") })
 		text, x := anyText.Draw(t, "text"), rapid.Float64Range(-math.MaxFloat64, math.MaxFloat64).Draw(t, "x")
-		meta := store.Meta{anyText.Draw(t, "key"): store.String(text)}
+		meta := record.Meta{anyText.Draw(t, "key"): record.String(text)}
 		fill := func(w *Writer) {
 			w.Text(text)
 			w.Float(x)
@@ -93,7 +93,7 @@ func TestStandardParsersReadRowsBack(t *testing.T) {
 		var row struct {
 			Text string
 			X    float64
-			Meta store.Meta
+			Meta record.Meta
 		}
 		err := json.Unmarshal([]byte(written(t, JSON, columns, fill)), &row)
 		if err != nil || row.Text != text || row.X != x || !maps.Equal(row.Meta, meta) {
@@ -129,7 +129,7 @@ func TestAppendFixed(t *testing.T) {
 }
 
 func TestRowsDoNotAllocate(t *testing.T) {
-	meta := store.Meta{"site": store.String("north"), "year": store.Int(2013)}
+	meta := record.Meta{"site": record.String("north"), "year": record.Int(2013)}
 	for _, format := range []Format{Table, JSON, CSV} {
 		w := NewWriter(io.Discard, format, "id", "rank", "distance", "meta")
 		allocations := testing.AllocsPerRun(1000, func() {

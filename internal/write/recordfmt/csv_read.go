@@ -9,7 +9,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
 	"github.com/lcotdb/lcotdb/internal/read/table/cell"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // SniffCSV reports whether the first line is a header that WriteCSV could have
@@ -94,7 +94,7 @@ func (r *CSVReader) read(name string, text []byte) (err error) {
 		f.Weights, err = r.list(text, &r.lists[2])
 	case strings.HasPrefix(name, metaPrefix):
 		if f.Meta == nil {
-			f.Meta = store.Meta{}
+			f.Meta = record.Meta{}
 		}
 		f.Meta[name[len(metaPrefix):]] = r.metaValue(text)
 	default:
@@ -123,12 +123,12 @@ func (r *CSVReader) list(text []byte, room *[]float64) ([]float64, error) {
 	return numbers, nil
 }
 
-func (r *CSVReader) metaValue(text []byte) store.Value {
+func (r *CSVReader) metaValue(text []byte) record.Value {
 	plain, guarded := unguard(string(text))
 	if !guarded {
 		if value, ok := Literal(text, r.rows.Notation); ok {
 			return value
 		}
 	}
-	return store.String(plain)
+	return record.String(plain)
 }

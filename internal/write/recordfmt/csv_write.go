@@ -11,7 +11,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
 	"github.com/lcotdb/lcotdb/internal/read/table/cell"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // The names of columns that differ from the JSON keys.
@@ -35,7 +35,7 @@ type csvShape struct {
 // WriteCSV writes the records as a table with a header. Histograms of one size
 // get a column for each bin; other lists have spaces between their numbers. It
 // ranges over the records twice, first to learn the columns.
-func WriteCSV(w io.Writer, records iter.Seq2[store.Record, error], f Format) error {
+func WriteCSV(w io.Writer, records iter.Seq2[record.Record, error], f Format) error {
 	shape, err := f.shapeOf(records)
 	if err != nil {
 		return err
@@ -46,14 +46,14 @@ func WriteCSV(w io.Writer, records iter.Seq2[store.Record, error], f Format) err
 		return err
 	}
 	var fields Fields
-	for record, err := range records {
+	for rec, err := range records {
 		if err != nil {
 			return err
 		}
-		f.spell(&fields, record)
+		f.spell(&fields, rec)
 		line = shape.appendRow(line[:0], &fields)
 		if f.WithMean {
-			direction, resultant := f.mean(record.Measure)
+			direction, resultant := f.mean(rec.Measure)
 			line = appendFloats(append(line, ','), []float64{direction, resultant}, ',')
 		}
 		line = append(line, '\n')
@@ -64,14 +64,14 @@ func WriteCSV(w io.Writer, records iter.Seq2[store.Record, error], f Format) err
 	return out.Flush()
 }
 
-func (f Format) shapeOf(records iter.Seq2[store.Record, error]) (shape csvShape, err error) {
+func (f Format) shapeOf(records iter.Seq2[record.Record, error]) (shape csvShape, err error) {
 	var fields Fields
 	keys := map[string]bool{}
-	for record, err := range records {
+	for rec, err := range records {
 		if err != nil {
 			return shape, err
 		}
-		f.spell(&fields, record)
+		f.spell(&fields, rec)
 		switch bins := len(fields.Bins); {
 		case bins == 0:
 			shape.atoms = true
@@ -81,7 +81,7 @@ func (f Format) shapeOf(records iter.Seq2[store.Record, error]) (shape csvShape,
 			shape.bins = -1
 		}
 		shape.edge = shape.edge || fields.HasFirstEdge
-		for key := range record.Meta {
+		for key := range rec.Meta {
 			keys[key] = true
 		}
 	}
@@ -156,9 +156,9 @@ func (s csvShape) appendRow(dst []byte, f *Fields) []byte {
 }
 
 // metaCell also guards the strings that would come back as another type, or as no value.
-func metaCell(value store.Value) string {
+func metaCell(value record.Value) string {
 	text := value.String()
-	if value.Kind() != store.KindString {
+	if value.Kind() != record.KindString {
 		return text
 	}
 	if _, isLiteral := Literal([]byte(text), cell.PointOnly); isLiteral || text == "" {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/read/table/cell"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // Limits that stop a line from filling memory before its record can be judged.
@@ -161,7 +161,7 @@ func (p *parser) field(key string) (err error) {
 	case "weights":
 		f.Weights, err = p.list(key, &p.lists[2])
 	case "meta":
-		f.Meta = store.Meta{}
+		f.Meta = record.Meta{}
 		err = p.object(p.metaField)
 	case "id":
 		f.ID, err = p.id()
@@ -221,7 +221,7 @@ func (p *parser) metaField(key string) error {
 	if err != nil {
 		return err
 	}
-	value, ok := store.String(string(text)), true
+	value, ok := record.String(string(text)), true
 	if !isString {
 		value, ok = Literal(text, cell.PointOnly)
 	}
@@ -257,9 +257,9 @@ func (p *parser) skipUnknown(key string) error {
 }
 
 // Literal reads a boolean or a number, and keeps every digit of an integer.
-func Literal(text []byte, notation cell.Notation) (value store.Value, ok bool) {
+func Literal(text []byte, notation cell.Notation) (value record.Value, ok bool) {
 	if isTrue := bytes.EqualFold(text, []byte("true")); isTrue || bytes.EqualFold(text, []byte("false")) {
-		return store.Bool(isTrue), true
+		return record.Bool(isTrue), true
 	}
 	x, err := notation.Number(text)
 	if err != nil {
@@ -267,10 +267,10 @@ func Literal(text []byte, notation cell.Notation) (value store.Value, ok bool) {
 	}
 	if x >= 1<<53 || x <= -1<<53 {
 		if whole, err := strconv.ParseInt(string(text), 10, 64); err == nil {
-			return store.Int(whole), true
+			return record.Int(whole), true
 		}
 	}
-	return store.Float(x), true
+	return record.Float(x), true
 }
 
 // setDetail reads one of the single values that go with a measure.

@@ -9,22 +9,22 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // WriteJSON writes the records as JSON Lines.
-func WriteJSON(w io.Writer, records iter.Seq2[store.Record, error], f Format) error {
+func WriteJSON(w io.Writer, records iter.Seq2[record.Record, error], f Format) error {
 	out := bufio.NewWriterSize(w, 64<<10)
 	var fields Fields
 	var line []byte
-	for record, err := range records {
+	for rec, err := range records {
 		if err != nil {
 			return err
 		}
-		f.spell(&fields, record)
+		f.spell(&fields, rec)
 		line = fields.appendJSON(line[:0])
 		if f.WithMean {
-			direction, resultant := f.mean(record.Measure)
+			direction, resultant := f.mean(rec.Measure)
 			line = AppendFloat(append(line, `,"mean":`...), direction)
 			line = AppendFloat(append(line, `,"resultant":`...), resultant)
 		}
@@ -64,7 +64,7 @@ func (f *Fields) appendJSON(dst []byte) []byte {
 }
 
 // AppendMeta appends metadata as a JSON object with sorted keys.
-func AppendMeta(dst []byte, meta store.Meta) []byte {
+func AppendMeta(dst []byte, meta record.Meta) []byte {
 	keys := make([]string, 0, 16)
 	for key := range meta {
 		keys = append(keys, key)
@@ -81,8 +81,8 @@ func AppendMeta(dst []byte, meta store.Meta) []byte {
 }
 
 // appendJSONValue appends a metadata value as JSON.
-func appendJSONValue(dst []byte, value store.Value) []byte {
-	if value.Kind() == store.KindString {
+func appendJSONValue(dst []byte, value record.Value) []byte {
+	if value.Kind() == record.KindString {
 		return AppendJSONString(dst, value.String())
 	}
 	if whole, ok := value.Int(); ok {

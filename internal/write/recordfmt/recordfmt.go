@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // Format says how to write records.
@@ -25,7 +25,7 @@ type Fields struct {
 	Bins    []float64
 	Angles  []float64
 	Weights []float64
-	Meta    store.Meta
+	Meta    record.Meta
 
 	FirstEdge    float64
 	HasFirstEdge bool
@@ -37,10 +37,10 @@ type Fields struct {
 }
 
 // Each returns the records as a sequence that can be ranged over many times.
-func Each(records ...store.Record) iter.Seq2[store.Record, error] {
-	return func(yield func(store.Record, error) bool) {
-		for _, record := range records {
-			if !yield(record, nil) {
+func Each(records ...record.Record) iter.Seq2[record.Record, error] {
+	return func(yield func(record.Record, error) bool) {
+		for _, rec := range records {
+			if !yield(rec, nil) {
 				return
 			}
 		}
@@ -48,10 +48,10 @@ func Each(records ...store.Record) iter.Seq2[store.Record, error] {
 }
 
 // spell sets fields to a record's, and reuses their slices.
-func (f Format) spell(fields *Fields, record store.Record) {
-	m, config := record.Measure, f.Space.Config()
+func (f Format) spell(fields *Fields, rec record.Record) {
+	m, config := rec.Measure, f.Space.Config()
 	*fields = Fields{
-		ID: record.ID, Meta: record.Meta, Axial: config.Axial,
+		ID: rec.ID, Meta: rec.Meta, Axial: config.Axial,
 		Bins: fields.Bins[:0], Angles: fields.Angles[:0], Weights: fields.Weights[:0],
 	}
 	if f.Unit != lcot.Degrees {

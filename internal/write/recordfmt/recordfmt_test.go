@@ -10,7 +10,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/store"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // That records come back as they were written is tested in package input.
@@ -21,20 +21,20 @@ func TestWrite(t *testing.T) {
 	if err := errors.Join(spaceErr, roseErr, atomsErr); err != nil {
 		t.Fatal(err)
 	}
-	a := store.Record{ID: "007", Measure: rose, Meta: store.Meta{"year": store.Int(2013), "code": store.String("12")}}
-	b := store.Record{ID: "=1+1\u202e", Measure: atoms}
+	a := record.Record{ID: "007", Measure: rose, Meta: record.Meta{"year": record.Int(2013), "code": record.String("12")}}
+	b := record.Record{ID: "=1+1\u202e", Measure: atoms}
 	for _, c := range []struct {
-		records   []store.Record
+		records   []record.Record
 		json, csv string
 	}{
 		{nil, "", "id,bins\n"},
 		{
-			[]store.Record{a},
+			[]record.Record{a},
 			`{"id":"007","bins":[3,0.5],"first_edge":270,"meta":{"code":"12","year":2013}}` + "\n",
 			"id,bin_0,bin_1,first_edge,meta.code,meta.year\n'007,3,0.5,270,'12,2013\n",
 		},
 		{
-			[]store.Record{b},
+			[]record.Record{b},
 			`{"id":"=1+1\u202e","angles":[10,350],"weights":[1,1]}` + "\n",
 			"id,angles,weights\n'=1+1\u202e,10 350,1 1\n",
 		},

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"golang.org/x/text/width"
+
+	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 )
 
 // An Angle is a place on the circle as a cell gave it.
@@ -32,7 +34,7 @@ func (n Notation) Angle(text []byte) (Angle, error) {
 	if degrees, ok := compassPoints[string(text)]; ok {
 		return Angle{Value: degrees, Circle: 360}, nil
 	}
-	moment, isMoment := ParseMoment(text)
+	moment, isMoment := timestamp.Parse(text)
 	if isMoment && moment.HasTime {
 		return Angle{Value: moment.Seconds / 3600, Circle: 24, Zone: moment.Zone}, nil
 	}

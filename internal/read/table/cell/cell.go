@@ -10,6 +10,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 )
 
 // Kind is what a cell looks like.
@@ -42,7 +44,7 @@ func KindOf(text []byte) Kind {
 	if _, err := PointLikely.Number(text); err == nil && !bytes.ContainsRune(text, ' ') {
 		return Numeric
 	}
-	if _, ok := ParseMoment(text); ok {
+	if _, ok := timestamp.Parse(text); ok {
 		return Temporal
 	}
 	if _, ok := bearing(string(text)); ok {

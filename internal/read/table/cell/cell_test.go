@@ -2,11 +2,12 @@ package cell
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 )
 
 func TestNumber(t *testing.T) {
@@ -63,24 +64,6 @@ func TestAngle(t *testing.T) {
 	}
 }
 
-func TestDates(t *testing.T) {
-	for text, want := range map[string]string{
-		"2024-02-29": "2024-2-29", "2024.1.5": "2024-1-5", "20240131": "2024-1-31", "2024-03": "2024-3-0", "31.01.24": "2024-1-31", "1/31/99": "1999-1-31",
-		"5-Sep-24": "2024-9-5", "March 4, 2024": "2024-3-4", "2024-01-31 24:00": "2024-1-31", "05/05/2024": "2024-5-5", "01/02/2024": "unsettled",
-		"2023-02-29": "", "13/13/2024": "", "0-30": "", "1 2 10": "", "2024-01-00": "", "45306": "", "1.2.3": "",
-	} {
-		got := ""
-		if moment, ok := ParseMoment([]byte(text)); ok && moment.NeedsOrder() && moment.Order() == UnknownOrder {
-			got = "unsettled"
-		} else if year, month, day, _ := moment.Date(moment.Order()); ok {
-			got = fmt.Sprintf("%d-%d-%d", year, month, day)
-		}
-		if got != want {
-			t.Errorf("%q: got %q, want %q", text, got, want)
-		}
-	}
-}
-
 func FuzzCell(f *testing.F) {
 	for _, seed := range []string{"-12.5", "1.234,5", "0.1234567890123", "12°30'", "N45E", "2024-01-31T08:30:00+01:00", "Jan 3, 24 1:00 pm", "20240131"} {
 		f.Add([]byte(seed))
@@ -96,7 +79,7 @@ func FuzzCell(f *testing.F) {
 				t.Errorf("got %v", angle)
 			}
 		}
-		if moment, ok := ParseMoment(text); ok && (moment.Seconds > 24*3600 || !KindOf(text).IsValue()) {
+		if moment, ok := timestamp.Parse(text); ok && (moment.Seconds > 24*3600 || !KindOf(text).IsValue()) {
 			t.Errorf("got %+v, of kind %d", moment, KindOf(text))
 		}
 	})

@@ -1,6 +1,10 @@
-package store
+// Package record defines what a database holds: a [Record], its metadata, and
+// the [Settings] that all its records share. Package lcotdb offers the same
+// types under the same names, so a program seldom imports this one.
+package record
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"unicode/utf8"
@@ -8,10 +12,14 @@ import (
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
+// The limits of a record. A number or a boolean in its metadata counts as 8 bytes.
 const (
-	maxIDBytes   = 1024
-	maxMetaBytes = 64 << 10
+	MaxIDBytes   = 1024
+	MaxMetaBytes = 64 << 10
 )
+
+// ErrBadRecord means that an ID or metadata is empty, too large or not UTF-8.
+var ErrBadRecord = errors.New("bad record")
 
 // A Record is a measure under a name. A database copies the records that it is
 // given, and those that it returns belong to the caller.
@@ -27,7 +35,7 @@ func (r Record) Validate() error {
 	switch {
 	case r.ID == "":
 		return fmt.Errorf("%w: the ID is empty; give every record a name", ErrBadRecord)
-	case len(r.ID) > maxIDBytes:
+	case len(r.ID) > MaxIDBytes:
 		return fmt.Errorf("%w: the ID %.20q... has %d bytes, and the limit is 1,024; shorten it", ErrBadRecord, r.ID, len(r.ID))
 	case !utf8.ValidString(r.ID):
 		return fmt.Errorf("%w: the ID %q is not UTF-8; convert it, or write it in hex", ErrBadRecord, r.ID)
@@ -42,7 +50,7 @@ func (r Record) Validate() error {
 			size += 8
 		}
 	}
-	if size > maxMetaBytes {
+	if size > MaxMetaBytes {
 		return fmt.Errorf("%w: the metadata of %q has %d bytes, and the limit is 64 KiB; keep large values elsewhere", ErrBadRecord, r.ID, size)
 	}
 	return nil
@@ -59,18 +67,4 @@ func fieldProblem(key string, value Value) string {
 		return "is not a finite number; leave it out"
 	}
 	return ""
-}
-
-// Settings are fixed when a database is created, and kept in its file.
-type Settings struct {
-	// Config says how measures are embedded.
-	lcot.Config
-
-	// Unit is how people write this database's angles; degrees by default.
-	// The library only remembers it: an lcot.Angle needs no unit.
-	Unit lcot.Unit
-
-	// Feature names the recipe that made the measures, such as an imagehist
-	// feature, so that queries can be made the same way. It is optional.
-	Feature string
 }

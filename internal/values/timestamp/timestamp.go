@@ -1,7 +1,9 @@
-package cell
+// Package timestamp reads dates and times of day as people write them.
+package timestamp
 
 import (
 	"bytes"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -18,8 +20,8 @@ const (
 	YearFirst
 )
 
-// A Moment is a date, a time of day or both, as written: no zone is applied.
-type Moment struct {
+// A Timestamp is a date, a time of day or both, as written: no zone is applied.
+type Timestamp struct {
 	HasDate, HasTime bool
 	Seconds          float64 // since midnight, up to 24:00
 	Zone             int     // minutes east of UTC
@@ -30,70 +32,70 @@ type Moment struct {
 }
 
 // Order returns the order that the date shows by itself, as 31/01/2024 does.
-func (m Moment) Order() DateOrder {
+func (t Timestamp) Order() DateOrder {
 	switch {
-	case m.order != UnknownOrder || !m.HasDate:
-		return m.order
-	case m.fields[0] > 31:
+	case t.order != UnknownOrder || !t.HasDate:
+		return t.order
+	case t.fields[0] > 31:
 		return YearFirst
-	case m.fields[0] > 12:
+	case t.fields[0] > 12:
 		return DayFirst
-	case m.fields[1] > 12:
+	case t.fields[1] > 12:
 		return MonthFirst
 	}
 	return UnknownOrder
 }
 
 // NeedsOrder reports whether the date's day and month depend on a DateOrder.
-func (m Moment) NeedsOrder() bool {
-	return m.HasDate && m.order == UnknownOrder && m.fields[0] != m.fields[1]
+func (t Timestamp) NeedsOrder() bool {
+	return t.HasDate && t.order == UnknownOrder && t.fields[0] != t.fields[1]
 }
 
 // Date returns the date, and whether the calendar has it. The order applies to
 // dates of three numbers that do not start with a four-digit year. The day of
 // a date such as 2024-01 is 0.
-func (m Moment) Date(order DateOrder) (year, month, day int, ok bool) {
-	if m.order != UnknownOrder {
-		order = m.order
+func (t Timestamp) Date(order DateOrder) (year, month, day int, ok bool) {
+	if t.order != UnknownOrder {
+		order = t.order
 	}
 	switch order {
 	case YearFirst:
-		year, month, day = m.fields[0], m.fields[1], m.fields[2]
+		year, month, day = t.fields[0], t.fields[1], t.fields[2]
 	case MonthFirst:
-		month, day, year = m.fields[0], m.fields[1], m.fields[2]
+		month, day, year = t.fields[0], t.fields[1], t.fields[2]
 	default:
-		day, month, year = m.fields[0], m.fields[1], m.fields[2]
+		day, month, year = t.fields[0], t.fields[1], t.fields[2]
 	}
-	if m.short {
+	if t.short {
 		year += 1900
 		if year < 1969 { // the pivot of POSIX
 			year += 100
 		}
 	}
-	ok = m.HasDate && month >= 1 && month <= 12 &&
+	ok = t.HasDate && month >= 1 && month <= 12 &&
 		(day <= 28 || day <= time.Date(year, time.Month(month+1), 0, 0, 0, 0, 0, time.UTC).Day())
 	return year, month, day, ok
 }
 
-// ParseMoment reads a date (2024-01-31, 20240131, 31.01.2024, Jan 31 2024), a
+// Parse reads a date (2024-01-31, 20240131, 31.01.2024, Jan 31 2024), a
 // clock time (8:30, 24:00, 8:30:15.5 PM, 8h30) or a timestamp made of both.
-func ParseMoment(text []byte) (m Moment, ok bool) {
+func Parse(text []byte) (t Timestamp, ok bool) {
 	if len(text) < 3 || len(text) > 64 {
-		return m, false
+		return t, false
 	}
 	text = bytes.TrimPrefix(text, []byte("0 days ")) // as pandas writes the time since midnight
 	colon := bytes.IndexByte(text, ':')
 	if colon < 0 {
-		ok = m.readCompact(text) || m.readBareClock(text) || m.readDate(text)
-		return m, ok
+		ok = t.readCompact(text) || t.readBareClock(text) || t.readDate(text)
+		return t, ok
 	}
 	start := colon
 	for start > 0 && isDigit(text[start-1]) {
 		start--
 	}
 	date := bytes.TrimRight(text[:start], " ,Tt_")
-	ok = (start == 0 || m.readCompact(date) || m.readDate(date)) && !m.HasTime && m.readClock(text[start:])
-	return m, ok
+	ok = (start == 0 || t.readCompact(date) || t.readDate(date)) && !t.HasTime && t.readClock(text[start:])
+	return t, ok
 }
 
 // leadingInt reads up to limit digits.
@@ -105,7 +107,7 @@ func leadingInt(text []byte, limit int) (value, digits int) {
 	return value, digits
 }
 
-func (m *Moment) readClock(text []byte) bool {
+func (t *Timestamp) readClock(text []byte) bool {
 	hour, digits := leadingInt(text, 2)
 	if digits == 0 || text[digits] != ':' {
 		return false
@@ -119,7 +121,7 @@ func (m *Moment) readClock(text []byte) bool {
 	if !ok {
 		return false
 	}
-	text = Trim(text)
+	text = bytes.TrimSpace(text)
 	if len(text) >= 2 && (text[0]|0x20 == 'a' || text[0]|0x20 == 'p') {
 		rest, found := cutMeridiem(text[1:])
 		if found {
@@ -129,29 +131,29 @@ func (m *Moment) readClock(text []byte) bool {
 			if hour %= 12; text[0]|0x20 == 'p' {
 				hour += 12
 			}
-			text = Trim(rest)
+			text = bytes.TrimSpace(rest)
 		}
 	}
-	m.HasTime, m.Seconds = true, float64(hour*3600+minute*60)+second
-	return m.Seconds <= 24*3600 && m.readZone(text)
+	t.HasTime, t.Seconds = true, float64(hour*3600+minute*60)+second
+	return t.Seconds <= 24*3600 && t.readZone(text)
 }
 
 // readBareClock reads a time without a colon: 8h30, or 6 PM.
-func (m *Moment) readBareClock(text []byte) bool {
+func (t *Timestamp) readBareClock(text []byte) bool {
 	_, digits := leadingInt(text, 2)
-	rest := Trim(text[digits:])
+	rest := bytes.TrimSpace(text[digits:])
 	if digits == 0 || len(rest) < 2 {
 		return false
 	}
-	var clock Moment
+	var clock Timestamp
 	_, isMeridiem := cutMeridiem(rest[1:])
 	switch mark := rest[0] | 0x20; {
-	case mark == 'h' && clock.readClock(slices.Concat(text[:digits], []byte(":"), Trim(rest[1:]))):
+	case mark == 'h' && clock.readClock(slices.Concat(text[:digits], []byte(":"), bytes.TrimSpace(rest[1:]))):
 	case (mark == 'a' || mark == 'p') && isMeridiem && clock.readClock(slices.Concat(text[:digits], []byte(":00"), rest)):
 	default:
 		return false
 	}
-	*m = clock
+	*t = clock
 	return true
 }
 
@@ -163,7 +165,7 @@ func readSeconds(text []byte) (seconds float64, rest []byte, ok bool) {
 	seconds, rest = float64(whole), text[1+digits:]
 	if len(rest) > 1 && (rest[0] == '.' || rest[0] == ',') {
 		fraction, places := leadingInt(rest[1:], 9)
-		seconds, rest = seconds+float64(fraction)/powersOfTen[places], rest[1+places:]
+		seconds, rest = seconds+float64(fraction)/math.Pow10(places), rest[1+places:]
 	}
 	return seconds, rest, digits == 2 && whole <= 60
 }
@@ -178,7 +180,7 @@ func cutMeridiem(text []byte) (rest []byte, found bool) {
 }
 
 // readZone reads Z, an offset, a zone's abbreviation or nothing.
-func (m *Moment) readZone(text []byte) bool {
+func (t *Timestamp) readZone(text []byte) bool {
 	name := 0
 	for name < len(text) && text[name] >= 'A' && text[name] <= 'Z' {
 		name++
@@ -190,16 +192,16 @@ func (m *Moment) readZone(text []byte) bool {
 	hours, digits := leadingInt(text[1:], 2)
 	rest := bytes.TrimPrefix(text[1+digits:], []byte(":"))
 	minutes, places := leadingInt(rest, 2)
-	if m.Zone = hours*60 + minutes; text[0] == '-' {
-		m.Zone = -m.Zone
+	if t.Zone = hours*60 + minutes; text[0] == '-' {
+		t.Zone = -t.Zone
 	}
 	// Without a date, 08:00-09:00 is a range and not a time in a zone.
-	isRange := text[0] == '-' && name == 0 && !m.HasDate
+	isRange := text[0] == '-' && name == 0 && !t.HasDate
 	return (text[0] == '+' || text[0] == '-') && digits > 0 && places == len(rest) && hours <= 14 && !isRange
 }
 
 // readCompact reads YYYYMMDD, perhaps followed by [T]hh[mm[ss]][Z].
-func (m *Moment) readCompact(text []byte) bool {
+func (t *Timestamp) readCompact(text []byte) bool {
 	date, digits := leadingInt(text, 8)
 	year, month, day := date/10000, date/100%100, date%100
 	if digits != 8 || year < 1600 || year > 2400 || month < 1 || month > 12 || day < 1 || day > 31 {
@@ -210,18 +212,18 @@ func (m *Moment) readCompact(text []byte) bool {
 		if digits != len(clock) || digits%2 != 0 {
 			return false
 		}
-		value *= int(powersOfTen[6-digits])
+		value *= int(math.Pow10(6 - digits))
 		hour, minute, second := value/10000, value/100%100, value%100
 		if value > 240000 || minute > 59 || second > 60 {
 			return false
 		}
-		m.HasTime, m.Seconds = true, float64(hour*3600+minute*60+second)
+		t.HasTime, t.Seconds = true, float64(hour*3600+minute*60+second)
 	}
-	m.HasDate, m.fields, m.order = true, [3]int{year, month, day}, YearFirst
+	t.HasDate, t.fields, t.order = true, [3]int{year, month, day}, YearFirst
 	return true
 }
 
-func (m *Moment) readDate(text []byte) bool {
+func (t *Timestamp) readDate(text []byte) bool {
 	var digits [3]int
 	count, monthAt, spaced := 0, -1, bytes.ContainsAny(text, " ,")
 	for len(text) > 0 {
@@ -250,29 +252,29 @@ func (m *Moment) readDate(text []byte) bool {
 		if count == 3 {
 			return false
 		}
-		m.fields[count], digits[count], text = value, n, text[n:]
+		t.fields[count], digits[count], text = value, n, text[n:]
 		count++
 	}
 	// Without a month's name, "1 2 10" and "1,2,10" are three numbers.
-	return (monthAt >= 0 || !spaced) && m.settleOrder(digits, count, monthAt)
+	return (monthAt >= 0 || !spaced) && t.settleOrder(digits, count, monthAt)
 }
 
-func (m *Moment) settleOrder(digits [3]int, count, monthAt int) bool {
+func (t *Timestamp) settleOrder(digits [3]int, count, monthAt int) bool {
 	yearLeads := digits[0] == 4 && monthAt != 0
 	switch {
-	case m.fields[0] == 0 && monthAt == 1:
+	case t.fields[0] == 0 && monthAt == 1:
 		return false
 	case yearLeads && (count == 3 || count == 2 && (digits[1] == 2 || monthAt == 1)) && monthAt < 2:
-		m.order = YearFirst
+		t.order = YearFirst
 	case count != 3 || monthAt == 2 || digits[2] == 1:
 		return false
 	case monthAt == 0:
-		m.order = MonthFirst
+		t.order = MonthFirst
 	case monthAt == 1:
-		m.order = DayFirst
+		t.order = DayFirst
 	}
-	m.HasDate, m.short = true, !yearLeads && digits[2] == 2
-	_, _, _, ok := m.Date(m.Order())
+	t.HasDate, t.short = true, !yearLeads && digits[2] == 2
+	_, _, _, ok := t.Date(t.Order())
 	return ok
 }
 
@@ -299,3 +301,7 @@ func Weekday(name string) (int, bool) {
 func abbreviates(short, full string) bool {
 	return len(short) >= 3 && len(short) <= len(full) && strings.EqualFold(short, full[:len(short)])
 }
+
+func isDigit(c byte) bool { return c-'0' <= 9 }
+
+func isLetter(c byte) bool { return (c|0x20)-'a' <= 'z'-'a' }
