@@ -13,7 +13,7 @@ import (
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/internal/read/input"
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/lcot"
@@ -76,7 +76,7 @@ func (f *inputFlags) resolve(settings lcotdb.Settings) (o input.Options, err err
 		o.Format = f.format
 	}
 	o.DateOrder = map[string]timestamp.DateOrder{"dmy": timestamp.DayFirst, "mdy": timestamp.MonthFirst, "ymd": timestamp.YearFirst}[f.dateOrder]
-	o.Table.Notation = map[string]cell.Notation{"point": cell.PointOnly, "comma": cell.CommaOnly}[f.decimal]
+	o.Table.Notation = map[string]scalar.Notation{"point": scalar.PointOnly, "comma": scalar.CommaOnly}[f.decimal]
 	if o.Table.SkipLines < 0 {
 		return o, usagef("--skip must be zero or more, not %d", o.Table.SkipLines)
 	}

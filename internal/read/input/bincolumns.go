@@ -8,14 +8,14 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 const chooseForm = "for one observation a row, name the column of angles with --angle; for one histogram a row, name the bins with --bin-columns FIRST..LAST; if the line is no header, add --header none"
 
 // neverBin matches the folded names of what else a table holds: a summary, a
 // date, a place, or the parts of an observation.
-var neverBin = cell.Pattern(`total|sum|mean|calm|year|month|date|time|hour|dir|angle|azim|bearing|strike|θ|theta|speed|spd|weight|count|freq|height|elev|^(lat|lon)|id$|^(day|n|w[sd]?|x|y|)$`)
+var neverBin = scalar.Pattern(`total|sum|mean|calm|year|month|date|time|hour|dir|angle|azim|bearing|strike|θ|theta|speed|spd|weight|count|freq|height|elev|^(lat|lon)|id$|^(day|n|w[sd]?|x|y|)$`)
 
 // chooseBins finds a wide table's bins. It takes a column for one when the user
 // says so, when its name labels a bin, when there are no names at all, or, with
@@ -37,9 +37,9 @@ func (r *Reader) chooseBins(s *sheet) (binLayout, error) {
 		return r.unnamedBins(s, free)
 	}
 	families := labelFamilies(s.Names, free)
-	numeric := slices.DeleteFunc(slices.Clone(free), func(index int) bool { return s.Kind(index) != cell.Numeric })
+	numeric := slices.DeleteFunc(slices.Clone(free), func(index int) bool { return s.Kind(index) != scalar.Numeric })
 	if len(families) == 0 && len(numeric) == len(free) && len(free) >= 3 && len(s.id) > 0 && s.isDistinct(s.id[0].column.index) {
-		if !slices.ContainsFunc(free, func(index int) bool { return neverBin().MatchString(cell.Fold(s.Names[index])) }) {
+		if !slices.ContainsFunc(free, func(index int) bool { return neverBin().MatchString(scalar.Fold(s.Names[index])) }) {
 			r.warnOfOrder(s, free)
 			return inOrder(free), nil
 		}

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/internal/read/vecfile"
 	"github.com/lcotdb/lcotdb/lcot"
 )
@@ -133,7 +133,7 @@ func (r *Reader) histogramFrom(firstEdge lcot.Angle, weights []float64) (lcot.Me
 func (r *Reader) Histogram(list string) (lcot.Measure, error) {
 	var weights []float64
 	for _, item := range splitList(list) {
-		weight, err := cell.PointOnly.Number(item)
+		weight, err := scalar.PointOnly.Number(item)
 		if err != nil {
 			return lcot.Measure{}, err
 		}
@@ -146,7 +146,7 @@ func (r *Reader) Histogram(list string) (lcot.Measure, error) {
 func (r *Reader) Angles(list string) (lcot.Measure, error) {
 	var observations tally
 	for _, item := range splitList(list) {
-		angle, err := cell.PointOnly.Angle(item)
+		angle, err := scalar.PointOnly.Angle(item)
 		if err != nil {
 			return lcot.Measure{}, err
 		}
@@ -169,7 +169,7 @@ func splitList(list string) (items [][]byte) {
 		texts = strings.Fields(list)
 	}
 	for _, text := range texts {
-		items = append(items, cell.Trim([]byte(text)))
+		items = append(items, scalar.Trim([]byte(text)))
 	}
 	return items
 }

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 )
 
@@ -22,14 +22,14 @@ type codes struct {
 func (c *codes) add(code string) {
 	code = strings.TrimSpace(code)
 	c.texts = append(c.texts, code)
-	if x, err := cell.PointOnly.Number([]byte(code)); err == nil {
+	if x, err := scalar.PointOnly.Number([]byte(code)); err == nil {
 		c.numbers = append(c.numbers, x)
 	}
 }
 
 func (c *codes) hasNumber(x float64) bool { return slices.Contains(c.numbers, x) }
 
-func (c *codes) has(text []byte, notation cell.Notation) bool {
+func (c *codes) has(text []byte, notation scalar.Notation) bool {
 	for _, code := range c.texts {
 		if code == string(text) {
 			return true
@@ -75,7 +75,7 @@ func (c *column) fault(err error) error { return fmt.Errorf("column %s: %w", c.l
 func (c *column) isCoded(text []byte) bool { return c.codes.has(text, c.sheet.Notation) }
 
 // isMissing is for a column of values. In text, M and NA may be names.
-func (c *column) isMissing(text []byte) bool { return cell.IsMissing(text) || c.isCoded(text) }
+func (c *column) isMissing(text []byte) bool { return scalar.IsMissing(text) || c.isCoded(text) }
 
 // moment reads a date, a time or both.
 func (c *column) moment(text []byte) (timestamp.Timestamp, error) {
@@ -83,7 +83,7 @@ func (c *column) moment(text []byte) (timestamp.Timestamp, error) {
 	switch {
 	case ok:
 		return moment, nil
-	case cell.KindOf(text) == cell.Numeric:
+	case scalar.KindOf(text) == scalar.Numeric:
 		return moment, fmt.Errorf("%.40q is a number and not a date; if it counts days or seconds, as a spreadsheet's serial dates do, save the column as dates such as 2024-01-31", text)
 	}
 	return moment, fmt.Errorf("%.40q is not a date or a time; write dates such as 2024-01-31", text)
@@ -129,9 +129,9 @@ func (c *column) date(moment timestamp.Timestamp, text []byte, needsOrder bool) 
 }
 
 var orderInName = map[timestamp.DateOrder]func() *regexp.Regexp{
-	timestamp.DayFirst:   cell.Pattern(`(?i)\bdd?[./-]mm?[./-]yy`),
-	timestamp.MonthFirst: cell.Pattern(`(?i)\bmm?[./-]dd?[./-]yy`),
-	timestamp.YearFirst:  cell.Pattern(`(?i)\byy+[./-]mm?[./-]d`),
+	timestamp.DayFirst:   scalar.Pattern(`(?i)\bdd?[./-]mm?[./-]yy`),
+	timestamp.MonthFirst: scalar.Pattern(`(?i)\bmm?[./-]dd?[./-]yy`),
+	timestamp.YearFirst:  scalar.Pattern(`(?i)\byy+[./-]mm?[./-]d`),
 }
 
 // orderAtStart is the order that the user, the column's name or its first rows give.
@@ -184,7 +184,7 @@ func (c *column) seekOrder(current timestamp.Timestamp) timestamp.DateOrder {
 
 // rowFault places a fault in a cell on its row, unless it is the whole column's.
 func (c *column) rowFault(err error) error {
-	if _, unsettled := errors.AsType[unsettledError](err); unsettled || errors.Is(err, cell.ErrAmbiguous) {
+	if _, unsettled := errors.AsType[unsettledError](err); unsettled || errors.Is(err, scalar.ErrAmbiguous) {
 		return fmt.Errorf("line %d: %w", c.sheet.Line(), c.fault(err))
 	}
 	return c.sheet.rowError(c.fault(err))

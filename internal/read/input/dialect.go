@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -46,7 +46,7 @@ func plainNames(names []string) []string {
 	return names
 }
 
-var dottedRange = cell.Pattern(`^X\.?(\d+)\.(\d+)\.?$`)
+var dottedRange = scalar.Pattern(`^X\.?(\d+)\.(\d+)\.?$`)
 
 // restoreRanges undoes R's read.csv, which turns 0-30 into X0.30. Unlike
 // decimals such as X22.5, each range starts where the one before it ends.
@@ -100,33 +100,33 @@ func isMilitary(x float64) bool {
 }
 
 // clock reads a bare number such as 830 as a time, in a column of them.
-func (d *dialect) clock(angle cell.Angle) cell.Angle {
+func (d *dialect) clock(angle scalar.Angle) scalar.Angle {
 	if !d.military || angle.Circle != 0 || !isMilitary(angle.Value) {
 		return angle
 	}
 	n := int(angle.Value)
-	return cell.Angle{Value: float64(n/100*60+n%100) / 60, Circle: 24}
+	return scalar.Angle{Value: float64(n/100*60+n%100) / 60, Circle: 24}
 }
 
 // angle reads a compass point in the column's language, or the middle of a range.
-func (d *dialect) angle(text string, c circle) (cell.Angle, bool) {
+func (d *dialect) angle(text string, c circle) (scalar.Angle, bool) {
 	if d.english != nil && isCompassLike(text) {
-		degrees, ok := cell.Compass(d.english.Replace(text))
-		return cell.Angle{Value: degrees, Circle: 360}, ok
+		degrees, ok := scalar.Compass(d.english.Replace(text))
+		return scalar.Angle{Value: degrees, Circle: 360}, ok
 	}
 	l, ok := parseLabel(text)
 	if !ok || l.kind != rangeLabel || l.affix != "" {
-		return cell.Angle{}, false
+		return scalar.Angle{}, false
 	}
 	full := cmp.Or(l.circle, float64(c.unit))
 	period := full * c.period() / float64(c.unit)
 	width := reduce(l.end-l.value, period)
 	// Over half the circle, a range more likely runs backwards.
 	if max(math.Abs(l.value), math.Abs(l.end)) > full || width == 0 || width > period/2 {
-		return cell.Angle{}, false
+		return scalar.Angle{}, false
 	}
 	d.hasRange = true
-	return cell.Angle{Value: reduce(l.value+width/2, full), Circle: l.circle}, true
+	return scalar.Angle{Value: reduce(l.value+width/2, full), Circle: l.circle}, true
 }
 
 func (d *dialect) describe(report *Report) {

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 	"github.com/lcotdb/lcotdb/record"
 )
@@ -55,13 +55,13 @@ func (s *sheet) field(flag, reference string) (*field, error) {
 
 func newField(c *column) *field {
 	s := c.sheet
-	f := &field{column: c, key: s.Names[c.index], isNumeric: s.Kind(c.index) == cell.Numeric}
+	f := &field{column: c, key: s.Names[c.index], isNumeric: s.Kind(c.index) == scalar.Numeric}
 	if f.key == "" {
 		f.key = strconv.Itoa(c.index + 1)
 	}
 	f.wholeFloats = f.isNumeric
 	for _, text := range s.Sample(c.index) {
-		if !cell.IsMissing(text) {
+		if !scalar.IsMissing(text) {
 			_, isWhole := f.wholeFloat(text)
 			f.wholeFloats = f.wholeFloats && isWhole
 			f.isText = f.isText || isCode(text)
@@ -104,7 +104,7 @@ func (f *field) spell(n int64) []byte {
 }
 
 func (f *field) readPart(text []byte) ([]byte, error) {
-	if cell.IsMissing(text) {
+	if scalar.IsMissing(text) {
 		return nil, nil
 	}
 	n, err := f.partOf(text)
@@ -140,7 +140,7 @@ func (f *field) partOf(text []byte) (int, error) {
 // value returns the metadata in text from read, if there is any.
 func (f *field) value(text []byte) (value record.Value, ok bool) {
 	switch {
-	case len(text) == 0 || f.isNumeric && cell.IsMissing(text):
+	case len(text) == 0 || f.isNumeric && scalar.IsMissing(text):
 		return value, false
 	case f.part == "" && (f.isText || isCode(text)):
 	case f.part != "" || f.isNumeric || !bytes.ContainsAny(text, "0123456789"):
@@ -148,7 +148,7 @@ func (f *field) value(text []byte) (value record.Value, ok bool) {
 			return value, true
 		}
 	}
-	return record.String(cell.String(text)), true
+	return record.String(scalar.String(text)), true
 }
 
 // addTo puts the metadata in text from read, if there is any, in meta, which may be nil.

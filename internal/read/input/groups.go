@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/text/width"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/record"
 )
 
@@ -38,7 +38,7 @@ type groups struct {
 func (gs *groups) find(s *sheet, cells [][]byte) (*group, error) {
 	parts := make([]string, len(cells))
 	for i, text := range cells {
-		parts[i] = cell.String(text)
+		parts[i] = scalar.String(text)
 	}
 	id := strings.Join(parts, "/")
 	if len(parts) == 0 {

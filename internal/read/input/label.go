@@ -10,7 +10,7 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 )
 
@@ -46,10 +46,10 @@ const (
 )
 
 var (
-	numberPattern  = cell.Pattern(`^(\D*?)` + numberText + `(\D*)$`)
-	rangePattern   = cell.Pattern(`^(\D*?)` + numberText + `\s*(?:[-–—_]|to|\.\.)\s*<?\s*(-?)` + numberText + `(\D*)$`)
-	bracketPattern = cell.Pattern(`^()[\[(]\s*` + pointText + `\s*[,;]\s*()` + pointText + `\s*[\])]()$`)
-	affixedCompass = cell.Pattern(`^(\D+[_. ])([NESW]{1,3})$|^([NESW]{1,3})([_. ]\D+)$`)
+	numberPattern  = scalar.Pattern(`^(\D*?)` + numberText + `(\D*)$`)
+	rangePattern   = scalar.Pattern(`^(\D*?)` + numberText + `\s*(?:[-–—_]|to|\.\.)\s*<?\s*(-?)` + numberText + `(\D*)$`)
+	bracketPattern = scalar.Pattern(`^()[\[(]\s*` + pointText + `\s*[,;]\s*()` + pointText + `\s*[\])]()$`)
+	affixedCompass = scalar.Pattern(`^(\D+[_. ])([NESW]{1,3})$|^([NESW]{1,3})([_. ]\D+)$`)
 )
 
 func parseLabel(name string) (l label, ok bool) {
@@ -86,8 +86,8 @@ func numberOf(prefix, number, suffix string) (label, bool) {
 		prefix, number = prefix[:len(prefix)-1], "-"+number
 	}
 	number = strings.Replace(number, ",", ".", 1)
-	angle, err := cell.PointOnly.Angle([]byte(number))
-	l := label{family: family{affix: cell.Fold(prefix) + cell.Fold(suffix)}, value: angle.Value, circle: angle.Circle, precision: 1}
+	angle, err := scalar.PointOnly.Angle([]byte(number))
+	l := label{family: family{affix: scalar.Fold(prefix) + scalar.Fold(suffix)}, value: angle.Value, circle: angle.Circle, precision: 1}
 	if _, fraction, found := strings.Cut(strings.TrimRight(number, "°º"), "."); found {
 		l.precision = math.Pow10(-min(len(fraction), 6))
 	}
@@ -100,14 +100,14 @@ func numberOf(prefix, number, suffix string) (label, bool) {
 func compassOf(name string) (label, bool) {
 	l := label{family: family{kind: compassLabel}, circle: 360, precision: 1e-6}
 	if parts := affixedCompass().FindStringSubmatch(name); parts != nil {
-		if _, whole := cell.Compass(name); !whole {
-			name, l.affix = parts[2]+parts[3], cell.Fold(parts[1]+parts[4])
+		if _, whole := scalar.Compass(name); !whole {
+			name, l.affix = parts[2]+parts[3], scalar.Fold(parts[1]+parts[4])
 		}
 	} else if name == strings.ToLower(name) {
 		l.affix = "lower case" // so that a count "n" beside N, E, S and W is no bin
 	}
 	var ok bool
-	l.value, ok = cell.Compass(name)
+	l.value, ok = scalar.Compass(name)
 	return l, ok
 }
 

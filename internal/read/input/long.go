@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -129,17 +129,17 @@ func (t *longTable) readRow() error {
 }
 
 // readInContext tries a cell that is no angle by itself as its column would write one.
-func (t *longTable) readInContext(text []byte, badAngle error) (cell.Angle, error) {
-	if cell.KindOf(text) == cell.Temporal && t.angle.hasClock() {
-		return cell.Angle{Circle: 24, Zone: t.watch.zone}, nil
+func (t *longTable) readInContext(text []byte, badAngle error) (scalar.Angle, error) {
+	if scalar.KindOf(text) == scalar.Temporal && t.angle.hasClock() {
+		return scalar.Angle{Circle: 24, Zone: t.watch.zone}, nil
 	}
 	if angle, ok := t.dialect.angle(string(text), t.circle); ok {
 		return angle, nil
 	}
-	return cell.Angle{}, badAngle
+	return scalar.Angle{}, badAngle
 }
 
-func (t *longTable) reasonToSkip(text []byte, angle cell.Angle, badAngle error) *Skip {
+func (t *longTable) reasonToSkip(text []byte, angle scalar.Angle, badAngle error) *Skip {
 	if badAngle == nil && angle.Circle == 0 {
 		if t.angle.codes.hasNumber(angle.Value) {
 			return t.noAngle
@@ -150,7 +150,7 @@ func (t *longTable) reasonToSkip(text []byte, angle cell.Angle, badAngle error) 
 		return t.noAngle
 	}
 	if badAngle != nil {
-		switch cell.Fold(string(text[:min(len(text), 10)])) {
+		switch scalar.Fold(string(text[:min(len(text), 10)])) {
 		case "calm", "vrb", "var", "variable":
 			return t.calm
 		}
@@ -158,9 +158,9 @@ func (t *longTable) reasonToSkip(text []byte, angle cell.Angle, badAngle error) 
 	return nil
 }
 
-func (t *longTable) checkAngle(text []byte, angle cell.Angle, badAngle error) error {
+func (t *longTable) checkAngle(text []byte, angle scalar.Angle, badAngle error) error {
 	switch {
-	case errors.Is(badAngle, cell.ErrAmbiguous):
+	case errors.Is(badAngle, scalar.ErrAmbiguous):
 		return badAngle
 	case badAngle != nil:
 		return fmt.Errorf("%w; if it marks a missing value, add --missing '%.40s'", badAngle, text)
@@ -180,12 +180,12 @@ func (t *longTable) readWeight(cells [][]byte) (weight float64, ok bool, err err
 		return 1, true, nil
 	}
 	text := cells[t.weight.index]
-	if t.weight.isCoded(text) || cell.IsMissing(text) && !cell.IsNaN(text) {
+	if t.weight.isCoded(text) || scalar.IsMissing(text) && !scalar.IsNaN(text) {
 		t.noWeight.Rows++
 		return 0, false, nil
 	}
 	if weight, err = parseWeight(text, t.Notation); err != nil {
-		if !errors.Is(err, cell.ErrAmbiguous) {
+		if !errors.Is(err, scalar.ErrAmbiguous) {
 			err = fmt.Errorf("%w; if it marks a missing value, add --missing '%d=%.40s'", err, t.weight.index+1, text)
 		}
 		return 0, false, t.weight.rowFault(err)
@@ -193,7 +193,7 @@ func (t *longTable) readWeight(cells [][]byte) (weight float64, ok bool, err err
 	return weight, true, nil
 }
 
-func parseWeight(text []byte, notation cell.Notation) (float64, error) {
+func parseWeight(text []byte, notation scalar.Notation) (float64, error) {
 	weight, err := notation.Number(text)
 	if weight < 0 {
 		return 0, fmt.Errorf("the weight %.40s is negative", text)
@@ -207,7 +207,7 @@ func (t *longTable) groupOf(cells [][]byte) (g *group, err error) {
 	for i, field := range t.id {
 		if t.parts[i], err = field.read(cells); err != nil {
 			return nil, err
-		} else if len(t.parts[i]) == 0 || field.isNumeric && cell.IsMissing(t.parts[i]) {
+		} else if len(t.parts[i]) == 0 || field.isNumeric && scalar.IsMissing(t.parts[i]) {
 			t.noID[i].Rows++
 			t.watch.withoutID++
 			return nil, nil

@@ -13,7 +13,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 const stdinPath = "-"
@@ -49,7 +49,7 @@ func (s *source) stem() string {
 	if stem := strings.TrimSuffix(name, filepath.Ext(name)); stem != "" {
 		name = stem
 	}
-	return cell.String([]byte(strings.ToValidUTF8(name, "\ufffd")))
+	return scalar.String([]byte(strings.ToValidUTF8(name, "\ufffd")))
 }
 
 func (s *source) extension() string {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -51,7 +51,7 @@ func (s *spread) code() (float64, bool) {
 	return s.smallest, s.count > s.negatives && !s.negativesVary && slices.Contains([]float64{-1, -9, -9.9, -77, -88, -99, -99.9}, s.smallest)
 }
 
-var timeName = cell.Pattern(`hour|time`)
+var timeName = scalar.Pattern(`hour|time`)
 
 // doubt completes "every angle in the column ...", or is empty if the numbers suit the circle.
 func (s *spread) doubt(c circle, name string) string {
@@ -74,7 +74,7 @@ func (s *spread) doubtOfDegrees(c circle, name string) string {
 	switch {
 	case s.largest <= 6.3 && s.hasFraction:
 		return "is within 2π, so they look like radians, but were read as degrees; if so, add --unit rad"
-	case s.largest <= 24 && (timeName().MatchString(cell.Fold(name)) || isMany && s.smallest <= 1 && s.largest >= 23):
+	case s.largest <= 24 && (timeName().MatchString(scalar.Fold(name)) || isMany && s.smallest <= 1 && s.largest >= 23):
 		return "is within 24, so they look like hours, but were read as degrees; if so, add --unit hour"
 	case isMany && s.smallest <= 1 && !s.hasFraction && slices.Contains([]float64{8, 12, 16, 32, 36, 72}, sectors):
 		return fmt.Sprintf("is a whole number up to %g, so they look like the numbers of sectors, but were read as degrees; if so, add --unit %g", s.largest, sectors)

@@ -7,7 +7,7 @@ import (
 	"io"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/record"
 )
@@ -52,7 +52,7 @@ func nextNumbers(lines *table.Lines) (numbers []float64, err error) {
 			return nil, err
 		}
 		for text := range bytes.FieldsSeq(line) {
-			x, err := cell.PointOnly.Number(bytes.Replace(text, []byte(","), []byte("."), 1))
+			x, err := scalar.PointOnly.Number(bytes.Replace(text, []byte(","), []byte("."), 1))
 			if numbers = append(numbers, x); err == nil && len(numbers) > 3600 {
 				err = errors.New("there are more sectors than the limit of 3,600")
 			}

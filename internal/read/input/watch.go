@@ -7,13 +7,13 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
 // A watch looks for the signs of a valid table that does not mean what it seems to.
 type watch struct {
-	notation cell.Notation
+	notation scalar.Notation
 	speed    int // a column of speeds, or -1
 
 	numbers spread
@@ -34,7 +34,7 @@ type watch struct {
 // ticksPerTurn makes thousandths of a degree, and seconds of a day, whole.
 const ticksPerTurn = 360 * 1000 * 6
 
-var speedName = cell.Pattern(`speed|spd|geschwindigkeit|snelheid|vitesse|velocity|^(ws|ff|sped|sknt)(\d|avg|mean|ms|$)`)
+var speedName = scalar.Pattern(`speed|spd|geschwindigkeit|snelheid|vitesse|velocity|^(ws|ff|sped|sknt)(\d|avg|mean|ms|$)`)
 
 func newWatch(t *longTable) watch {
 	w := watch{notation: t.Notation, unit: t.circle.unit, speed: -1, ticksPerUnit: ticksPerTurn / float64(t.circle.unit), step: 1}
@@ -44,21 +44,21 @@ func newWatch(t *longTable) watch {
 	// Of several speeds, the one nearest the direction goes with it.
 	away := func(column int) float64 { return math.Abs(float64(column-t.angle.index) - 0.25) }
 	for column, name := range t.Names {
-		name = cell.Fold(table.WithoutUnit(name))
+		name = scalar.Fold(table.WithoutUnit(name))
 		if speedName().MatchString(name) && !strings.Contains(name, "gust") && column != t.angle.index &&
-			t.Kind(column) == cell.Numeric && (w.speed < 0 || away(column) < away(w.speed)) {
+			t.Kind(column) == scalar.Numeric && (w.speed < 0 || away(column) < away(w.speed)) {
 			w.speed = column
 		}
 	}
 	return w
 }
 
-func (w *watch) mixesClockWithNumbers(angle cell.Angle) bool {
+func (w *watch) mixesClockWithNumbers(angle scalar.Angle) bool {
 	return angle.Circle == 24 && w.numbers.count > 0 || angle.Circle == 0 && w.clockTimes > 0
 }
 
 // see notes a row that counts, whose angle is x in the circle's unit.
-func (w *watch) see(angle cell.Angle, x, weight float64, cells [][]byte) {
+func (w *watch) see(angle scalar.Angle, x, weight float64, cells [][]byte) {
 	w.rows++
 	switch angle.Circle {
 	case 24:
@@ -128,14 +128,14 @@ func (w *watch) warnings(t *longTable) (warnings []string) {
 	return warnings
 }
 
-var countName = cell.Pattern(`^(counts?|freq.*|weights?|percent(age)?|pct|prob(ability)?)$`)
+var countName = scalar.Pattern(`^(counts?|freq.*|weights?|percent(age)?|pct|prob(ability)?)$`)
 
 // unusedCounts names a column that would make the rows a table of frequencies, if no flag takes it.
 func unusedCounts(t *longTable) string {
 	for column, name := range t.Names {
-		folded := cell.Fold(table.WithoutUnit(name))
+		folded := scalar.Fold(table.WithoutUnit(name))
 		isCount := countName().MatchString(folded) || len(t.Names) <= 4 && (folded == "n" || folded == "w")
-		if isCount && t.weight == nil && t.columns[column] == nil && t.Kind(column) == cell.Numeric {
+		if isCount && t.weight == nil && t.columns[column] == nil && t.Kind(column) == scalar.Numeric {
 			return name
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 	"github.com/lcotdb/lcotdb/record"
 )
@@ -41,14 +41,14 @@ func parseCondition(expression string) (condition, error) {
 	}
 	c.key, c.accepts, literal = strings.TrimSpace(expression[:start]), accepts, strings.TrimSpace(literal)
 	if n := len(literal); n >= 2 && literal[0] == literal[n-1] && (literal[0] == '"' || literal[0] == '\'') {
-		c.text = cell.String([]byte(literal[1 : n-1]))
+		c.text = scalar.String([]byte(literal[1 : n-1]))
 		return c, nil
 	}
 	if strings.ContainsAny(literal, "<>=") {
 		return c, fmt.Errorf("--where %q: give each comparison a --where of its own, or put a value that holds = < or > in quotes", expression)
 	}
-	c.text = cell.String([]byte(literal))
-	number, err := cell.PointOnly.Number([]byte(literal))
+	c.text = scalar.String([]byte(literal))
+	number, err := scalar.PointOnly.Number([]byte(literal))
 	if c.number, c.isNumber = number, err == nil; !c.isNumber {
 		c.moment, c.isMoment = timestamp.Parse([]byte(literal))
 	}
@@ -75,10 +75,10 @@ func (c *condition) holdsForText(text []byte) bool {
 	if string(text) == c.text {
 		return c.accepts[1]
 	}
-	return c.accepts[1+strings.Compare(cell.String(text), c.text)]
+	return c.accepts[1+strings.Compare(scalar.String(text), c.text)]
 }
 
-func (c *condition) holdsForNumber(text []byte, notation cell.Notation) (bool, error) {
+func (c *condition) holdsForNumber(text []byte, notation scalar.Notation) (bool, error) {
 	x, err := notation.Number(text)
 	if err != nil {
 		if angle, notAngle := notation.Angle(text); notAngle == nil {
@@ -88,7 +88,7 @@ func (c *condition) holdsForNumber(text []byte, notation cell.Notation) (bool, e
 	switch {
 	case err == nil && (len(c.text) <= 15 || c.isOrdered() || strings.Contains(c.text, ".")):
 		return c.accepts[1+cmp.Compare(x, c.number)], nil
-	case c.isOrdered() || errors.Is(err, cell.ErrAmbiguous):
+	case c.isOrdered() || errors.Is(err, scalar.ErrAmbiguous):
 		return false, fmt.Errorf("%w, so --where %s cannot judge it; if it marks a missing value, add --missing '%s=%.40s'", err, c.expression, c.key, text)
 	}
 	return c.holdsForText(text), nil
@@ -150,7 +150,7 @@ func (f *filter) judge(cells [][]byte) (*Skip, error) {
 	}
 	column, holds := f.field.column, false
 	switch isValue := f.isNumber || f.isMoment; {
-	case isValue && cell.IsMissing(text), len(text) == 0 && f.isOrdered():
+	case isValue && scalar.IsMissing(text), len(text) == 0 && f.isOrdered():
 		if !f.acceptsMissing() {
 			return f.absent, nil
 		}
@@ -196,7 +196,7 @@ func (r *Reader) keepsRecord(rec record.Record) (keep bool, err error) {
 		case !ok:
 			keep = c.acceptsMissing()
 		case c.isNumber:
-			keep, err = c.holdsForNumber(text, cell.PointOnly)
+			keep, err = c.holdsForNumber(text, scalar.PointOnly)
 		default:
 			keep = c.holdsForText(text)
 		}

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/record"
 )
@@ -74,7 +74,7 @@ func (s *sheet) rowsAreBins(c circle) bool {
 		return false
 	}
 	full := cmp.Or(labels[0].circle, float64(c.unit))
-	if labels[0].circle == 0 && timeName().MatchString(cell.Fold(s.Names[0])) {
+	if labels[0].circle == 0 && timeName().MatchString(scalar.Fold(s.Names[0])) {
 		full = float64(lcot.Hours)
 	} else if countsUp(labels) {
 		return false
@@ -89,7 +89,7 @@ func (s *sheet) guessID() []*field {
 	for index, name := range s.Names {
 		rank := 0
 		switch {
-		case cell.Fold(name) == "id":
+		case scalar.Fold(name) == "id":
 			rank = 4
 		case table.IsIDName(name) && s.isDistinct(index):
 			rank = 3
@@ -110,7 +110,7 @@ func (s *sheet) guessID() []*field {
 
 func (s *sheet) holdsNames(index int) bool {
 	kind := s.Kind(index)
-	return kind != cell.Numeric && kind != cell.Blank
+	return kind != scalar.Numeric && kind != scalar.Blank
 }
 
 func (s *sheet) hasLabel(index int) bool {
@@ -143,7 +143,7 @@ func (s *sheet) unusedColumns(bins []int) (unused []int) {
 		isBin[index] = true
 	}
 	for index := range s.Names {
-		if !isBin[index] && s.columns[index] == nil && s.Kind(index) != cell.Blank {
+		if !isBin[index] && s.columns[index] == nil && s.Kind(index) != scalar.Blank {
 			unused = append(unused, index)
 		}
 	}
@@ -188,7 +188,7 @@ func (t *wideTable) readID(cells [][]byte) (string, error) {
 		} else if len(text) == 0 {
 			return "", field.column.rowFault(errors.New("the ID is empty; give every row one"))
 		}
-		parts = append(parts, cell.String(text))
+		parts = append(parts, scalar.String(text))
 	}
 	return strings.Join(parts, "/"), nil
 }
@@ -215,7 +215,7 @@ func (t *wideTable) readWeights(cells [][]byte) error {
 		weight, err := parseWeight(text, t.Notation)
 		isCoded := t.coded != nil && (t.coded[i].isCoded(text) || t.codes.has(text, t.Notation))
 		switch {
-		case isCoded || err != nil && cell.IsMissing(text):
+		case isCoded || err != nil && scalar.IsMissing(text):
 			if !t.reader.opts.MissingAsZero {
 				return t.columnAt(index).rowFault(missingBin(text))
 			}

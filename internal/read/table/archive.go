@@ -8,7 +8,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 // A workbook is unpacked before it is read, so its size is bounded.
@@ -22,7 +22,7 @@ func tooLarge(limit string) error {
 	return fmt.Errorf("the workbook passes the limit of %s; save the sheet as CSV, which can have any size", limit)
 }
 
-var essentialPart = cell.Pattern(`workbook\d*\.xml|content_types|^_rels/|styles\d*\.xml|sharedstrings|worksheets/[^/]*$`)
+var essentialPart = scalar.Pattern(`workbook\d*\.xml|content_types|^_rels/|styles\d*\.xml|sharedstrings|worksheets/[^/]*$`)
 
 // essentialParts checks a workbook's size, and returns it without the pictures,
 // charts and caches that excelize would unpack for nothing.
@@ -111,4 +111,4 @@ func checkCells(part *zip.File) error {
 	return tooLarge("8 MiB for one row")
 }
 
-var closingTag = cell.Pattern(`(worksheet\s*|sst\s*|/)>\s*$`)
+var closingTag = scalar.Pattern(`(worksheet\s*|sst\s*|/)>\s*$`)

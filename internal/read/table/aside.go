@@ -7,7 +7,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 // isAside reports whether a row is a comment, a note or the header again.
@@ -48,7 +48,7 @@ func (r *Reader) unlessTotal(cells [][]byte) [][]byte {
 // repeatsHeader reports whether a row is the header again, as in joined files.
 func (r *Reader) repeatsHeader(cells [][]byte) bool {
 	return len(cells) == len(r.header) && slices.EqualFunc(cells, r.header, bytes.Equal) &&
-		slices.ContainsFunc(cells, func(text []byte) bool { return cell.KindOf(text) != cell.Numeric })
+		slices.ContainsFunc(cells, func(text []byte) bool { return scalar.KindOf(text) != scalar.Numeric })
 }
 
 // isComment tells a comment from a row whose first cell is "#12" or "#N/A".
@@ -60,15 +60,15 @@ func (r *Reader) isComment(cells [][]byte) bool {
 	case isRemark(first) || !slices.ContainsFunc(cells[1:], isValue) && len(r.Names) > 1:
 		return true
 	}
-	return r.firstKind.IsValue() && !cell.IsMissing(first) && !bytes.ContainsAny(first[len(first)-1:], "!?")
+	return r.firstKind.IsValue() && !scalar.IsMissing(first) && !bytes.ContainsAny(first[len(first)-1:], "!?")
 }
 
-func isValue(text []byte) bool { return cell.KindOf(text).IsValue() }
+func isValue(text []byte) bool { return scalar.KindOf(text).IsValue() }
 
 // isNote reports whether a row's only text is prose, such as "Source: a survey".
 func (r *Reader) isNote(cells [][]byte) bool {
 	text := cells[0]
-	return len(r.Names) > 1 && cell.KindOf(text) == cell.Text &&
+	return len(r.Names) > 1 && scalar.KindOf(text) == scalar.Text &&
 		(bytes.Contains(text, []byte(": ")) || len(cells) == 1 && bytes.Count(text, []byte(" ")) >= 2)
 }
 

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 // Find returns the index of a column given by its name or by its number from 1.
@@ -31,15 +31,15 @@ func (r *Reader) Find(name string) (int, error) {
 }
 
 func matchName(names []string, wanted string) []int {
-	wanted = cell.String(cell.Trim([]byte(wanted)))
+	wanted = scalar.String(scalar.Trim([]byte(wanted)))
 	if wanted == "" {
 		return nil
 	}
-	folded := cell.Fold(strings.TrimLeft(wanted, "#"))
+	folded := scalar.Fold(strings.TrimLeft(wanted, "#"))
 	for _, matches := range []func(name string) bool{
 		func(name string) bool { return name == wanted },
-		func(name string) bool { return folded != "" && cell.Fold(name) == folded },
-		func(name string) bool { return folded != "" && cell.Fold(WithoutUnit(name)) == folded },
+		func(name string) bool { return folded != "" && scalar.Fold(name) == folded },
+		func(name string) bool { return folded != "" && scalar.Fold(WithoutUnit(name)) == folded },
 	} {
 		var found []int
 		for i, name := range names {
@@ -89,28 +89,28 @@ func (r *Reader) Sample(column int) [][]byte { return columnOf(r.sample, column)
 // Kind returns what a column's first rows hold: Numeric if there are numbers
 // and they are not far outnumbered, Blank if there is nothing, and otherwise
 // Text, or Temporal or Bearing if all agree.
-func (r *Reader) Kind(column int) cell.Kind {
-	var kinds []cell.Kind
+func (r *Reader) Kind(column int) scalar.Kind {
+	var kinds []scalar.Kind
 	numbers := 0
 	for _, row := range r.sample {
 		kind := row.kinds[column]
-		if kind != cell.Numeric && (cell.IsNaN(row.cells[column]) || cell.IsInfinite(row.cells[column])) {
-			kind = cell.Numeric // so that the cell is refused, and not taken for a name
+		if kind != scalar.Numeric && (scalar.IsNaN(row.cells[column]) || scalar.IsInfinite(row.cells[column])) {
+			kind = scalar.Numeric // so that the cell is refused, and not taken for a name
 		}
-		if kind == cell.Numeric {
+		if kind == scalar.Numeric {
 			numbers++
 		}
-		if kind != cell.Blank {
+		if kind != scalar.Blank {
 			kinds = append(kinds, kind)
 		}
 	}
 	switch {
 	case len(kinds) == 0:
-		return cell.Blank
+		return scalar.Blank
 	case 2*numbers >= len(kinds):
-		return cell.Numeric
+		return scalar.Numeric
 	case len(slices.Compact(kinds)) == 1:
 		return kinds[0]
 	}
-	return cell.Text
+	return scalar.Text
 }

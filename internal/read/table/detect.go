@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 var errEmpty = errors.New("the file is empty")
@@ -62,7 +62,7 @@ func candidates(text []byte, opts Options) []byte {
 			return false
 		case c == Spaces:
 			return !bytes.ContainsAny(text, " \t")
-		case c == ',' && opts.Notation == cell.CommaOnly:
+		case c == ',' && opts.Notation == scalar.CommaOnly:
 			return !bytes.Contains(text, []byte(`",`)) && !bytes.Contains(text, []byte(`,"`))
 		}
 		return bytes.IndexByte(text, c) < 0
@@ -161,10 +161,10 @@ func (l *layout) evenness() float64 {
 }
 
 // notation finds the decimal mark of the data.
-func (l *layout) notation() cell.Notation {
-	var census cell.Census
+func (l *layout) notation() scalar.Notation {
+	var census scalar.Census
 	for column := range l.names {
-		if column >= l.width || l.kinds[column] != cell.Temporal {
+		if column >= l.width || l.kinds[column] != scalar.Temporal {
 			census.Add(columnOf(l.data(), column))
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 // maxDetails is how many rows above the header may look like data.
@@ -56,14 +56,14 @@ func (l *layout) namesRows(i int) bool {
 	}
 	above, row := l.rows[i-1], l.rows[i]
 	return filled(above.cells) == l.width && !IsIDName(string(above.cells[0])) &&
-		len(row.cells) == l.width && filled(row.cells) == 1 && row.kinds[0] == cell.Text && !row.marked &&
+		len(row.cells) == l.width && filled(row.cells) == 1 && row.kinds[0] == scalar.Text && !row.marked &&
 		(IsIDName(string(row.cells[0])) || l.kinds[0].IsValue() && above.values >= l.width-2)
 }
 
 func (l *layout) readWithoutHeader() {
 	isTitle := func(row sampleRow) bool {
 		alike, _ := l.compare(row)
-		return l.isComment(row) || alike == 0 && slices.Contains(row.kinds, cell.Text) && (!row.fits(l.width) || filled(row.cells) == 1 && l.width > 1)
+		return l.isComment(row) || alike == 0 && slices.Contains(row.kinds, scalar.Text) && (!row.fits(l.width) || filled(row.cells) == 1 && l.width > 1)
 	}
 	for l.first < len(l.rows) && isTitle(l.rows[l.first]) {
 		l.first++
@@ -106,7 +106,7 @@ func (l *layout) dropEmptyEnd() {
 func namesOf(row sampleRow, delimiter byte) []string {
 	names := make([]string, len(row.cells))
 	for i, text := range row.cells {
-		names[i] = cell.String(text)
+		names[i] = scalar.String(text)
 	}
 	if row.marked && !row.quoted {
 		if names[0] = strings.TrimLeft(names[0], "# "); names[0] == "" && delimiter == Spaces && len(names) > 1 {
@@ -124,7 +124,7 @@ func hasAll(row sampleRow, delimiter byte, wanted []string) bool {
 // findHeader returns the index of the header, or -1.
 func (l *layout) findHeader(wanted []string) int {
 	start := slices.IndexFunc(l.rows, l.looksLikeData)
-	onlyWords := len(l.rows) == 1 && l.width > 1 && !slices.Contains(l.kinds, cell.Numeric)
+	onlyWords := len(l.rows) == 1 && l.width > 1 && !slices.Contains(l.kinds, scalar.Numeric)
 	if start < 0 || onlyWords {
 		start = len(l.rows)
 	}
@@ -219,7 +219,7 @@ func (l *layout) headerRank(row sampleRow) int {
 func (l *layout) usedColumns() int {
 	used := 0
 	for _, kind := range l.kinds {
-		if kind != cell.Blank {
+		if kind != scalar.Blank {
 			used++
 		}
 	}
@@ -243,14 +243,14 @@ func (l *layout) hasRowNames() bool {
 		seen[name], counts, quoted = true, counts && name == strconv.Itoa(i+1), quoted && row.quoted
 	}
 	firstName := l.names[0]
-	labelsBin := firstName != "" && (cell.KindOf([]byte(firstName)).IsValue() || strings.ContainsAny(firstName[len(firstName)-1:], "0123456789"))
+	labelsBin := firstName != "" && (scalar.KindOf([]byte(firstName)).IsValue() || strings.ContainsAny(firstName[len(firstName)-1:], "0123456789"))
 	switch {
-	case IsIDName(firstName) && l.kinds[1] != cell.Text:
+	case IsIDName(firstName) && l.kinds[1] != scalar.Text:
 		return counts && quoted
 	case quoted:
-		return counts || l.kinds[1] != cell.Blank && filled(data[0].cells) == l.width
+		return counts || l.kinds[1] != scalar.Blank && filled(data[0].cells) == l.width
 	case counts:
 		return l.delimiter != ',' || len(data) >= 3 && l.width > 2
 	}
-	return l.kinds[0] == cell.Text && labelsBin
+	return l.kinds[0] == scalar.Text && labelsBin
 }

@@ -6,12 +6,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 // IsIDName reports whether a column with this name usually names its rows.
 func IsIDName(name string) bool {
-	switch cell.Fold(name) {
+	switch scalar.Fold(name) {
 	case "id", "name", "label", "key", "station", "stn", "site", "location", "sample", "species",
 		"record", "group", "stationid", "siteid", "sampleid", "stationname", "sitename":
 		return true
@@ -19,7 +19,7 @@ func IsIDName(name string) bool {
 	return false
 }
 
-var badNumber = cell.Pattern(`\d|^#.*[!?]$`)
+var badNumber = scalar.Pattern(`\d|^#.*[!?]$`)
 
 // labelsBins reports whether row i, which looks like data, is a header whose
 // numbers are angles or the bins' positions. With mayWarn, a row that could be
@@ -30,19 +30,19 @@ func (l *layout) labelsBins(i int, mayWarn bool) bool {
 	hasText, hasName, hasWord := false, false, false
 	for column, text := range row.cells[:min(len(row.cells), l.width)] {
 		switch row.kinds[column] {
-		case cell.Numeric:
-			angle, _ := cell.PointLikely.Angle(text)
+		case scalar.Numeric:
+			angle, _ := scalar.PointLikely.Angle(text)
 			numbers = append(numbers, angle.Value)
-		case cell.Text:
+		case scalar.Text:
 			// A word over numbers is a name, unless it is a number gone wrong.
-			hasText, hasWord = true, hasWord || l.kinds[column].IsValue() && !badNumber().Match(text) && !cell.IsInfinite(text)
+			hasText, hasWord = true, hasWord || l.kinds[column].IsValue() && !badNumber().Match(text) && !scalar.IsInfinite(text)
 			hasName = hasName || IsIDName(strings.TrimLeft(string(text), "# ")) && !l.repeatsBelow(i, column)
 		}
 	}
 	if len(numbers) < 2 || !row.fits(l.width) {
 		return false
 	}
-	blankCorner := len(row.cells[0]) == 0 && l.kinds[0] != cell.Blank
+	blankCorner := len(row.cells[0]) == 0 && l.kinds[0] != scalar.Blank
 	step, even := evenStep(numbers)
 	counts := even && step == 1 && (numbers[0] == 0 || numbers[0] == 1)
 	switch {

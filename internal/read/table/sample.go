@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 // Detection looks at this much of the start of a table.
@@ -20,7 +20,7 @@ type sampleRow struct {
 	line     int
 	lastLine int
 	cells    [][]byte
-	kinds    []cell.Kind
+	kinds    []scalar.Kind
 	values   int    // how many of the cells are values
 	marked   bool   // it starts with #
 	quoted   bool   // its first cell is in quotes
@@ -32,8 +32,8 @@ type sampleRow struct {
 type sample struct {
 	delimiter byte
 	rows      []sampleRow
-	width     int         // of most rows that hold values
-	kinds     []cell.Kind // of most cells in each column of those rows
+	width     int           // of most rows that hold values
+	kinds     []scalar.Kind // of most cells in each column of those rows
 }
 
 // takeSample reads from a copy of ahead.
@@ -54,7 +54,7 @@ func takeSample(ahead Lines, delimiter byte, opts Options) (*sample, error) {
 		row := newSampleRow(cells)
 		row.line, row.lastLine, row.quoted, row.afterGap = split.line, ahead.number, split.quoted, gap
 		if delimiter == Spaces && row.values == 0 && row.line == row.lastLine && len(split.raw) < sampleBytes {
-			row.prose = string(cell.Trim(split.raw))
+			row.prose = string(scalar.Trim(split.raw))
 		}
 		s.rows, gap = append(s.rows, row), false
 	}
@@ -66,7 +66,7 @@ func takeSample(ahead Lines, delimiter byte, opts Options) (*sample, error) {
 	return s, nil
 }
 
-var wideGap = cell.Pattern(`\s{2,}|\t`)
+var wideGap = scalar.Pattern(`\s{2,}|\t`)
 
 // joinSpacedNames mends a header such as "Wind Dir  Air Temp" over aligned columns.
 func (s *sample) joinSpacedNames() {
@@ -75,7 +75,7 @@ func (s *sample) joinSpacedNames() {
 			continue
 		}
 		if names := wideGap().Split(row.prose, -1); len(names) == s.width {
-			s.rows[i].cells, s.rows[i].kinds = nil, slices.Repeat([]cell.Kind{cell.Text}, s.width)
+			s.rows[i].cells, s.rows[i].kinds = nil, slices.Repeat([]scalar.Kind{scalar.Text}, s.width)
 			for _, name := range names {
 				s.rows[i].cells = append(s.rows[i].cells, []byte(name))
 			}
@@ -87,9 +87,9 @@ func newSampleRow(cells [][]byte) sampleRow {
 	for i, text := range cells {
 		cells[i] = text[:min(len(text), sampleBytes)] // which is past any name's limit
 	}
-	row := sampleRow{cells: cloneCells(cells), kinds: make([]cell.Kind, len(cells)), marked: bytes.HasPrefix(cells[0], []byte("#"))}
+	row := sampleRow{cells: cloneCells(cells), kinds: make([]scalar.Kind, len(cells)), marked: bytes.HasPrefix(cells[0], []byte("#"))}
 	for i, text := range cells {
-		if row.kinds[i] = cell.KindOf(text); row.kinds[i].IsValue() {
+		if row.kinds[i] = scalar.KindOf(text); row.kinds[i].IsValue() {
 			row.values++
 		}
 	}
@@ -128,7 +128,7 @@ func (s *sample) pad() {
 	for i := range s.rows {
 		row := &s.rows[i]
 		row.cells = append(row.cells, make([][]byte, width-len(row.cells))...)
-		row.kinds = append(row.kinds, make([]cell.Kind, width-len(row.kinds))...)
+		row.kinds = append(row.kinds, make([]scalar.Kind, width-len(row.kinds))...)
 	}
 }
 
@@ -155,18 +155,18 @@ func (s *sample) profile() {
 	if len(data) > 1 {
 		data = data[1:] // for the same reason
 	}
-	s.kinds = make([]cell.Kind, s.width)
+	s.kinds = make([]scalar.Kind, s.width)
 	for column := range s.kinds {
-		var counts [cell.Numeric + 1]int
+		var counts [scalar.Numeric + 1]int
 		for _, row := range data {
 			counts[row.kinds[column]] += row.values
 		}
-		if counts[cell.Blank] = 0; 8*counts[cell.Text] > counts[cell.Bearing] {
-			counts[cell.Text], counts[cell.Bearing] = counts[cell.Text]+counts[cell.Bearing], 0 // names that happen to include "E"
+		if counts[scalar.Blank] = 0; 8*counts[scalar.Text] > counts[scalar.Bearing] {
+			counts[scalar.Text], counts[scalar.Bearing] = counts[scalar.Text]+counts[scalar.Bearing], 0 // names that happen to include "E"
 		}
 		for kind, count := range counts {
 			if count > 0 && count >= counts[s.kinds[column]] {
-				s.kinds[column] = cell.Kind(kind)
+				s.kinds[column] = scalar.Kind(kind)
 			}
 		}
 	}
@@ -186,7 +186,7 @@ func isRemark(first []byte) bool {
 func (s *sample) compare(row sampleRow) (alike, unlike int) {
 	for column, kind := range row.kinds[:min(len(row.kinds), s.width)] {
 		switch expected := s.kinds[column]; {
-		case kind == cell.Blank || !expected.IsValue():
+		case kind == scalar.Blank || !expected.IsValue():
 		case kind == expected:
 			alike++
 		default:

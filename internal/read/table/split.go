@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 // Delimiters beside the plain characters.
@@ -75,17 +75,17 @@ func (s *splitter) splitPlain(line []byte) {
 	cells, delimiter, start := s.cells, s.delimiter, 0
 	for i, c := range line {
 		if c == delimiter {
-			if cells, start = append(cells, cell.Trim(line[start:i])), i+1; len(cells) > maxColumns {
+			if cells, start = append(cells, scalar.Trim(line[start:i])), i+1; len(cells) > maxColumns {
 				break
 			}
 		}
 	}
-	cells = append(cells, cell.Trim(line[start:]))
+	cells = append(cells, scalar.Trim(line[start:]))
 	s.cells = cells
 }
 
 func (s *splitter) splitAtSpaces(line []byte) {
-	line = cell.Trim(line)
+	line = scalar.Trim(line)
 	for i := 0; i < len(line) && len(s.cells) <= maxColumns; i++ {
 		start := i
 		for i < len(line) && line[i] != ' ' && line[i] != '\t' {
@@ -113,7 +113,7 @@ func (s *splitter) splitQuoted(line []byte) (err error) {
 		}
 		var plain []byte
 		plain, line, more = s.cut(line)
-		if quoted && len(cell.Trim(plain)) == 0 {
+		if quoted && len(scalar.Trim(plain)) == 0 {
 			plain = nil
 		} else if quoted && s.lines.number > s.line {
 			return s.unclosed()
@@ -125,7 +125,7 @@ func (s *splitter) splitQuoted(line []byte) (err error) {
 	for _, span := range s.spans {
 		text := s.text[start:span.end]
 		if !s.verbatim || !span.quoted {
-			text = cell.Trim(text)
+			text = scalar.Trim(text)
 		}
 		s.cells, start = append(s.cells, text), span.end
 	}

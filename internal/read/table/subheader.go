@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 // isSubheader reports whether row i, just below the header, is units or more
@@ -37,7 +37,7 @@ func (l *layout) mayBeData(i int) bool {
 	row := l.rows[i]
 	_, unlike := l.compare(row)
 	for column, kind := range l.kinds[:min(l.width, len(row.cells))] {
-		if kind == cell.Text && len(row.cells[column]) > 0 && (unlike < 3 || l.repeatsBelow(i, column)) {
+		if kind == scalar.Text && len(row.cells[column]) > 0 && (unlike < 3 || l.repeatsBelow(i, column)) {
 			return true
 		}
 	}
@@ -49,7 +49,7 @@ func (l *layout) repeatsBelow(i, column int) bool {
 	return slices.ContainsFunc(columnOf(l.rows[i+1:], column), func(text []byte) bool { return bytes.Equal(text, l.rows[i].cells[column]) })
 }
 
-var unitPattern = cell.Pattern(`^(?i)#?(?:[(\[].*[)\]]|[°º%].*|-+|[a-zµ]{1,4}/[a-z]{1,3}\^?[\d²³]?|m ?s\^?-1|deg\w*|rad(?:ians?)?|grad|` +
+var unitPattern = scalar.Pattern(`^(?i)#?(?:[(\[].*[)\]]|[°º%].*|-+|[a-zµ]{1,4}/[a-z]{1,3}\^?[\d²³]?|m ?s\^?-1|deg\w*|rad(?:ians?)?|grad|` +
 	`units?|counts?|percent|pct|freq\w*|mph|kph|kts?|kn|knots|mps|[ckm]?m|ft|hpa|mb|h|hrs?|hours?|min|s|sec|utc|[hms:]{4,}|[ymd/.-]{4,})$`)
 
 // isUnits reports whether most of what a row has over the values is units.
@@ -57,9 +57,9 @@ func (l *layout) isUnits(row sampleRow) bool {
 	units, words := 0, 0
 	for column, text := range row.cells[:min(len(row.cells), l.width)] {
 		switch kind := row.kinds[column]; {
-		case len(text) == 0 || kind == cell.Blank && text[0] != '-':
-		case kind == cell.Blank && len(row.cells[0]) > 0 && row.kinds[0] != cell.Blank: // a dash beside a name is a missing value
-		case !l.kinds[column].IsValue() || kind == cell.Bearing && l.kinds[column] == cell.Bearing:
+		case len(text) == 0 || kind == scalar.Blank && text[0] != '-':
+		case kind == scalar.Blank && len(row.cells[0]) > 0 && row.kinds[0] != scalar.Blank: // a dash beside a name is a missing value
+		case !l.kinds[column].IsValue() || kind == scalar.Bearing && l.kinds[column] == scalar.Bearing:
 		case unitPattern().Match(text):
 			units++
 		default:

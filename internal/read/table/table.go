@@ -11,7 +11,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 // NoHeader is the Options.HeaderLine of a table without a header.
@@ -19,11 +19,11 @@ const NoHeader = -1
 
 // Options override detection. The zero value detects everything.
 type Options struct {
-	Delimiter  byte          // a character, Spaces or NoDelimiter
-	Notation   cell.Notation // PointOnly or CommaOnly
-	HeaderLine int           // from 1, or NoHeader
-	SkipLines  int           // lines to drop from the top
-	Sheet      string        // a workbook's sheet, by name or number from 1
+	Delimiter  byte            // a character, Spaces or NoDelimiter
+	Notation   scalar.Notation // PointOnly or CommaOnly
+	HeaderLine int             // from 1, or NoHeader
+	SkipLines  int             // lines to drop from the top
+	Sheet      string          // a workbook's sheet, by name or number from 1
 
 	// Names are columns that the caller will ask for. They single out the header.
 	Names []string
@@ -41,7 +41,7 @@ type Reader struct {
 	HeaderLine int      // 0 without a header
 	FirstLine  int      // where the data begins
 	MoreNames  []int    // lines between the two that are neither units nor comments
-	Notation   cell.Notation
+	Notation   scalar.Notation
 	Warnings   []string // guesses that the user should know of; Next adds more
 
 	// CommentedOut counts the comments so far that would otherwise be rows of data.
@@ -51,7 +51,7 @@ type Reader struct {
 	opts      Options
 	sample    []sampleRow
 	header    [][]byte
-	firstKind cell.Kind
+	firstKind scalar.Kind
 	named     bool
 	sheet     string
 	close     func() error
@@ -77,7 +77,7 @@ func NewReader(lines *Lines, opts Options) (*Reader, error) {
 	r.sample = slices.DeleteFunc(slices.Clone(l.data()), func(row sampleRow) bool {
 		return !row.fits(len(l.names)) || l.isComment(row) || totalWord(row.cells) != ""
 	})
-	if opts.Notation == cell.Undecided {
+	if opts.Notation == scalar.Undecided {
 		r.Notation = l.notation()
 	}
 	if l.header >= 0 {
@@ -100,7 +100,7 @@ func skipOpening(lines *Lines, opts *Options) error {
 		ahead, _ := lines.Peek(1)
 		blank := 0
 		line, err := ahead.Next()
-		for ; err == nil && len(cell.Trim(line)) == 0; line, err = ahead.Next() {
+		for ; err == nil && len(scalar.Trim(line)) == 0; line, err = ahead.Next() {
 			blank++
 		}
 		if err != nil && !errors.Is(err, io.EOF) {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 // OpenWorkbook reads one sheet of an xlsx workbook: the one that opts names, or
@@ -104,7 +104,7 @@ func useISOFormats(book *excelize.File) error {
 }
 
 // formatLiterals matches what a number format shows as it is, and its colours and locales.
-var formatLiterals = cell.Pattern(`"[^"]*"|[\\_*].|\[[^\]hH][^\]]*\]|(?i:general)`)
+var formatLiterals = scalar.Pattern(`"[^"]*"|[\\_*].|\[[^\]hH][^\]]*\]|(?i:general)`)
 
 // chooseSheet also returns the other sheets that would do as well.
 func chooseSheet(book *excelize.File, opts Options) (sheet string, others []string, err error) {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 // A Keypoint is the place of a descriptor in its image, as the file gives it.
@@ -21,7 +21,7 @@ type Keypoint struct {
 //	row column scale angle value...      once for each keypoint
 //
 // Its usual opening is a line "N 128" and a line of four numbers.
-var loweOpening = cell.Pattern(`^\s*\d+[ \t]+128[ \t\r]*\n\s*(?:[-+.\deE]+[ \t]+){3}[-+.\deE]+[ \t\r]*\n`)
+var loweOpening = scalar.Pattern(`^\s*\d+[ \t]+128[ \t\r]*\n\s*(?:[-+.\deE]+[ \t]+){3}[-+.\deE]+[ \t\r]*\n`)
 
 const (
 	maxToken      = 64

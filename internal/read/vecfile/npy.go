@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 // An .npy file, as numpy.lib.format describes it:
@@ -24,10 +24,10 @@ const (
 )
 
 var (
-	npyType  = cell.Pattern(`['"]descr['"]\s*:\s*(?:['"]([<>|=]?)([^'"]{0,20})['"]|\[)`)
-	npyOrder = cell.Pattern(`['"]fortran_order['"]\s*:\s*(True|False)`)
-	npyShape = cell.Pattern(`['"]shape['"]\s*:\s*\(((?:\s*\d+L?\s*,)*(?:\s*\d+L?)?)\s*\)`)
-	digits   = cell.Pattern(`\d+`)
+	npyType  = scalar.Pattern(`['"]descr['"]\s*:\s*(?:['"]([<>|=]?)([^'"]{0,20})['"]|\[)`)
+	npyOrder = scalar.Pattern(`['"]fortran_order['"]\s*:\s*(True|False)`)
+	npyShape = scalar.Pattern(`['"]shape['"]\s*:\s*\(((?:\s*\d+L?\s*,)*(?:\s*\d+L?)?)\s*\)`)
+	digits   = scalar.Pattern(`\d+`)
 )
 
 func (r *Reader) openNpy() error {

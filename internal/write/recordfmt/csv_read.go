@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/record"
 )
 
@@ -23,7 +23,7 @@ func SniffCSV(lines *table.Lines) (table.Options, bool) {
 	}
 	opts := table.Options{Delimiter: rest[0], HeaderLine: 1, Verbatim: true}
 	if opts.Delimiter == ',' {
-		opts.Notation = cell.PointOnly
+		opts.Notation = scalar.PointOnly
 	}
 	ahead, _ = lines.Peek(64 << 10)
 	rows, err := table.NewReader(ahead, opts)
@@ -107,7 +107,7 @@ func (r *CSVReader) list(text []byte, room *[]float64) ([]float64, error) {
 	numbers := (*room)[:0]
 	for item := range bytes.FieldsSeq(text) {
 		// A spreadsheet leaves a list as it is, but puts its own mark in a lone number.
-		notation := cell.PointOnly
+		notation := scalar.PointOnly
 		if len(item) == len(text) {
 			notation = r.rows.Notation
 		}

@@ -10,7 +10,7 @@ import (
 	"strconv"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/record"
 )
 
@@ -161,7 +161,7 @@ func metaCell(value record.Value) string {
 	if value.Kind() != record.KindString {
 		return text
 	}
-	if _, isLiteral := Literal([]byte(text), cell.PointOnly); isLiteral || text == "" {
+	if _, isLiteral := Literal([]byte(text), scalar.PointOnly); isLiteral || text == "" {
 		return "'" + text
 	}
 	return GuardText(text)
@@ -171,7 +171,7 @@ func metaCell(value record.Value) string {
 // would otherwise start a cell, and perhaps a formula, after them.
 func appendCell(dst []byte, text string) []byte {
 	raw := []byte(text)
-	if !bytes.ContainsAny(raw, ",;\t\"\r\n") && len(cell.Trim(raw)) == len(raw) {
+	if !bytes.ContainsAny(raw, ",;\t\"\r\n") && len(scalar.Trim(raw)) == len(raw) {
 		return append(dst, text...)
 	}
 	return append(append(append(dst, '"'), bytes.ReplaceAll(raw, []byte(`"`), []byte(`""`))...), '"')

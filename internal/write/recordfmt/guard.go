@@ -4,7 +4,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 // GuardText puts an apostrophe before text that a spreadsheet would run as a
@@ -28,7 +28,7 @@ func needsGuard(s string) bool {
 	case s[0] >= '0' && s[0] <= '9' || s[0] == '.':
 		return looksNumeric(s)
 	}
-	first, _ := utf8.DecodeRune(cell.Trim([]byte(s)))
+	first, _ := utf8.DecodeRune(scalar.Trim([]byte(s)))
 	return s[0] < ' ' || strings.ContainsRune("=+-@'＝＋－＠", first)
 }
 

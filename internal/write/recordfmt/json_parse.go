@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/record"
 )
@@ -169,7 +169,7 @@ func (p *parser) field(key string) (err error) {
 	case "first_edge", "unit", "axial", "cells", "mean", "resultant":
 		var text []byte
 		if text, _, err = p.scalar(); err == nil {
-			err = f.setDetail(key, text, cell.PointOnly)
+			err = f.setDetail(key, text, scalar.PointOnly)
 		}
 	default:
 		err = p.skipUnknown(key)
@@ -182,7 +182,7 @@ func (p *parser) id() (string, error) {
 		return p.quoted()
 	}
 	text, _, err := p.scalar()
-	if err == nil && cell.KindOf(text) != cell.Numeric {
+	if err == nil && scalar.KindOf(text) != scalar.Numeric {
 		err = fmt.Errorf("the ID is %.40s; it must be a string or a number", text)
 	}
 	return string(text), err
@@ -198,7 +198,7 @@ func (p *parser) list(key string, room *[]float64) ([]float64, error) {
 		if err != nil {
 			return nil, p.expected("a number")
 		}
-		x, err := cell.PointOnly.Number(text)
+		x, err := scalar.PointOnly.Number(text)
 		if err != nil {
 			return nil, fmt.Errorf("item %d of %q: %w", len(numbers)+1, key, err)
 		}
@@ -223,7 +223,7 @@ func (p *parser) metaField(key string) error {
 	}
 	value, ok := record.String(string(text)), true
 	if !isString {
-		value, ok = Literal(text, cell.PointOnly)
+		value, ok = Literal(text, scalar.PointOnly)
 	}
 	switch _, repeated := p.fields.Meta[key]; {
 	case !ok:
@@ -257,7 +257,7 @@ func (p *parser) skipUnknown(key string) error {
 }
 
 // Literal reads a boolean or a number, and keeps every digit of an integer.
-func Literal(text []byte, notation cell.Notation) (value record.Value, ok bool) {
+func Literal(text []byte, notation scalar.Notation) (value record.Value, ok bool) {
 	if isTrue := bytes.EqualFold(text, []byte("true")); isTrue || bytes.EqualFold(text, []byte("false")) {
 		return record.Bool(isTrue), true
 	}
@@ -274,7 +274,7 @@ func Literal(text []byte, notation cell.Notation) (value record.Value, ok bool) 
 }
 
 // setDetail reads one of the single values that go with a measure.
-func (f *Fields) setDetail(key string, text []byte, notation cell.Notation) (err error) {
+func (f *Fields) setDetail(key string, text []byte, notation scalar.Notation) (err error) {
 	value, _ := Literal(text, notation)
 	ok := true
 	switch key {

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/cell"
+	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
 )
 
 // A JSONReader reads JSON Lines, and also the same objects spread over lines or
@@ -51,7 +51,7 @@ func nextContent(lines *table.Lines) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		line = cell.Trim(line)
+		line = scalar.Trim(line)
 		if len(line) > 0 && line[0] != '#' && !bytes.HasPrefix(line, []byte("//")) && !bytes.HasPrefix(line, []byte("```")) {
 			return line, nil
 		}

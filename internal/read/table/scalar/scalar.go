@@ -1,7 +1,7 @@
-// Package cell reads the values that people put in a table's cells: numbers,
+// Package scalar reads the values that people put in a table's cells: numbers,
 // angles, compass points, dates and times, and the marks for a missing value.
 // Its functions expect trimmed UTF-8, and keep no reference to it.
-package cell
+package scalar
 
 import (
 	"bytes"
