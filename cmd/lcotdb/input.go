@@ -13,7 +13,7 @@ import (
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/internal/read/input"
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/lcot"

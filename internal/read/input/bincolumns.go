@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
 const chooseForm = "for one observation a row, name the column of angles with --angle; for one histogram a row, name the bins with --bin-columns FIRST..LAST; if the line is no header, add --header none"

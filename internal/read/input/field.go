@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
-	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
+	"github.com/lcotdb/lcotdb/internal/values/recordtext"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 	"github.com/lcotdb/lcotdb/record"
 )
 
@@ -144,7 +144,7 @@ func (f *field) value(text []byte) (value record.Value, ok bool) {
 		return value, false
 	case f.part == "" && (f.isText || isCode(text)):
 	case f.part != "" || f.isNumeric || !bytes.ContainsAny(text, "0123456789"):
-		if value, ok = recordfmt.Literal(text, f.column.sheet.Notation); ok && text[len(text)-1] != '%' {
+		if value, ok = recordtext.Literal(text, f.column.sheet.Notation); ok && text[len(text)-1] != '%' {
 			return value, true
 		}
 	}

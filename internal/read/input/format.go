@@ -8,9 +8,9 @@ import (
 	"os"
 	"slices"
 
+	"github.com/lcotdb/lcotdb/internal/read/recordfile"
 	"github.com/lcotdb/lcotdb/internal/read/table"
 	"github.com/lcotdb/lcotdb/internal/read/vecfile"
-	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 )
 
 const (
@@ -136,7 +136,7 @@ func (r *Reader) textFormat(src *source, lines *table.Lines) string {
 	switch {
 	case slices.Contains([]string{".jsonl", ".ndjson", ".json"}, src.extension()),
 		len(src.head) == 0 && src.path == stdinPath && r.opts.Angle == "",
-		recordfmt.IsJSON(lines):
+		recordfile.IsJSON(lines):
 		return formatJSON
 	case r.opts.Angle == "" && isWAsP(lines):
 		return formatWAsP

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 )
 

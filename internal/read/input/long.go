@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

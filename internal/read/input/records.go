@@ -6,15 +6,16 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/lcotdb/lcotdb/internal/read/recordfile"
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
+	"github.com/lcotdb/lcotdb/internal/values/recordtext"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/record"
 )
 
 // A fieldReader reads whole records, in one of the formats of export.
 type fieldReader interface {
-	Next() (*recordfmt.Fields, error)
+	Next() (*recordtext.Fields, error)
 	Line() int
 }
 
@@ -23,7 +24,7 @@ func (r *Reader) readJSON(src *source, lines *table.Lines) error {
 		return err
 	}
 	r.Report.describe(src.name, "JSON Lines, a record each")
-	records := recordfmt.NewJSONReader(lines)
+	records := recordfile.NewJSONReader(lines)
 	err := r.readRecords(src, records)
 	if keys := records.UnknownKeys(); len(keys) > 0 {
 		r.Report.warnf(src.name, `the keys %.40q were ignored; to keep them, put them in "meta"`, keys)
@@ -58,7 +59,7 @@ func (r *Reader) readRecords(src *source, records fieldReader) error {
 // rowID names a row that has no ID.
 func rowID(stem string, row int) string { return stem + ":" + strconv.Itoa(row) }
 
-func (r *Reader) measureOf(f *recordfmt.Fields, missing codes) (lcot.Measure, error) {
+func (r *Reader) measureOf(f *recordtext.Fields, missing codes) (lcot.Measure, error) {
 	if err := r.agreeWith(f); err != nil {
 		return lcot.Measure{}, err
 	}
@@ -81,7 +82,7 @@ func (r *Reader) measureOf(f *recordfmt.Fields, missing codes) (lcot.Measure, er
 	return r.atomsOf(c, f, missing)
 }
 
-func (r *Reader) atomsOf(c circle, f *recordfmt.Fields, missing codes) (lcot.Measure, error) {
+func (r *Reader) atomsOf(c circle, f *recordtext.Fields, missing codes) (lcot.Measure, error) {
 	angles, weights := make([]lcot.Angle, 0, len(f.Angles)), make([]float64, 0, len(f.Angles))
 	var binned tally
 	for i, x := range f.Angles {
@@ -112,7 +113,7 @@ func (r *Reader) atomsOf(c circle, f *recordfmt.Fields, missing codes) (lcot.Mea
 }
 
 // agreeWith adopts what a record says of its database, or checks it.
-func (r *Reader) agreeWith(f *recordfmt.Fields) error {
+func (r *Reader) agreeWith(f *recordtext.Fields) error {
 	settings := &r.opts.Settings
 	if r.opts.Adopt {
 		adopted := *settings

@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lcotdb/lcotdb/internal/read/recordfile"
 	"github.com/lcotdb/lcotdb/internal/read/table"
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
-	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 )
 
 // A sheet is a table being read, with what both of its forms need.
@@ -30,7 +30,7 @@ type sheet struct {
 func (r *Reader) readTable(ctx context.Context, src *source, lines *table.Lines) error {
 	opts, mayBeExport := r.opts.Table, r.tableFlag() == "" && !r.opts.MissingAsZero
 	if lines != nil && mayBeExport && opts.HeaderLine == 0 && opts.SkipLines == 0 {
-		if exact, ok := recordfmt.SniffCSV(lines); ok {
+		if exact, ok := recordfile.SniffCSV(lines); ok {
 			opts = exact
 		}
 	}
@@ -48,9 +48,9 @@ func (r *Reader) readTable(ctx context.Context, src *source, lines *table.Lines)
 		}
 	}()
 	r.describeTable(src.name, rows)
-	if mayBeExport && recordfmt.IsCSVHeader(rows.Names) {
+	if mayBeExport && recordfile.IsCSVHeader(rows.Names) {
 		r.Report.describe(src.name, "the columns of export, a record a row")
-		return r.readRecords(src, recordfmt.NewCSVReader(rows))
+		return r.readRecords(src, recordfile.NewCSVReader(rows))
 	}
 	s := &sheet{Reader: rows, file: src.name, stem: src.stem(), columns: map[int]*column{}, order: r.opts.DateOrder}
 	if src.canReopen {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 

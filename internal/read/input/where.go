@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 	"github.com/lcotdb/lcotdb/record"
 )

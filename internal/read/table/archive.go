@@ -8,7 +8,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
 // A workbook is unpacked before it is read, so its size is bounded.

@@ -7,7 +7,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
 // isAside reports whether a row is a comment, a note or the header again.
@@ -75,30 +75,13 @@ func (r *Reader) isNote(cells [][]byte) bool {
 // totalWord returns the first text of a row, if it is a word such as "Total".
 func totalWord(cells [][]byte) string {
 	for _, text := range cells {
-		if IsTotal(text) {
+		if scalar.IsTotal(text) {
 			return string(text)
 		} else if len(text) > 0 {
 			break
 		}
 	}
 	return ""
-}
-
-// IsTotal reports whether a last row that starts with this text is passed over.
-func IsTotal(text []byte) bool {
-	var lower [12]byte
-	if len(text) < 3 || len(text) > len(lower) || text[0] < 'A' || text[len(text)-1] < ':' {
-		return false
-	}
-	text = bytes.TrimSuffix(text, []byte(":"))
-	for i, c := range text {
-		lower[i] = c | 0x20
-	}
-	switch string(lower[:len(text)]) {
-	case "total", "totals", "grand total", "sum", "summe", "gesamt", "totaal", "totale", "mean", "average":
-		return true
-	}
-	return false
 }
 
 // onlyAsidesFollow reports whether the table ends after the row with this word.

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
 var errEmpty = errors.New("the file is empty")

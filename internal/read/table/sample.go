@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
 // Detection looks at this much of the start of a table.

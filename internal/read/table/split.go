@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
 // Delimiters beside the plain characters.

@@ -11,7 +11,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
 // NoHeader is the Options.HeaderLine of a table without a header.

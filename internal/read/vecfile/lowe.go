@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
 // A Keypoint is the place of a descriptor in its image, as the file gives it.

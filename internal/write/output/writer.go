@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/lcotdb/lcotdb/internal/values/recordtext"
 	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/record"
@@ -58,7 +59,7 @@ func (w *Writer) Text(text string) {
 	case JSON:
 		w.endCell(recordfmt.AppendJSONString(w.beginCell(), text), 0, false)
 	case CSV:
-		w.endCell(appendCSV(w.beginCell(), recordfmt.GuardText(text)), 0, false)
+		w.endCell(appendCSV(w.beginCell(), recordtext.Guard(text)), 0, false)
 	}
 }
 

@@ -1,5 +1,5 @@
-// Package recordfmt writes whole records as JSON Lines or CSV, and reads them
-// back. Both directions live here so that they cannot drift apart.
+// Package recordfmt writes whole records as JSON Lines or CSV, in the form that
+// package recordfile reads back.
 package recordfmt
 
 import (
@@ -7,6 +7,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/lcotdb/lcotdb/internal/values/recordtext"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/record"
 )
@@ -16,24 +17,6 @@ type Format struct {
 	Space    *lcot.Space // of the records' database
 	Unit     lcot.Unit
 	WithMean bool // add the mean direction and the mean resultant length
-}
-
-// Fields are a record as the formats spell it. A zero field was left out.
-type Fields struct {
-	ID      string
-	HasID   bool
-	Bins    []float64
-	Angles  []float64
-	Weights []float64
-	Meta    record.Meta
-
-	FirstEdge    float64
-	HasFirstEdge bool
-
-	// These say how to understand the numbers, where that is not the default.
-	Unit  lcot.Unit
-	Axial bool
-	Cells int
 }
 
 // Each returns the records as a sequence that can be ranged over many times.
@@ -48,9 +31,9 @@ func Each(records ...record.Record) iter.Seq2[record.Record, error] {
 }
 
 // spell sets fields to a record's, and reuses their slices.
-func (f Format) spell(fields *Fields, rec record.Record) {
+func (f Format) spell(fields *recordtext.Fields, rec record.Record) {
 	m, config := rec.Measure, f.Space.Config()
-	*fields = Fields{
+	*fields = recordtext.Fields{
 		ID: rec.ID, Meta: rec.Meta, Axial: config.Axial,
 		Bins: fields.Bins[:0], Angles: fields.Angles[:0], Weights: fields.Weights[:0],
 	}

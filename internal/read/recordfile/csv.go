@@ -1,4 +1,4 @@
-package recordfmt
+package recordfile
 
 import (
 	"bytes"
@@ -8,11 +8,12 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/recordtext"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 	"github.com/lcotdb/lcotdb/record"
 )
 
-// SniffCSV reports whether the first line is a header that WriteCSV could have
+// SniffCSV reports whether the first line is a header that recordfmt.WriteCSV could have
 // written, and if so returns the options that read the table back exactly.
 func SniffCSV(lines *table.Lines) (table.Options, bool) {
 	ahead, _ := lines.Peek(1)
@@ -30,16 +31,16 @@ func SniffCSV(lines *table.Lines) (table.Options, bool) {
 	return opts, err == nil && IsCSVHeader(rows.Names)
 }
 
-// IsCSVHeader reports whether names are columns that WriteCSV could have written.
+// IsCSVHeader reports whether names are columns that recordfmt.WriteCSV could have written.
 func IsCSVHeader(names []string) bool {
 	bins := 0
 	for _, name := range names[1:] {
 		switch name {
-		case binPrefix + strconv.Itoa(bins):
+		case recordtext.BinPrefix + strconv.Itoa(bins):
 			bins++
-		case "bins", "angles", "weights", "first_edge", unitColumn, "axial", "cells", "mean", "resultant":
+		case "bins", "angles", "weights", "first_edge", recordtext.UnitColumn, "axial", "cells", "mean", "resultant":
 		default:
-			if !strings.HasPrefix(name, metaPrefix) {
+			if !strings.HasPrefix(name, recordtext.MetaPrefix) {
 				return false
 			}
 		}
@@ -48,10 +49,10 @@ func IsCSVHeader(names []string) bool {
 	return names[0] == "id" && hasLists == (bins == 0)
 }
 
-// A CSVReader reads the table that WriteCSV wrote. It is not safe for concurrent use.
+// A CSVReader reads the table that recordfmt.WriteCSV wrote. It is not safe for concurrent use.
 type CSVReader struct {
 	rows   *table.Reader
-	fields Fields
+	fields recordtext.Fields
 	lists  [3][]float64 // kept for their capacity
 }
 
@@ -59,13 +60,13 @@ type CSVReader struct {
 func NewCSVReader(rows *table.Reader) *CSVReader { return &CSVReader{rows: rows} }
 
 // Next is as JSONReader.Next.
-func (r *CSVReader) Next() (*Fields, error) {
+func (r *CSVReader) Next() (*recordtext.Fields, error) {
 	cells, err := r.rows.Next()
 	if err != nil {
 		return nil, err
 	}
-	r.fields = Fields{HasID: true}
-	r.fields.ID, _ = unguard(string(cells[0]))
+	r.fields = recordtext.Fields{HasID: true}
+	r.fields.ID, _ = recordtext.Unguard(string(cells[0]))
 	for column := 1; column < len(cells); column++ {
 		if err := r.read(r.rows.Names[column], cells[column]); err != nil {
 			return nil, &table.RowError{Line: r.Line(), Err: fmt.Errorf("column %s: %w", r.rows.Label(column), err)}
@@ -80,7 +81,7 @@ func (r *CSVReader) Line() int { return r.rows.Line() }
 func (r *CSVReader) read(name string, text []byte) (err error) {
 	f := &r.fields
 	switch {
-	case strings.HasPrefix(name, binPrefix):
+	case strings.HasPrefix(name, recordtext.BinPrefix):
 		x, err := r.rows.Notation.Number(text)
 		r.lists[0] = append(r.lists[0][:len(f.Bins)], x)
 		f.Bins = r.lists[0]
@@ -92,13 +93,13 @@ func (r *CSVReader) read(name string, text []byte) (err error) {
 		f.Angles, err = r.list(text, &r.lists[1])
 	case name == "weights":
 		f.Weights, err = r.list(text, &r.lists[2])
-	case strings.HasPrefix(name, metaPrefix):
+	case strings.HasPrefix(name, recordtext.MetaPrefix):
 		if f.Meta == nil {
 			f.Meta = record.Meta{}
 		}
-		f.Meta[name[len(metaPrefix):]] = r.metaValue(text)
+		f.Meta[name[len(recordtext.MetaPrefix):]] = r.metaValue(text)
 	default:
-		err = f.setDetail(name, text, r.rows.Notation)
+		err = setDetail(f, name, text, r.rows.Notation)
 	}
 	return err
 }
@@ -124,9 +125,9 @@ func (r *CSVReader) list(text []byte, room *[]float64) ([]float64, error) {
 }
 
 func (r *CSVReader) metaValue(text []byte) record.Value {
-	plain, guarded := unguard(string(text))
+	plain, guarded := recordtext.Unguard(string(text))
 	if !guarded {
-		if value, ok := Literal(text, r.rows.Notation); ok {
+		if value, ok := recordtext.Literal(text, r.rows.Notation); ok {
 			return value
 		}
 	}

@@ -9,16 +9,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/recordtext"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 	"github.com/lcotdb/lcotdb/record"
-)
-
-// The names of columns that differ from the JSON keys.
-const (
-	binPrefix  = "bin_"
-	metaPrefix = "meta."
-	unitColumn = "angle_unit" // a table's own "unit" is more often a rock or a device
 )
 
 // maxBinColumns keeps a table within what a spreadsheet opens.
@@ -45,7 +38,7 @@ func WriteCSV(w io.Writer, records iter.Seq2[record.Record, error], f Format) er
 	if _, err := out.Write(line); err != nil {
 		return err
 	}
-	var fields Fields
+	var fields recordtext.Fields
 	for rec, err := range records {
 		if err != nil {
 			return err
@@ -65,7 +58,7 @@ func WriteCSV(w io.Writer, records iter.Seq2[record.Record, error], f Format) er
 }
 
 func (f Format) shapeOf(records iter.Seq2[record.Record, error]) (shape csvShape, err error) {
-	var fields Fields
+	var fields recordtext.Fields
 	keys := map[string]bool{}
 	for rec, err := range records {
 		if err != nil {
@@ -96,21 +89,21 @@ func (f Format) shapeOf(records iter.Seq2[record.Record, error]) (shape csvShape
 func (s csvShape) appendHeader(dst []byte, withMean bool) []byte {
 	dst = append(dst, "id"...)
 	for i := range s.bins {
-		dst = strconv.AppendInt(append(dst, ","+binPrefix...), int64(i), 10)
+		dst = strconv.AppendInt(append(dst, ","+recordtext.BinPrefix...), int64(i), 10)
 	}
 	for _, column := range []struct {
 		names string
 		used  bool
 	}{
 		{",bins", s.bins < 0}, {",angles,weights", s.atoms}, {",first_edge", s.edge},
-		{"," + unitColumn, s.unit}, {",axial", s.axial}, {",cells", s.cells},
+		{"," + recordtext.UnitColumn, s.unit}, {",axial", s.axial}, {",cells", s.cells},
 	} {
 		if column.used {
 			dst = append(dst, column.names...)
 		}
 	}
 	for _, key := range s.metaKeys {
-		dst = appendCell(append(dst, ','), metaPrefix+key)
+		dst = appendCell(append(dst, ','), recordtext.MetaPrefix+key)
 	}
 	if withMean {
 		dst = append(dst, ",mean,resultant"...)
@@ -118,11 +111,11 @@ func (s csvShape) appendHeader(dst []byte, withMean bool) []byte {
 	return append(dst, '\n')
 }
 
-func (s csvShape) appendRow(dst []byte, f *Fields) []byte {
-	if table.IsTotal([]byte(f.ID)) {
+func (s csvShape) appendRow(dst []byte, f *recordtext.Fields) []byte {
+	if scalar.IsTotal([]byte(f.ID)) {
 		dst = append(dst, '\'')
 	}
-	dst = appendCell(dst, GuardText(f.ID))
+	dst = appendCell(dst, recordtext.Guard(f.ID))
 	if s.bins > 0 {
 		dst = appendFloats(append(dst, ','), f.Bins, ',')
 	} else if s.bins < 0 {
@@ -161,10 +154,10 @@ func metaCell(value record.Value) string {
 	if value.Kind() != record.KindString {
 		return text
 	}
-	if _, isLiteral := Literal([]byte(text), scalar.PointOnly); isLiteral || text == "" {
+	if _, isLiteral := recordtext.Literal([]byte(text), scalar.PointOnly); isLiteral || text == "" {
 		return "'" + text
 	}
-	return GuardText(text)
+	return recordtext.Guard(text)
 }
 
 // appendCell quotes the delimiters of other countries too, whose spreadsheets

@@ -1,23 +1,24 @@
-package recordfmt
+package recordtext
 
 import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
-// GuardText puts an apostrophe before text that a spreadsheet would run as a
+// Guard puts an apostrophe before text that a spreadsheet would run as a
 // formula (=1+1) or rewrite as a number or a date (007, 1e5, 3/1), and before
 // text that starts with an apostrophe. A plain integer comes to no harm.
-func GuardText(s string) string {
+func Guard(s string) string {
 	if needsGuard(s) {
 		return "'" + s
 	}
 	return s
 }
 
-func unguard(s string) (text string, wasGuarded bool) { return strings.CutPrefix(s, "'") }
+// Unguard undoes Guard.
+func Unguard(s string) (text string, wasGuarded bool) { return strings.CutPrefix(s, "'") }
 
 func needsGuard(s string) bool {
 	switch {

@@ -9,20 +9,21 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/lcotdb/lcotdb/internal/values/recordtext"
 	"github.com/lcotdb/lcotdb/record"
 )
 
 // WriteJSON writes the records as JSON Lines.
 func WriteJSON(w io.Writer, records iter.Seq2[record.Record, error], f Format) error {
 	out := bufio.NewWriterSize(w, 64<<10)
-	var fields Fields
+	var fields recordtext.Fields
 	var line []byte
 	for rec, err := range records {
 		if err != nil {
 			return err
 		}
 		f.spell(&fields, rec)
-		line = fields.appendJSON(line[:0])
+		line = appendJSON(line[:0], &fields)
 		if f.WithMean {
 			direction, resultant := f.mean(rec.Measure)
 			line = AppendFloat(append(line, `,"mean":`...), direction)
@@ -37,7 +38,7 @@ func WriteJSON(w io.Writer, records iter.Seq2[record.Record, error], f Format) e
 }
 
 // appendJSON leaves the object open.
-func (f *Fields) appendJSON(dst []byte) []byte {
+func appendJSON(dst []byte, f *recordtext.Fields) []byte {
 	dst = AppendJSONString(append(dst, `{"id":`...), f.ID)
 	if len(f.Bins) > 0 {
 		dst = append(appendFloats(append(dst, `,"bins":[`...), f.Bins, ','), ']')

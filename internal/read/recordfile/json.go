@@ -1,4 +1,4 @@
-package recordfmt
+package recordfile
 
 import (
 	"bytes"
@@ -8,20 +8,21 @@ import (
 	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/recordtext"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
-// A JSONReader reads JSON Lines, and also the same objects spread over lines or
-// gathered in an array. It is not safe for concurrent use.
+// A JSONReader reads JSON Lines, and also the same objects over several lines or
+// in an array. It is not safe for concurrent use.
 type JSONReader struct {
-	lines   *table.Lines
-	parser  parser
-	line    int
-	started bool
-	spread  bool   // objects are not one a line
-	inArray bool   // a "[" is still open
-	rest    []byte // of the current line, when spread
-	object  []byte
+	lines     *table.Lines
+	parser    parser
+	line      int
+	started   bool
+	multiline bool   // objects are not one a line
+	inArray   bool   // a "[" is still open
+	rest      []byte // of the current line, when multiline
+	object    []byte
 }
 
 // NewJSONReader returns a reader of the records in lines.
@@ -60,7 +61,7 @@ func nextContent(lines *table.Lines) ([]byte, error) {
 
 // Next returns the next record's fields, or io.EOF. Their slices are valid
 // until the next call. After a *table.RowError, reading can go on.
-func (r *JSONReader) Next() (*Fields, error) {
+func (r *JSONReader) Next() (*recordtext.Fields, error) {
 	object, err := r.nextObject()
 	if err != nil {
 		return nil, err
@@ -78,7 +79,7 @@ func (r *JSONReader) Line() int { return r.line }
 func (r *JSONReader) UnknownKeys() []string { return slices.Clone(r.parser.unknown) }
 
 func (r *JSONReader) nextObject() ([]byte, error) {
-	if !r.spread {
+	if !r.multiline {
 		line, err := nextContent(r.lines)
 		if err != nil {
 			return nil, err
@@ -88,7 +89,7 @@ func (r *JSONReader) nextObject() ([]byte, error) {
 			r.started = true
 			return line, nil
 		}
-		r.spread = true
+		r.multiline = true
 		r.rest, r.inArray = bytes.CutPrefix(line, []byte("["))
 	}
 	if err := r.skipToObject(); err != nil {

@@ -1,4 +1,4 @@
-package recordfmt
+package recordfile
 
 import (
 	"bytes"
@@ -6,10 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/lcotdb/lcotdb/internal/read/table/scalar"
+	"github.com/lcotdb/lcotdb/internal/values/recordtext"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/record"
 )
@@ -27,14 +27,14 @@ var errLongList = errors.New("the list is far over the limit of 1,048,576 (2^20)
 type parser struct {
 	text    []byte // unread
 	size    int
-	fields  Fields
+	fields  recordtext.Fields
 	lists   [3][]float64 // kept for their capacity
 	keys    []string
 	unknown []string
 }
 
 func (p *parser) record(text []byte) error {
-	p.text, p.size, p.fields, p.keys = text, len(text), Fields{}, p.keys[:0]
+	p.text, p.size, p.fields, p.keys = text, len(text), recordtext.Fields{}, p.keys[:0]
 	if err := p.object(p.field); err != nil {
 		return err
 	}
@@ -169,7 +169,7 @@ func (p *parser) field(key string) (err error) {
 	case "first_edge", "unit", "axial", "cells", "mean", "resultant":
 		var text []byte
 		if text, _, err = p.scalar(); err == nil {
-			err = f.setDetail(key, text, scalar.PointOnly)
+			err = setDetail(f, key, text, scalar.PointOnly)
 		}
 	default:
 		err = p.skipUnknown(key)
@@ -223,7 +223,7 @@ func (p *parser) metaField(key string) error {
 	}
 	value, ok := record.String(string(text)), true
 	if !isString {
-		value, ok = Literal(text, scalar.PointOnly)
+		value, ok = recordtext.Literal(text, scalar.PointOnly)
 	}
 	switch _, repeated := p.fields.Meta[key]; {
 	case !ok:
@@ -254,43 +254,4 @@ func (p *parser) skipUnknown(key string) error {
 		p.unknown = append(p.unknown, key)
 	}
 	return nil
-}
-
-// Literal reads a boolean or a number, and keeps every digit of an integer.
-func Literal(text []byte, notation scalar.Notation) (value record.Value, ok bool) {
-	if isTrue := bytes.EqualFold(text, []byte("true")); isTrue || bytes.EqualFold(text, []byte("false")) {
-		return record.Bool(isTrue), true
-	}
-	x, err := notation.Number(text)
-	if err != nil {
-		return value, false
-	}
-	if x >= 1<<53 || x <= -1<<53 {
-		if whole, err := strconv.ParseInt(string(text), 10, 64); err == nil {
-			return record.Int(whole), true
-		}
-	}
-	return record.Float(x), true
-}
-
-// setDetail reads one of the single values that go with a measure.
-func (f *Fields) setDetail(key string, text []byte, notation scalar.Notation) (err error) {
-	value, _ := Literal(text, notation)
-	ok := true
-	switch key {
-	case "first_edge":
-		f.FirstEdge, ok = value.Float()
-		f.HasFirstEdge = true
-	case "unit", unitColumn:
-		f.Unit, err = lcot.ParseUnit(string(text[:min(len(text), 40)]))
-	case "axial":
-		f.Axial, ok = value.Bool()
-	case "cells":
-		cells, _ := value.Int()
-		f.Cells, ok = int(cells), cells >= 1 && cells <= lcot.MaxDims
-	}
-	if !ok {
-		return fmt.Errorf("%.40q is no valid value of %q", text, key)
-	}
-	return err
 }

@@ -1,0 +1,33 @@
+// Package recordfile reads whole records from JSON Lines, and from the CSV that
+// package recordfmt writes.
+package recordfile
+
+import (
+	"fmt"
+
+	"github.com/lcotdb/lcotdb/internal/values/recordtext"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// setDetail reads one of the single values that go with a measure.
+func setDetail(f *recordtext.Fields, key string, text []byte, notation scalar.Notation) (err error) {
+	value, _ := recordtext.Literal(text, notation)
+	ok := true
+	switch key {
+	case "first_edge":
+		f.FirstEdge, ok = value.Float()
+		f.HasFirstEdge = true
+	case "unit", recordtext.UnitColumn:
+		f.Unit, err = lcot.ParseUnit(string(text[:min(len(text), 40)]))
+	case "axial":
+		f.Axial, ok = value.Bool()
+	case "cells":
+		cells, _ := value.Int()
+		f.Cells, ok = int(cells), cells >= 1 && cells <= lcot.MaxDims
+	}
+	if !ok {
+		return fmt.Errorf("%.40q is no valid value of %q", text, key)
+	}
+	return err
+}
