@@ -24,30 +24,30 @@ const (
 // A format is a kind of image file. The decoders are named here, not looked up
 // in the image package, so what is read does not depend on a program's imports.
 type format struct {
-	name   string
-	magic  []string // '?' matches any byte
-	config func(io.Reader) (image.Config, error)
-	decode func(io.Reader) (image.Image, error)
-	exif   func(file []byte) []byte
-	still  func(file []byte) []byte // where the decoder cannot read animations
+	name       string
+	magic      []string // '?' matches any byte
+	config     func(io.Reader) (image.Config, error)
+	decode     func(io.Reader) (image.Image, error)
+	exif       func(file []byte) []byte
+	firstFrame func(file []byte) []byte // set if the decoder cannot read animations
 	// The most pixels that a byte can hold, where the format has such a limit:
 	// deflate packs 1,032 bytes into one, and JPEG spends a bit on every block.
-	density int64
+	pixelsPerByte int64
 }
 
 var formats = []format{
 	{
 		name: "PNG", magic: []string{"\x89PNG\r\n\x1a\n"},
-		config: png.DecodeConfig, decode: png.Decode, exif: pngExif, density: 1032 * 8,
+		config: png.DecodeConfig, decode: png.Decode, exif: pngExif, pixelsPerByte: 1032 * 8,
 	}, {
 		name: "JPEG", magic: []string{"\xff\xd8\xff"},
-		config: jpeg.DecodeConfig, decode: jpeg.Decode, exif: jpegExif, density: 1024,
+		config: jpeg.DecodeConfig, decode: jpeg.Decode, exif: jpegExif, pixelsPerByte: 1024,
 	}, {
 		name: "GIF", magic: []string{"GIF87a", "GIF89a"},
 		config: gif.DecodeConfig, decode: gif.Decode, exif: func([]byte) []byte { return nil },
 	}, {
 		name: "WebP", magic: []string{"RIFF????WEBP"},
-		config: webp.DecodeConfig, decode: decodeWebP, exif: webpExif, still: stillWebP,
+		config: webp.DecodeConfig, decode: decodeWebP, exif: webpExif, firstFrame: stillWebP,
 	}, {
 		name: "TIFF", magic: []string{"II*\x00", "MM\x00*"},
 		config: tiff.DecodeConfig, decode: tiff.Decode, exif: func(file []byte) []byte { return file },
@@ -65,7 +65,7 @@ func (f format) begins(head []byte) bool {
 	})
 }
 
-// decode reads an image, and no more than its first bytes if it is none.
+// decode reads an image. If the data is not one, it reads only the first bytes.
 func decode(r io.Reader) (image.Image, layout, error) {
 	head, err := io.ReadAll(io.LimitReader(r, magicBytes))
 	if err != nil {
@@ -93,8 +93,8 @@ func (f format) decodeWithinLimits(file []byte) (img image.Image, err error) {
 			img, err = nil, f.unreadable(fmt.Errorf("%v", cause))
 		}
 	}()
-	if f.still != nil {
-		file = f.still(file)
+	if f.firstFrame != nil {
+		file = f.firstFrame(file)
 	}
 	size, err := f.config(bytes.NewReader(file))
 	if err != nil {
@@ -104,7 +104,7 @@ func (f format) decodeWithinLimits(file []byte) (img image.Image, err error) {
 	case pixels > maxPixels:
 		return nil, fmt.Errorf("an image of %d×%d pixels is over the limit of %d megapixels: scale it down",
 			size.Width, size.Height, maxPixels/1_000_000)
-	case f.density > 0 && pixels > float64(f.density)*float64(len(file)):
+	case f.pixelsPerByte > 0 && pixels > float64(f.pixelsPerByte)*float64(len(file)):
 		return nil, f.unreadable(fmt.Errorf("its header promises %d×%d pixels, more than %d bytes can hold",
 			size.Width, size.Height, len(file)))
 	}

@@ -36,12 +36,12 @@ type Kind string
 
 const (
 	// Hue is the angle on the color wheel, with red at 0°, green at 120° and
-	// blue at 240°. A pixel weighs its chroma times its opacity. What it lacks of
-	// full chroma has no hue, and is spread round the circle at 5% of the weight,
+	// blue at 240°. A pixel's weight is its chroma times its opacity. Its grey
+	// part has no hue, and is shared evenly among the bins at 5% of the weight,
 	// which tells a grey scene with one red mark from a red scene.
 	Hue Kind = "hue"
 	// Orientation is the direction in which the image grows brighter, clockwise
-	// from rightwards. A pixel weighs the size of its gradient. Mid-grey shows
+	// from rightwards. A pixel's weight is the size of its gradient. Mid-grey shows
 	// through transparent parts, so that both black and white shapes keep their
 	// outlines.
 	Orientation Kind = "orientation"

@@ -15,7 +15,7 @@ const (
 	closeUpSide     = 1024 // for an image whose only detail is too fine for those
 )
 
-// Below these, on a scale of 0 to 1, a whole image holds only rounding errors.
+// An image whose pixels all fall below these, on a scale of 0 to 1, counts as blank.
 const (
 	leastChroma   = 2.5 / 255 // what JPEG's color conversion leaves in grey
 	leastGradient = 1e-6      // far below one step of a 16-bit image
@@ -28,7 +28,7 @@ const greyWeight = 0.05
 func (f Feature) measure(img image.Image, stored layout) (lcot.Measure, error) {
 	size := img.Bounds().Size()
 	thumbnail, histogram, errBlank := fit(size, orientationSide), f.orientations, ErrNoGradient
-	if f.Kind == Hue { // which stretching does not change
+	if f.Kind == Hue { // hue does not depend on the aspect ratio, so the thumbnail need not keep it
 		side := hueSide * f.Grid
 		thumbnail, histogram, errBlank = image.Pt(min(size.X, side), min(size.Y, side)), f.hues, ErrNoColor
 	}
@@ -78,8 +78,9 @@ func (f Feature) cellOf(r raster, i int) int {
 	return along(i/r.width, r.height)*f.Grid + along(i%r.width, r.width)
 }
 
-// deposit shares a weight between the two bins whose centres enclose an angle
-// from -½ to 1, so that a small change of angle is a small change of histogram.
+// deposit shares a weight between the two bins whose centres enclose an angle,
+// so that a small change of angle is a small change of histogram. The angle is
+// from -½ to 1 turn.
 func deposit(bins []float64, turns, weight float64) {
 	below, past := math.Modf((turns+1)*float64(len(bins)) - 0.5)
 	bins[int(below)%len(bins)] += weight * (1 - past)

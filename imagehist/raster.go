@@ -31,7 +31,7 @@ func fit(size image.Point, limit int) image.Point {
 }
 
 // shrink averages an image down to a size, by area. That treats both axes and
-// both directions alike, so it commutes with quarter turns and flips.
+// both directions alike, so it commutes with flips and rotations by 90°.
 func shrink(img image.Image, size image.Point) raster {
 	bounds := img.Bounds()
 	r := raster{make([]pixel, size.X*size.Y), size.X, size.Y}
@@ -66,7 +66,8 @@ func (r raster) addRow(y int, row []pixel, weight float64) {
 	}
 }
 
-// colorsOf returns the way to read an image that does not allocate, if it has one.
+// colorsOf returns a function that reads an image's pixels, without allocating if
+// the image allows that.
 func colorsOf(img image.Image) func(x, y int) color.RGBA64 {
 	if direct, ok := img.(image.RGBA64Image); ok {
 		return direct.RGBA64At
@@ -80,8 +81,8 @@ func colorsOf(img image.Image) func(x, y int) color.RGBA64 {
 // A stepper walks along a line of pixels and the shorter line it shrinks to.
 type stepper struct {
 	from, to int // the lengths of the two lines
-	target   int
-	filled   int // of the target pixel, which is full at from
+	target   int // the current pixel of the shorter line
+	filled   int // how much of the target pixel is covered, out of from
 }
 
 // step returns the target of the next pixel, and the share of it that spills

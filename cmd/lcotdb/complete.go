@@ -26,7 +26,7 @@ func (a *app) completeIDs(cmd *cobra.Command, args []string, prefix string) ([]s
 	if len(args) == 0 {
 		return nil, cobra.ShellCompDirectiveDefault
 	}
-	const maxOffers, patience = 1000, 500 * time.Millisecond
+	const maxOffers, timeLimit = 1000, 500 * time.Millisecond
 	a.lockWait = 0
 	db, err := a.openToRead(args[0])
 	if err != nil {
@@ -38,7 +38,7 @@ func (a *app) completeIDs(cmd *cobra.Command, args []string, prefix string) ([]s
 	start := time.Now()
 	for record, err := range db.Records(cmd.Context()) {
 		matches := strings.HasPrefix(record.ID, prefix)
-		if err != nil || (!matches && record.ID > prefix) || len(ids) == maxOffers || time.Since(start) > patience {
+		if err != nil || (!matches && record.ID > prefix) || len(ids) == maxOffers || time.Since(start) > timeLimit {
 			break
 		}
 		if matches && isPlainWord(record.ID) {

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/pflag"
 )
 
-// addBuiltInCommands adds cobra's help and completion, which left to themselves
-// answer a misspelt argument with the general help and a status of success.
+// addBuiltInCommands adds cobra's help and completion, and makes them refuse a
+// misspelt argument. By default they would print the general help and succeed.
 func addBuiltInCommands(root *cobra.Command) {
 	root.InitDefaultHelpCmd()
 	root.InitDefaultCompletionCmd()

@@ -22,7 +22,7 @@ import (
 
 // pictureFlags are the flags of a command that can draw its result.
 type pictureFlags struct {
-	flag         string // the name of the one that holds path
+	flag         string // the name of the flag that sets path
 	path         string
 	format       rose.Format
 	mathematical bool
@@ -35,7 +35,7 @@ func (p *pictureFlags) register(cmd *cobra.Command, flag, usage string) {
 	completeFlag(cmd, flag, cobra.FixedCompletions([]string{"svg", "png"}, cobra.ShellCompDirectiveFilterFileExt))
 }
 
-// validate finds what it can before any work is done.
+// validate checks the picture's name and folder before any work is done.
 func (p *pictureFlags) validate(cmd *cobra.Command) (err error) {
 	if !cmd.Flags().Changed(p.flag) {
 		if p.mathematical {
@@ -64,8 +64,9 @@ func (p *pictureFlags) style(app *app, settings lcotdb.Settings) (rose.Style, er
 	}, err
 }
 
-// writeAfter writes the picture, if one was asked for, once printing the
-// results has ended with printErr. Piping them into head does not cancel it.
+// writeAfter writes the picture, if one was asked for, after the results were
+// printed. It returns printErr instead if printing failed, unless the cause was a
+// closed pipe, as when the results are piped into head.
 func (p *pictureFlags) writeAfter(ctx context.Context, app *app, printErr error, draw func(context.Context) (rose.Figure, error)) error {
 	if p.path == "" || (printErr != nil && !errors.Is(printErr, errClosedPipe)) {
 		return printErr

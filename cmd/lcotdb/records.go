@@ -14,8 +14,8 @@ import (
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
-// printRecords writes records as ingest reads them, or a table that sums each
-// one up. It may range over them twice.
+// printRecords writes records as ingest reads them, or a table with a summary
+// of each. It may range over them twice.
 func (a *app) printRecords(records iter.Seq2[lcotdb.Record, error], style rose.Style, withMean bool) error {
 	format := recordfmt.Format{Space: style.Space, Unit: style.Unit, WithMean: withMean}
 	switch a.format {

@@ -53,22 +53,22 @@ func IsCSVHeader(names []string) bool {
 type CSVReader struct {
 	rows   *table.Reader
 	fields recordtext.Fields
-	lists  [3][]float64 // kept for their capacity
+	lists  [3][]float64 // buffers for bins, angles and weights
 }
 
 // NewCSVReader returns a reader of a table whose header passes IsCSVHeader.
 func NewCSVReader(rows *table.Reader) *CSVReader { return &CSVReader{rows: rows} }
 
-// Next is as JSONReader.Next.
+// Next returns the next record's fields, as [JSONReader.Next] does.
 func (r *CSVReader) Next() (*recordtext.Fields, error) {
-	cells, err := r.rows.Next()
+	row, err := r.rows.Next()
 	if err != nil {
 		return nil, err
 	}
 	r.fields = recordtext.Fields{HasID: true}
-	r.fields.ID, _ = recordtext.Unguard(string(cells[0]))
-	for column := 1; column < len(cells); column++ {
-		if err := r.read(r.rows.Names[column], cells[column]); err != nil {
+	r.fields.ID, _ = recordtext.Unguard(string(row[0]))
+	for column := 1; column < len(row); column++ {
+		if err := r.read(r.rows.Names[column], row[column]); err != nil {
 			return nil, &table.RowError{Line: r.Line(), Err: fmt.Errorf("column %s: %w", r.rows.Label(column), err)}
 		}
 	}
@@ -104,10 +104,11 @@ func (r *CSVReader) read(name string, text []byte) (err error) {
 	return err
 }
 
-func (r *CSVReader) list(text []byte, room *[]float64) ([]float64, error) {
-	numbers := (*room)[:0]
+func (r *CSVReader) list(text []byte, buffer *[]float64) ([]float64, error) {
+	numbers := (*buffer)[:0]
 	for item := range bytes.FieldsSeq(text) {
-		// A spreadsheet leaves a list as it is, but puts its own mark in a lone number.
+		// A spreadsheet saves a list unchanged, but writes a list of one number with
+		// the decimal mark of its locale.
 		notation := scalar.PointOnly
 		if len(item) == len(text) {
 			notation = r.rows.Notation
@@ -120,7 +121,7 @@ func (r *CSVReader) list(text []byte, room *[]float64) ([]float64, error) {
 			return nil, errLongList
 		}
 	}
-	*room = numbers
+	*buffer = numbers
 	return numbers, nil
 }
 

@@ -40,7 +40,7 @@ func IsJSON(lines *table.Lines) bool {
 		opening = append(opening, bytes.Join(bytes.Fields(line[:min(len(line), 80)]), nil)...)
 	}
 	opening = bytes.TrimPrefix(opening, []byte("["))
-	// A table's first cell may be a {GUID}.
+	// A table's first field may be a {GUID}, which also starts with a brace.
 	isGUID := len(opening) > 9 && opening[9] == '-' && opening[1] != '"'
 	return len(opening) > 0 && (opening[0] == '{' && !isGUID || string(opening) == "]")
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/lcotdb/lcotdb/record"
 )
 
-// Limits that stop a line from filling memory before its record can be judged.
+// Limits that stop a line from filling memory before its record is validated.
 const (
 	maxList     = 4 * lcot.MaxPoints // angles may repeat
 	maxMetaKeys = 64 << 10
@@ -26,9 +26,9 @@ var errLongList = errors.New("the list is far over the limit of 1,048,576 (2^20)
 // encoding/json on lists of numbers, and unlike it reports a repeated key.
 type parser struct {
 	text    []byte // unread
-	size    int
+	size    int    // of the whole record
 	fields  recordtext.Fields
-	lists   [3][]float64 // kept for their capacity
+	lists   [3][]float64 // buffers for bins, angles and weights
 	keys    []string
 	unknown []string
 }
@@ -125,14 +125,14 @@ func (p *parser) quoted() (string, error) {
 	return text, nil
 }
 
-// scalar returns a number, a word, or the inside of a string.
-func (p *parser) scalar() (text []byte, isString bool, err error) {
+// token returns a number, a word, or the inside of a string.
+func (p *parser) token() (text []byte, isString bool, err error) {
 	if p.peek() == '"' {
 		inside, err := p.quoted()
 		return []byte(inside), true, err
 	}
 	end := 0
-	for end < len(p.text) && !endsScalar[p.text[end]] {
+	for end < len(p.text) && !endsToken[p.text[end]] {
 		end++
 	}
 	if end == 0 {
@@ -142,7 +142,7 @@ func (p *parser) scalar() (text []byte, isString bool, err error) {
 	return text, false, nil
 }
 
-var endsScalar = [256]bool{' ': true, '\t': true, ',': true, ':': true, '[': true, ']': true, '{': true, '}': true, '"': true}
+var endsToken = [256]bool{' ': true, '\t': true, ',': true, ':': true, '[': true, ']': true, '{': true, '}': true, '"': true}
 
 func (p *parser) field(key string) (err error) {
 	key = strings.ToLower(key)
@@ -168,7 +168,7 @@ func (p *parser) field(key string) (err error) {
 		f.HasID = true
 	case "first_edge", "unit", "axial", "cells", "mean", "resultant":
 		var text []byte
-		if text, _, err = p.scalar(); err == nil {
+		if text, _, err = p.token(); err == nil {
 			err = setDetail(f, key, text, scalar.PointOnly)
 		}
 	default:
@@ -181,20 +181,20 @@ func (p *parser) id() (string, error) {
 	if p.peek() == '"' {
 		return p.quoted()
 	}
-	text, _, err := p.scalar()
+	text, _, err := p.token()
 	if err == nil && scalar.KindOf(text) != scalar.Numeric {
 		err = fmt.Errorf("the ID is %.40s; it must be a string or a number", text)
 	}
 	return string(text), err
 }
 
-func (p *parser) list(key string, room *[]float64) ([]float64, error) {
+func (p *parser) list(key string, buffer *[]float64) ([]float64, error) {
 	if !p.take('[') {
 		return nil, p.expected("a list of numbers in [ ]")
 	}
-	numbers := slices.Grow((*room)[:0], 1)
+	numbers := slices.Grow((*buffer)[:0], 1)
 	for !p.take(']') {
-		text, _, err := p.scalar()
+		text, _, err := p.token()
 		if err != nil {
 			return nil, p.expected("a number")
 		}
@@ -209,7 +209,7 @@ func (p *parser) list(key string, room *[]float64) ([]float64, error) {
 			return nil, p.expected("a comma or ]")
 		}
 	}
-	*room = numbers
+	*buffer = numbers
 	return numbers, nil
 }
 
@@ -217,7 +217,7 @@ func (p *parser) metaField(key string) error {
 	if c := p.peek(); c == '[' || c == '{' {
 		return fmt.Errorf("metadata %.40q is a list or an object; it must be a string, a number or a boolean", key)
 	}
-	text, isString, err := p.scalar()
+	text, isString, err := p.token()
 	if err != nil {
 		return err
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/lcotdb/lcotdb/internal/read/table"
 )
 
-// FuzzJSON holds the parser to encoding/json wherever both accept a line.
+// FuzzJSON compares the parser with encoding/json wherever both accept a line.
 func FuzzJSON(f *testing.F) {
 	for _, seed := range []string{
 		`{"id":"a\n\u00e9","bins":[3,0,1.5e3],"meta":{"k":true,"n":null}}`, `{"angles":[-10],"weights":[2],"unit":"hour","x":[{}]}`, "[\n{\n\"id\":1},{}]",

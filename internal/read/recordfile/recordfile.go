@@ -10,7 +10,8 @@ import (
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
-// setDetail reads one of the single values that go with a measure.
+// setDetail reads the value of a key that describes the measure, such as its unit.
+// It ignores the mean and the resultant, which follow from the weights.
 func setDetail(f *recordtext.Fields, key string, text []byte, notation scalar.Notation) (err error) {
 	value, _ := recordtext.Literal(text, notation)
 	ok := true

@@ -11,7 +11,7 @@ func Sparkline(values []float64) string {
 	if len(values) == 0 {
 		return ""
 	}
-	const negligible = 1e-9 // rounding, where a bin's edge meets a bar's
+	const negligible = 1e-9 // what rounding leaks into a bar from a bin that ends at its edge
 	bars := []rune("▁▂▃▄▅▆▇█")
 	peak := slices.Max(values)
 	line := make([]rune, len(values))

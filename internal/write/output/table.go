@@ -6,17 +6,19 @@ import "github.com/rivo/uniseg"
 // Should a later block need wider ones, the header is written again.
 const tableBlockRows = 10_000
 
-// A table collects cells and lays them out in aligned columns.
+// A table collects fields and lays them out in aligned columns.
 type table struct {
 	names   []string
 	widths  []int
 	widened bool   // since the header was last written
-	text    []byte // the held cells, end to end
-	cells   []cell
+	text    []byte // the held fields, end to end
+	fields  []field
 }
 
-type cell struct {
-	end, width int32 // in table.text, and on the screen
+// A field is one held value of a row.
+type field struct {
+	end        int32 // of its text in table.text
+	width      int32 // on the screen
 	alignRight bool
 }
 
@@ -36,18 +38,18 @@ func screenWidth(text string) int {
 	return uniseg.StringWidth(text)
 }
 
-// measure returns the width of left-aligned text. In the last column nothing
-// depends on it.
-func (t *table) measure(column int, text []byte) int {
+// textWidth returns the width of left-aligned text. It skips the work in the last
+// column, which needs no padding.
+func (t *table) textWidth(column int, text []byte) int {
 	if column == len(t.names)-1 {
 		return 0
 	}
 	return screenWidth(string(text))
 }
 
-// endCell makes a cell of what was appended to t.text since the last one.
-func (t *table) endCell(column, width int, alignRight bool) {
-	t.cells = append(t.cells, cell{int32(len(t.text)), int32(width), alignRight})
+// endField makes a field of what was appended to t.text since the last one.
+func (t *table) endField(column, width int, alignRight bool) {
+	t.fields = append(t.fields, field{int32(len(t.text)), int32(width), alignRight})
 	// Nothing follows the last column, so only right alignment depends on its width.
 	if width > t.widths[column] && (alignRight || column < len(t.names)-1) {
 		t.widths[column], t.widened = width, true
@@ -56,35 +58,35 @@ func (t *table) endCell(column, width int, alignRight bool) {
 
 func (t *table) isFull() bool {
 	const maxBytes = 16 << 20
-	return len(t.cells) >= tableBlockRows*len(t.names) || len(t.text) >= maxBytes
+	return len(t.fields) >= tableBlockRows*len(t.names) || len(t.text) >= maxBytes
 }
 
-// drain lays out the held rows, handing each line to emit.
+// drain lays out the held rows, hands each line to emit, and forgets them.
 func (t *table) drain(emit func(line []byte)) {
-	if len(t.cells) == 0 {
+	if len(t.fields) == 0 {
 		return
 	}
 	var line []byte
 	if t.widened {
 		for column, name := range t.names {
-			line = t.appendCell(line, column, []byte(name), screenWidth(name), t.cells[column].alignRight)
+			line = t.appendField(line, column, []byte(name), screenWidth(name), t.fields[column].alignRight)
 		}
 		emit(endLine(line))
 	}
 	start := int32(0)
-	for cells := t.cells; len(cells) > 0; cells = cells[len(t.names):] {
+	for fields := t.fields; len(fields) > 0; fields = fields[len(t.names):] {
 		line = line[:0]
-		for column, c := range cells[:len(t.names)] {
-			line = t.appendCell(line, column, t.text[start:c.end], int(c.width), c.alignRight)
-			start = c.end
+		for column, f := range fields[:len(t.names)] {
+			line = t.appendField(line, column, t.text[start:f.end], int(f.width), f.alignRight)
+			start = f.end
 		}
 		line = endLine(line)
 		emit(line)
 	}
-	t.text, t.cells, t.widened = t.text[:0], t.cells[:0], false
+	t.text, t.fields, t.widened = t.text[:0], t.fields[:0], false
 }
 
-func (t *table) appendCell(line []byte, column int, text []byte, width int, alignRight bool) []byte {
+func (t *table) appendField(line []byte, column int, text []byte, width int, alignRight bool) []byte {
 	const gap = 2
 	padding := max(0, t.widths[column]-width)
 	if alignRight {

@@ -15,8 +15,8 @@ func Angle(a lcot.Angle, unit lcot.Unit) string {
 	return string(appendAngle(nil, a, unit, max(0, decimals(unit)-2)))
 }
 
-// decimals resolves a 200,000th of a turn, a little finer than an embedding:
-// three decimals of a degree.
+// decimals returns how many decimals of a unit show a 200,000th of a turn, which
+// is a little finer than an embedding resolves. For degrees it is three.
 func decimals(unit lcot.Unit) int {
 	n := 0
 	for steps := float64(unit); steps < 200_000 && n < 15; steps *= 10 {
@@ -92,8 +92,9 @@ func appendPairs(dst []byte, meta record.Meta) []byte {
 	return dst
 }
 
-// inUnit is Unit.Value at a tenth of the cost, which a long run of hits feels. Its
-// result also reads back as a, but is the shortest only up to nine decimals.
+// inUnit is like Unit.Value at a tenth of the cost, which matters when printing many
+// hits. Its result converts back to a, but is the shortest decimal that does so only
+// if that has at most nine places.
 func inUnit(a lcot.Angle, unit lcot.Unit) float64 {
 	product := float64(a) * float64(unit)
 	for _, x := range [...]float64{math.Round(product*1e9) / 1e9, product} {

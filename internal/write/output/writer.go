@@ -13,35 +13,35 @@ import (
 	"github.com/lcotdb/lcotdb/record"
 )
 
-// A Writer writes rows, a cell at a time and without allocating. A row ends
+// A Writer writes rows, a field at a time and without allocating. A row ends
 // with its last column. The first write error sticks, and Err and Flush return
 // it. A Writer is not safe for concurrent use.
 type Writer struct {
-	out    *bufio.Writer
-	err    error
-	format Format
-	leads  []string // what precedes each column's value in JSON and CSV
-	column int
-	row    []byte
-	table  *table
+	out      *bufio.Writer
+	err      error
+	format   Format
+	prefixes []string // what precedes each column's value in JSON and CSV
+	column   int
+	row      []byte
+	table    *table
 }
 
 // NewWriter starts rows with these columns. Without any rows, CSV is its
 // header, and the other formats are empty.
 func NewWriter(out io.Writer, format Format, columns ...string) *Writer {
-	w := &Writer{out: bufio.NewWriterSize(out, 64<<10), format: format, leads: make([]string, len(columns))}
+	w := &Writer{out: bufio.NewWriterSize(out, 64<<10), format: format, prefixes: make([]string, len(columns))}
 	switch format {
 	case Table:
 		w.table = newTable(columns)
 	case JSON:
 		separator := "{"
 		for i, name := range columns {
-			w.leads[i] = string(recordfmt.AppendJSONString([]byte(separator), name)) + ":"
+			w.prefixes[i] = string(recordfmt.AppendJSONString([]byte(separator), name)) + ":"
 			separator = ","
 		}
 	case CSV:
 		for i := 1; i < len(columns); i++ {
-			w.leads[i] = ","
+			w.prefixes[i] = ","
 		}
 		for _, name := range columns {
 			w.Text(name)
@@ -50,45 +50,45 @@ func NewWriter(out io.Writer, format Format, columns ...string) *Writer {
 	return w
 }
 
-// Text writes a cell of anyone's text.
+// Text writes a field of text, escaped as the format needs.
 func (w *Writer) Text(text string) {
 	switch w.format {
 	case Table:
 		text = Escape(text)
-		w.endCell(append(w.beginCell(), text...), screenWidth(text), false)
+		w.endField(append(w.beginField(), text...), screenWidth(text), false)
 	case JSON:
-		w.endCell(recordfmt.AppendJSONString(w.beginCell(), text), 0, false)
+		w.endField(recordfmt.AppendJSONString(w.beginField(), text), 0, false)
 	case CSV:
-		w.endCell(appendCSV(w.beginCell(), recordtext.Guard(text)), 0, false)
+		w.endField(appendCSV(w.beginField(), recordtext.Guard(text)), 0, false)
 	}
 }
 
 // Int writes a whole number.
 func (w *Writer) Int(i int) {
-	w.endNumber(strconv.AppendInt(w.beginCell(), int64(i), 10))
+	w.endNumber(strconv.AppendInt(w.beginField(), int64(i), 10))
 }
 
 // Float writes a finite number, which a table rounds to three decimals.
 func (w *Writer) Float(f float64) {
 	if w.format == Table {
-		w.endNumber(appendFixed(w.beginCell(), f, 3))
+		w.endNumber(appendFixed(w.beginField(), f, 3))
 		return
 	}
-	w.endNumber(recordfmt.AppendFloat(w.beginCell(), f))
+	w.endNumber(recordfmt.AppendFloat(w.beginField(), f))
 }
 
 // Angle writes an angle or a distance in a unit. A table names the unit.
 func (w *Writer) Angle(a lcot.Angle, unit lcot.Unit) {
 	if w.format == Table {
-		w.endNumber(appendAngle(w.beginCell(), a, unit, decimals(unit)))
+		w.endNumber(appendAngle(w.beginField(), a, unit, decimals(unit)))
 		return
 	}
 	w.Float(inUnit(a, unit))
 }
 
-// NoNumber writes a number that is undefined: a dash, null or an empty cell.
+// NoNumber writes a number that is undefined: a dash, null or an empty field.
 func (w *Writer) NoNumber() {
-	w.endNumber(append(w.beginCell(), [...]string{Table: "-", JSON: "null", CSV: ""}[w.format]...))
+	w.endNumber(append(w.beginField(), [...]string{Table: "-", JSON: "null", CSV: ""}[w.format]...))
 }
 
 // Value writes a string, a number or a boolean, in full.
@@ -97,28 +97,28 @@ func (w *Writer) Value(v record.Value) {
 		w.Text(v.String())
 		return
 	}
-	w.endCell(append(w.beginCell(), v.String()...), 0, false)
+	w.endField(append(w.beginField(), v.String()...), 0, false)
 }
 
 // Meta writes metadata: key=value pairs in a table, and otherwise a JSON
 // object, so that a CSV has the same columns whatever its rows hold.
 func (w *Writer) Meta(meta record.Meta) {
-	cell := w.beginCell()
-	start := len(cell)
+	field := w.beginField()
+	start := len(field)
 	switch {
 	case w.format == Table:
-		cell = appendPairs(cell, meta)
-		w.endCell(cell, w.table.measure(w.column, cell[start:]), false)
+		field = appendPairs(field, meta)
+		w.endField(field, w.table.textWidth(w.column, field[start:]), false)
 	case len(meta) == 0:
-		w.endCell(append(cell, "{}"...), 0, false)
+		w.endField(append(field, "{}"...), 0, false)
 	case w.format == JSON:
-		w.endCell(recordfmt.AppendMeta(cell, meta), 0, false)
+		w.endField(recordfmt.AppendMeta(field, meta), 0, false)
 	default:
-		// The object is written twice over, and the quoted copy moved onto the plain one.
-		cell = recordfmt.AppendMeta(cell, meta)
-		end := len(cell)
-		cell = appendQuoted(cell, cell[start:end])
-		w.endCell(append(cell[:start], cell[end:]...), 0, false)
+		// To avoid allocating, append the object, then a quoted copy, and move that over the first.
+		field = recordfmt.AppendMeta(field, meta)
+		end := len(field)
+		field = appendQuoted(field, field[start:end])
+		w.endField(append(field[:start], field[end:]...), 0, false)
 	}
 }
 
@@ -134,31 +134,32 @@ func (w *Writer) Flush() error {
 	return w.err
 }
 
-// beginCell returns the bytes that the next cell's value is appended to.
-func (w *Writer) beginCell() []byte {
+// beginField returns the bytes that the next field's value is appended to.
+func (w *Writer) beginField() []byte {
 	if w.format == Table {
 		return w.table.text
 	}
-	return append(w.row, w.leads[w.column]...)
+	return append(w.row, w.prefixes[w.column]...)
 }
 
-func (w *Writer) endNumber(cell []byte) {
+func (w *Writer) endNumber(field []byte) {
 	width := 0
 	if w.format == Table {
-		width = utf8.RuneCount(cell[len(w.table.text):])
+		width = utf8.RuneCount(field[len(w.table.text):])
 	}
-	w.endCell(cell, width, true)
+	w.endField(field, width, true)
 }
 
-// endCell takes back the bytes of beginCell. Only a table reads the rest.
-func (w *Writer) endCell(cell []byte, width int, alignRight bool) {
+// endField takes the bytes of beginField, with the value appended. Only a table
+// uses width and alignRight.
+func (w *Writer) endField(field []byte, width int, alignRight bool) {
 	if w.format == Table {
-		w.table.text = cell
-		w.table.endCell(w.column, width, alignRight)
+		w.table.text = field
+		w.table.endField(w.column, width, alignRight)
 	} else {
-		w.row = cell
+		w.row = field
 	}
-	if w.column++; w.column == len(w.leads) {
+	if w.column++; w.column == len(w.prefixes) {
 		w.endRow()
 	}
 }

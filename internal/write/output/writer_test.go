@@ -52,7 +52,7 @@ func TestFormats(t *testing.T) {
 }
 
 func TestTableAlignsEveryScript(t *testing.T) {
-	// Each text, and the cells that it takes on a terminal.
+	// Each text, and the fields that it takes on a terminal.
 	for text, width := range map[string]int{"Zürich": 6, "Zu\u0308rich": 6, "東京": 4, "서울": 4, "ｱｲ": 2, "🌍": 2, "Москва": 6, "น้ำ": 2} {
 		got := written(t, Table, []string{"12345678", "n"}, func(w *Writer) {
 			w.Text(text)
@@ -100,15 +100,15 @@ func TestStandardParsersReadRowsBack(t *testing.T) {
 			t.Fatalf("JSON gave %+v, %v", row, err)
 		}
 
-		cells, err := csv.NewReader(strings.NewReader(written(t, CSV, columns, fill))).ReadAll()
-		if err != nil || len(cells) != 2 {
-			t.Fatalf("CSV gave %q, %v", cells, err)
+		fields, err := csv.NewReader(strings.NewReader(written(t, CSV, columns, fill))).ReadAll()
+		if err != nil || len(fields) != 2 {
+			t.Fatalf("CSV gave %q, %v", fields, err)
 		}
 		row.Meta = nil
-		number, _ := strconv.ParseFloat(cells[1][1], 64)
-		err = json.Unmarshal([]byte(cells[1][2]), &row.Meta)
-		if (cells[1][0] != text && cells[1][0] != "'"+text) || number != x || err != nil || !maps.Equal(row.Meta, meta) {
-			t.Fatalf("CSV gave %q", cells[1])
+		number, _ := strconv.ParseFloat(fields[1][1], 64)
+		err = json.Unmarshal([]byte(fields[1][2]), &row.Meta)
+		if (fields[1][0] != text && fields[1][0] != "'"+text) || number != x || err != nil || !maps.Equal(row.Meta, meta) {
+			t.Fatalf("CSV gave %q", fields[1])
 		}
 	})
 }

@@ -43,7 +43,7 @@ func WriteCSV(w io.Writer, records iter.Seq2[record.Record, error], f Format) er
 		if err != nil {
 			return err
 		}
-		f.spell(&fields, rec)
+		f.fill(&fields, rec)
 		line = shape.appendRow(line[:0], &fields)
 		if f.WithMean {
 			direction, resultant := f.mean(rec.Measure)
@@ -64,7 +64,7 @@ func (f Format) shapeOf(records iter.Seq2[record.Record, error]) (shape csvShape
 		if err != nil {
 			return shape, err
 		}
-		f.spell(&fields, rec)
+		f.fill(&fields, rec)
 		switch bins := len(fields.Bins); {
 		case bins == 0:
 			shape.atoms = true
@@ -78,7 +78,7 @@ func (f Format) shapeOf(records iter.Seq2[record.Record, error]) (shape csvShape
 			keys[key] = true
 		}
 	}
-	if shape.bins > maxBinColumns || shape.atoms == (shape.bins != 0) { // both kinds of measure, or neither
+	if shape.bins > maxBinColumns || shape.atoms == (shape.bins != 0) { // histograms mixed with atoms, or no records
 		shape.bins = -1
 	}
 	shape.unit, shape.axial, shape.cells = fields.Unit != 0, fields.Axial, fields.Cells != 0
@@ -103,7 +103,7 @@ func (s csvShape) appendHeader(dst []byte, withMean bool) []byte {
 		}
 	}
 	for _, key := range s.metaKeys {
-		dst = appendCell(append(dst, ','), recordtext.MetaPrefix+key)
+		dst = appendField(append(dst, ','), recordtext.MetaPrefix+key)
 	}
 	if withMean {
 		dst = append(dst, ",mean,resultant"...)
@@ -112,10 +112,11 @@ func (s csvShape) appendHeader(dst []byte, withMean bool) []byte {
 }
 
 func (s csvShape) appendRow(dst []byte, f *recordtext.Fields) []byte {
+	// Without the apostrophe, a last record named Total would be skipped as a summary row.
 	if scalar.IsTotal([]byte(f.ID)) {
 		dst = append(dst, '\'')
 	}
-	dst = appendCell(dst, recordtext.Guard(f.ID))
+	dst = appendField(dst, recordtext.Guard(f.ID))
 	if s.bins > 0 {
 		dst = appendFloats(append(dst, ','), f.Bins, ',')
 	} else if s.bins < 0 {
@@ -142,14 +143,15 @@ func (s csvShape) appendRow(dst []byte, f *recordtext.Fields) []byte {
 	for _, key := range s.metaKeys {
 		dst = append(dst, ',')
 		if value, ok := f.Meta[key]; ok {
-			dst = appendCell(dst, metaCell(value))
+			dst = appendField(dst, metaField(value))
 		}
 	}
 	return dst
 }
 
-// metaCell also guards the strings that would come back as another type, or as no value.
-func metaCell(value record.Value) string {
+// metaField returns the text of a metadata value. It guards a string that would
+// otherwise be read back as a number, a boolean or a missing value.
+func metaField(value record.Value) string {
 	text := value.String()
 	if value.Kind() != record.KindString {
 		return text
@@ -160,9 +162,9 @@ func metaCell(value record.Value) string {
 	return recordtext.Guard(text)
 }
 
-// appendCell quotes the delimiters of other countries too, whose spreadsheets
-// would otherwise start a cell, and perhaps a formula, after them.
-func appendCell(dst []byte, text string) []byte {
+// appendField quotes semicolons and tabs as well as commas. In some locales a
+// spreadsheet would start a new field after them, and that could be a formula.
+func appendField(dst []byte, text string) []byte {
 	raw := []byte(text)
 	if !bytes.ContainsAny(raw, ",;\t\"\r\n") && len(scalar.Trim(raw)) == len(raw) {
 		return append(dst, text...)

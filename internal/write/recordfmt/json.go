@@ -22,7 +22,7 @@ func WriteJSON(w io.Writer, records iter.Seq2[record.Record, error], f Format) e
 		if err != nil {
 			return err
 		}
-		f.spell(&fields, rec)
+		f.fill(&fields, rec)
 		line = appendJSON(line[:0], &fields)
 		if f.WithMean {
 			direction, resultant := f.mean(rec.Measure)
@@ -37,7 +37,7 @@ func WriteJSON(w io.Writer, records iter.Seq2[record.Record, error], f Format) e
 	return out.Flush()
 }
 
-// appendJSON leaves the object open.
+// appendJSON appends a record as an object, without the closing brace.
 func appendJSON(dst []byte, f *recordtext.Fields) []byte {
 	dst = AppendJSONString(append(dst, `{"id":`...), f.ID)
 	if len(f.Bins) > 0 {

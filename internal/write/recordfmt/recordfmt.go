@@ -30,8 +30,8 @@ func Each(records ...record.Record) iter.Seq2[record.Record, error] {
 	}
 }
 
-// spell sets fields to a record's, and reuses their slices.
-func (f Format) spell(fields *recordtext.Fields, rec record.Record) {
+// fill sets fields from a record, reusing their slices.
+func (f Format) fill(fields *recordtext.Fields, rec record.Record) {
 	m, config := rec.Measure, f.Space.Config()
 	*fields = recordtext.Fields{
 		ID: rec.ID, Meta: rec.Meta, Axial: config.Axial,

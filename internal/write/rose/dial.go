@@ -29,8 +29,8 @@ func (d dial) at(a lcot.Angle, radius vg.Length) vg.Point {
 	return d.centre.Add(vg.Point{X: radius * vg.Length(cos), Y: radius * vg.Length(sin)})
 }
 
-// reach is the radius of a petal whose area is this fraction of a full one's.
-func (d dial) reach(fraction float64) vg.Length {
+// petalLength is the length of a petal whose area is this fraction of a full one's.
+func (d dial) petalLength(fraction float64) vg.Length {
 	return d.radius * vg.Length(math.Sqrt(fraction))
 }
 
@@ -43,14 +43,14 @@ func (d dial) bothWays(a lcot.Angle) []lcot.Angle {
 }
 
 // fan outlines neighbouring petals as one shape, which leaves no seams.
-func (d dial) fan(from, width lcot.Angle, radii []vg.Length) vg.Path {
+func (d dial) fan(from, width lcot.Angle, lengths []vg.Length) vg.Path {
 	var path vg.Path
 	path.Move(d.centre)
-	for i, radius := range radii {
+	for i, length := range lengths {
 		edge := from + lcot.Angle(i)*width
-		path.Line(d.at(edge, radius))
-		if radius > 0 {
-			path.Arc(d.centre, radius, d.radians(edge), d.radians(edge+width)-d.radians(edge))
+		path.Line(d.at(edge, length))
+		if length > 0 {
+			path.Arc(d.centre, length, d.radians(edge), d.radians(edge+width)-d.radians(edge))
 		}
 	}
 	path.Close()
@@ -69,36 +69,37 @@ func circle(centre vg.Point, radius vg.Length) vg.Path {
 func (d dial) drawPetals(c *canvas, p petals, full float64, paint color.Color) {
 	width := d.Space.Period() / lcot.Angle(len(p.shares))
 	if width == lcot.Turn {
-		c.fill(paint, circle(d.centre, d.reach(p.shares[0]/full)))
+		c.fill(paint, circle(d.centre, d.petalLength(p.shares[0]/full)))
 		return
 	}
-	radii := make([]vg.Length, len(p.shares))
+	lengths := make([]vg.Length, len(p.shares))
 	for i, share := range p.shares {
-		radii[i] = d.reach(share / full)
+		lengths[i] = d.petalLength(share / full)
 	}
 	for _, from := range d.bothWays(p.firstEdge) {
-		c.fill(paint, d.fan(from, width, radii))
+		c.fill(paint, d.fan(from, width, lengths))
 		if d.Hues {
-			for i := range radii {
+			for i := range lengths {
 				edge := from + lcot.Angle(i)*width
-				c.fill(hue(edge+width/2), d.fan(edge, width, radii[i:i+1]))
+				c.fill(hue(edge+width/2), d.fan(edge, width, lengths[i:i+1]))
 			}
 		}
 	}
-	d.drawGaps(c, p.firstEdge, width, radii)
+	d.drawGaps(c, p.firstEdge, width, lengths)
 }
 
-// drawGaps parts the petals, unless they are so narrow that it would eat them.
-func (d dial) drawGaps(c *canvas, firstEdge, width lcot.Angle, radii []vg.Length) {
+// drawGaps draws a white line between the petals, unless they are so narrow that
+// the lines would hide them.
+func (d dial) drawGaps(c *canvas, firstEdge, width lcot.Angle, lengths []vg.Length) {
 	gap := min(0.6, d.radius*vg.Length(width.Radians())/20)
 	if gap < 0.2 {
 		return
 	}
 	var path vg.Path
-	for i, radius := range radii {
-		before := radii[(i+len(radii)-1)%len(radii)]
+	for i, length := range lengths {
+		before := lengths[(i+len(lengths)-1)%len(lengths)]
 		for _, edge := range d.bothWays(firstEdge + lcot.Angle(i)*width) {
-			path = append(path, line(d.centre, d.at(edge, min(before, radius)))...)
+			path = append(path, line(d.centre, d.at(edge, min(before, length)))...)
 		}
 	}
 	c.stroke(paper, gap, path)

@@ -86,8 +86,8 @@ func (f Figure) writeSVG(w io.Writer, c *canvas) error {
 	if _, err := svg.WriteTo(&document); err != nil {
 		return err
 	}
-	// vgsvg names a single font and cannot centre text, which only the viewer
-	// can measure. Labels have their quotes escaped, so none matches.
+	// vgsvg names a single font and cannot centre text, so patch the style of each
+	// text element. No label can match, since the quotes in labels are escaped.
 	const written = `style="font-family:Liberation Sans;`
 	const wanted = `style="text-anchor:middle;font-family:Liberation Sans,Arial,Helvetica,sans-serif;`
 	_, err := w.Write(bytes.ReplaceAll(document.Bytes(), []byte(written), []byte(wanted)))

@@ -20,11 +20,11 @@ type petals struct {
 // zero to the period, with all its cells together, as a sparkline shows it.
 func (s Style) Profile(m lcot.Measure, n int) []float64 {
 	if !m.IsHistogram() && s.latticeOf(m) == 0 {
-		return s.gather(m, n, 0).shares
+		return s.binAtoms(m, n, 0).shares
 	}
 	profile := make([]float64, n)
 	for _, cell := range s.petalsOf(m) {
-		for i, share := range cell.spread(n, 0, s.Space.Period()) {
+		for i, share := range cell.rebin(n, 0, s.Space.Period()) {
 			profile[i] += share
 		}
 	}
@@ -39,17 +39,17 @@ func (s Style) petalsOf(m lcot.Measure) []petals {
 		switch {
 		case n > 0:
 		case s.Unit == lcot.Hours:
-			return []petals{s.gather(m, int(24*period), 0)}
+			return []petals{s.binAtoms(m, int(24*period), 0)}
 		default:
 			n = int(36 * period)
 		}
-		return []petals{s.gather(m, n, -period/lcot.Angle(2*n))}
+		return []petals{s.binAtoms(m, n, -period/lcot.Angle(2*n))}
 	}
 	var cells []petals
 	for shares := range slices.Chunk(sharesOf(m), m.Len()/s.Space.Config().Cells) {
 		p := petals{m.FirstEdge(), shares}
 		if len(shares) > maxPetals {
-			p.shares = p.spread(maxPetals, p.firstEdge, period)
+			p.shares = p.rebin(maxPetals, p.firstEdge, period)
 		}
 		cells = append(cells, p)
 	}
@@ -60,7 +60,7 @@ func sharesOf(m lcot.Measure) []float64 {
 	shares := m.Weights()
 	peak, total := slices.Max(shares), 0.0
 	for i := range shares {
-		shares[i] /= peak // first, lest the total overflow
+		shares[i] /= peak // first, so that the total cannot overflow
 		total += shares[i]
 	}
 	for i := range shares {
@@ -71,7 +71,7 @@ func sharesOf(m lcot.Measure) []float64 {
 
 // latticeOf returns how many directions a period has, if the atoms were
 // recorded in steps such as compass points or tens of degrees, and otherwise 0.
-// Petals of another width would hold now one step and now two, like a comb.
+// Petals of another width would hold one step or two alternately, and look like a comb.
 func (s Style) latticeOf(m lcot.Measure) int {
 	const minAtoms = 5 // fewer round angles are no evidence of steps
 	period := s.Space.Period()
@@ -85,8 +85,8 @@ func (s Style) latticeOf(m lcot.Measure) int {
 	return 0
 }
 
-// gather counts atoms into n bins.
-func (s Style) gather(m lcot.Measure, n int, firstEdge lcot.Angle) petals {
+// binAtoms counts atoms into n bins.
+func (s Style) binAtoms(m lcot.Measure, n int, firstEdge lcot.Angle) petals {
 	const rounding = 1e-9 // an atom on an edge belongs to the bin that starts there
 	p := petals{firstEdge, make([]float64, n)}
 	for i, share := range sharesOf(m) {
@@ -96,8 +96,8 @@ func (s Style) gather(m lcot.Measure, n int, firstEdge lcot.Angle) petals {
 	return p
 }
 
-// spread shares out the petals' mass over n other bins, by their overlap.
-func (p petals) spread(n int, firstEdge, period lcot.Angle) []float64 {
+// rebin divides the petals' mass among n other bins, by their overlap.
+func (p petals) rebin(n int, firstEdge, period lcot.Angle) []float64 {
 	shares := make([]float64, n)
 	origin := float64(n) * float64((p.firstEdge-firstEdge)/period)
 	width := float64(n) / float64(len(p.shares))

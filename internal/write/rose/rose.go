@@ -87,25 +87,25 @@ func (d dial) drawRose(c *canvas, m lcot.Measure, paint color.Color) {
 	full := rings[len(rings)-1]
 	d.drawFace(c)
 	for _, share := range rings[:len(rings)-1] {
-		c.stroke(gridLine, 0.5, circle(d.centre, d.reach(share/full)))
+		c.stroke(gridLine, 0.5, circle(d.centre, d.petalLength(share/full)))
 	}
 	d.drawPetals(c, p, full, paint)
 	d.drawAtoms(c, m, paint)
 	d.drawMean(c, m)
-	along := d.emptiest(p)
+	along := d.ringLabelDirection(p)
 	for _, share := range rings {
 		l := c.typeset(fmt.Sprintf("%.3g%%", 100*share), pen{size: 6, paint: softInk}, d.radius)
-		centre := d.at(along, d.reach(share/full))
+		centre := d.at(along, d.petalLength(share/full))
 		c.fill(dialFace, box(centre, l.width+2, 7).Path())
 		c.place(l, centre)
 	}
 }
 
-// emptiest picks a direction for the rings' labels: between two spokes, near
+// ringLabelDirection picks a direction for the rings' labels: between two spokes, near
 // the vertical so that they stack, and where the petals are shortest.
-func (d dial) emptiest(p petals) lcot.Angle {
+func (d dial) ringLabelDirection(p petals) lcot.Angle {
 	best, least := lcot.Angle(0), math.Inf(1)
-	masses := p.spread(16, 0, d.Space.Period())
+	masses := p.rebin(16, 0, d.Space.Period())
 	for _, sixteenths := range []lcot.Angle{1, 7, 9, 15} {
 		a := sixteenths / 16
 		if d.Mathematical {

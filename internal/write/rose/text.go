@@ -86,8 +86,8 @@ type label struct {
 	paint  color.Color
 }
 
-// typeset lays out anyone's text. Past maxWidth its middle gives way to an
-// ellipsis, since IDs tend to differ at their ends.
+// typeset escapes and measures text. If it is wider than maxWidth, an ellipsis
+// replaces its middle, since IDs tend to differ at their ends.
 func (c *canvas) typeset(text string, p pen, maxWidth vg.Length) label {
 	l := label{paint: p.paint}
 	for characters := uniseg.NewGraphemes(output.Escape(text)); characters.Next(); {
