@@ -288,7 +288,7 @@ func Month(name string) (int, bool) {
 	return 0, false
 }
 
-// Weekday returns 1 for Monday to 7 for Sunday, spelled as for Month.
+// Weekday returns 1 for Monday to 7 for Sunday, written as for Month.
 func Weekday(name string) (int, bool) {
 	for day := 1; day <= 7; day++ {
 		if abbreviates(name, time.Weekday(day%7).String()) {
