@@ -4,8 +4,10 @@ package timestamp
 import (
 	"bytes"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 )
 
@@ -25,6 +27,7 @@ type Timestamp struct {
 	HasDate, HasTime bool
 	Seconds          float64 // since midnight, up to 24:00
 	Zone             int     // minutes east of UTC
+	HasOffset        bool    // Zone is known: from Z, UTC, GMT or an offset, but not from a name such as EST
 
 	fields [3]int
 	order  DateOrder // known when the year leads or the month has a name
@@ -50,6 +53,26 @@ func (t Timestamp) Order() DateOrder {
 func (t Timestamp) NeedsOrder() bool {
 	return t.HasDate && t.order == UnknownOrder && t.fields[0] != t.fields[1]
 }
+
+// IsAmbiguous reports whether the date could have its day or its month first, as 01/02/2024 could.
+func (t Timestamp) IsAmbiguous() bool { return t.NeedsOrder() && t.Order() == UnknownOrder }
+
+// OrderInName returns the order that a column's name states, as "Date (MM/DD/YYYY)" does.
+func OrderInName(name string) DateOrder {
+	switch format := strings.ToLower(dateFormat().FindString(name)); {
+	case format == "":
+		return UnknownOrder
+	case format[0] == 'd':
+		return DayFirst
+	case format[0] == 'm':
+		return MonthFirst
+	}
+	return YearFirst
+}
+
+var dateFormat = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?i)\b(dd?[./-]mm?[./-]yy|mm?[./-]dd?[./-]yy|yy+[./-]mm?[./-]d)`)
+})
 
 // Date returns the date, and whether the calendar has it. The order applies to
 // dates of three numbers that do not start with a four-digit year. The day of
@@ -186,6 +209,7 @@ func (t *Timestamp) readZone(text []byte) bool {
 		name++
 	}
 	isZone := name == 0 || name == 1 && text[0] == 'Z' || name <= 5 && (text[name-1] == 'T' || string(text[:name]) == "UTC")
+	t.HasOffset = len(text) > name || slices.Contains([]string{"Z", "UT", "UTC", "GMT"}, string(text))
 	if text = text[name:]; len(text) == 0 || !isZone {
 		return isZone
 	}
@@ -218,6 +242,7 @@ func (t *Timestamp) readCompact(text []byte) bool {
 			return false
 		}
 		t.HasTime, t.Seconds = true, float64(hour*3600+minute*60+second)
+		t.HasOffset = bytes.HasSuffix(text, []byte("Z"))
 	}
 	t.HasDate, t.fields, t.order = true, [3]int{year, month, day}, YearFirst
 	return true

@@ -22,3 +22,23 @@ func TestDates(t *testing.T) {
 		}
 	}
 }
+
+func TestOffsets(t *testing.T) {
+	const unknown = -1
+	for text, want := range map[string]int{
+		"2024-01-31T08:00Z": 0, "20240131T0800Z": 0, "2024-01-31 08:00 UTC": 0, "2024-01-31 08:00+00": 0, "2024-01-31 08:00 GMT+2": 120,
+		"2024-01-31T08:00-05:30": -330, "2024-01-31 08:00": unknown, "2024-01-31 08:00 EST": unknown, "20240131T0800": unknown, "2024-01-31": unknown,
+	} {
+		if stamp, ok := Parse([]byte(text)); !ok || stamp.HasOffset != (want != unknown) || stamp.HasOffset && stamp.Zone != want {
+			t.Errorf("%q: got %+v, want %d", text, stamp, want)
+		}
+	}
+}
+
+func TestOrderInName(t *testing.T) {
+	for name, want := range map[string]DateOrder{"Date (MM/DD/YYYY)": MonthFirst, "d.m.yy": DayFirst, "day yyyy-mm-dd": YearFirst, "date": UnknownOrder} {
+		if got := OrderInName(name); got != want {
+			t.Errorf("%q: got %d, want %d", name, got, want)
+		}
+	}
+}
