@@ -173,7 +173,8 @@ func smallestGap(sorted []float64) float64 {
 }
 
 // rangeEdge checks that the ranges are as wide as their spacing, and returns the
-// first edge. Ranges of whole readings (0-29, or 1-30) fall one digit short.
+// first edge. Ranges that include both ends (0-29, or 1-30) may be narrower by
+// one in their last digit.
 func rangeEdge(labels []label, origin, step, period float64) (edge float64, ok bool) {
 	if splitsNorth(labels, period) {
 		labels = labels[1 : len(labels)-1]

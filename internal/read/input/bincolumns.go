@@ -63,8 +63,8 @@ func isChance(labels []label, numeric int) bool {
 	return labels[0].kind == compassLabel && len(labels) < 4 && numeric > 2*len(labels)
 }
 
-// arrangeAmong places labelled bins, and takes no bin for absent while a
-// column of numbers that may be that bin lies between the others.
+// arrangeAmong places labelled bins. If a bin seems absent while an unlabelled
+// column of numbers lies between the others, that column may be the bin, so it refuses.
 func (r *Reader) arrangeAmong(s *sheet, labels []label, numeric []int) (binLayout, error) {
 	columns := columnsOf(labels)
 	strays := slices.DeleteFunc(numeric, func(index int) bool {
@@ -137,7 +137,8 @@ func (s *sheet) span(item string) (columns []int, err error) {
 
 // unnamedBins takes every column of numbers in a table without a header.
 func (r *Reader) unnamedBins(s *sheet, free []int) (binLayout, error) {
-	// Names and empty columns may flank the bins, but among them they are faults.
+	// Columns of names and empty columns are dropped from both ends. Between the
+	// bins they stay, and are refused when a row is read.
 	flanks := func(index int) bool {
 		return s.holdsNames(index) || !slices.ContainsFunc(s.Sample(index), func(text []byte) bool { return len(text) > 0 })
 	}
@@ -190,7 +191,7 @@ func (s *sheet) unlikeBin(column int, others []int) (likeness string, rows int) 
 	case rows >= 2 && len(others) >= 2 && all(func(row int, x float64) bool { return x > 0 && math.Abs(x-sums[row]) <= x/1000 }):
 		return "a total", rows
 	case len(others) >= 3 && all(func(_ int, x float64) bool { return x >= 1000 && x > 100*largest && x == math.Trunc(x) }):
-		return "an ID", min(rows, 1) // or one very full bin
+		return "an ID", min(rows, 1) // it may be one very full bin, so this is never more than a warning
 	}
 	return "", rows
 }

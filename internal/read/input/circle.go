@@ -42,7 +42,8 @@ func reduce(x, period float64) float64 {
 	return x
 }
 
-// checkRange refuses an angle beyond one turn, which is nearly always a code.
+// checkRange refuses an angle beyond one turn, which is nearly always a code
+// for a missing value.
 func (c circle) checkRange(x float64) error {
 	if limit := float64(c.unit); math.Abs(x) <= limit || c.unit == lcot.Radians && math.Abs(x) <= 6.3 { // 2π, rounded up
 		return nil

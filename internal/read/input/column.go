@@ -59,14 +59,14 @@ type column struct {
 	codes codes
 
 	order                 timestamp.DateOrder
-	hasGuessed, hasSought bool // for the order
+	hasGuessed, hasSought bool // the order has been looked for in the first rows; in the whole file
 
 	hasSoughtClock, sampleHasClock bool
 }
 
 func (c *column) label() string { return c.sheet.Label(c.index) }
 
-// absence is the reason to skip a row whose cell in this column is missing.
+// absence is the reason to skip a row whose field in this column is missing.
 func (c *column) absence() string { return "with no value in column " + c.label() }
 
 // fault names the column in an error.
@@ -74,19 +74,20 @@ func (c *column) fault(err error) error { return fmt.Errorf("column %s: %w", c.l
 
 func (c *column) isCoded(text []byte) bool { return c.codes.has(text, c.sheet.Notation) }
 
-// isMissing is for a column of values. In text, M and NA may be names.
+// isMissing is for a column of numbers, angles or dates. It does not suit a
+// column of text, where M and NA may be names.
 func (c *column) isMissing(text []byte) bool { return scalar.IsMissing(text) || c.isCoded(text) }
 
-// moment reads a date, a time or both.
-func (c *column) moment(text []byte) (timestamp.Timestamp, error) {
-	moment, ok := timestamp.Parse(text)
+// timestamp reads a date, a time or both.
+func (c *column) timestamp(text []byte) (timestamp.Timestamp, error) {
+	stamp, ok := timestamp.Parse(text)
 	switch {
 	case ok:
-		return moment, nil
+		return stamp, nil
 	case scalar.KindOf(text) == scalar.Numeric:
-		return moment, fmt.Errorf("%.40q is a number and not a date; if it counts days or seconds, as a spreadsheet's serial dates do, save the column as dates such as 2024-01-31", text)
+		return stamp, fmt.Errorf("%.40q is a number and not a date; if it counts days or seconds, as a spreadsheet's serial dates do, save the column as dates such as 2024-01-31", text)
 	}
-	return moment, fmt.Errorf("%.40q is not a date or a time; write dates such as 2024-01-31", text)
+	return stamp, fmt.Errorf("%.40q is not a date or a time; write dates such as 2024-01-31", text)
 }
 
 // hasClock reports whether the first rows have times of day. A bare date among
@@ -94,34 +95,34 @@ func (c *column) moment(text []byte) (timestamp.Timestamp, error) {
 func (c *column) hasClock() bool {
 	if !c.hasSoughtClock {
 		c.hasSoughtClock, c.sampleHasClock = true, slices.ContainsFunc(c.sheet.Sample(c.index), func(text []byte) bool {
-			moment, ok := timestamp.Parse(text)
-			return ok && moment.HasDate && moment.HasTime
+			stamp, ok := timestamp.Parse(text)
+			return ok && stamp.HasDate && stamp.HasTime
 		})
 	}
 	return c.sampleHasClock
 }
 
-// An unsettledError is a doubt about a whole column, which skipping rows would
-// only turn into a bias.
+// An unsettledError is a doubt about how to read a whole column. Skipping just
+// the rows that raise it would bias the result, so --skip-invalid does not.
 type unsettledError struct{ error }
 
-// date returns a moment's date. If needsOrder, it never guesses between day and month.
-func (c *column) date(moment timestamp.Timestamp, text []byte, needsOrder bool) (year, month, day int, err error) {
-	if !moment.HasDate {
+// date returns a timestamp's date. If needsOrder, it never guesses between day and month.
+func (c *column) date(stamp timestamp.Timestamp, text []byte, needsOrder bool) (year, month, day int, err error) {
+	if !stamp.HasDate {
 		return 0, 0, 0, fmt.Errorf("%q is a time without a date", text)
 	}
 	if !c.hasGuessed {
 		c.order, c.hasGuessed = c.orderAtStart(), true
 	}
 	order := c.order
-	if order == timestamp.UnknownOrder && needsOrder && moment.NeedsOrder() {
-		if order = c.seekOrder(moment); order == timestamp.UnknownOrder {
+	if order == timestamp.UnknownOrder && needsOrder && stamp.NeedsOrder() {
+		if order = c.seekOrder(stamp); order == timestamp.UnknownOrder {
 			return 0, 0, 0, unsettledError{fmt.Errorf("the date %q could have the day or the month first; say which with --date-order dmy or --date-order mdy", text)}
 		}
 	} else if order == timestamp.UnknownOrder {
-		order = moment.Order()
+		order = stamp.Order()
 	}
-	year, month, day, ok := moment.Date(order)
+	year, month, day, ok := stamp.Date(order)
 	if !ok {
 		return 0, 0, 0, fmt.Errorf("%q is no date in the order of day and month that the column has; correct it, or check --date-order", text)
 	}
@@ -154,8 +155,8 @@ func (c *column) orderAtStart() timestamp.DateOrder {
 
 // shownOrder is the order that a date such as 31/01/2024 proves for its column.
 func shownOrder(text []byte) timestamp.DateOrder {
-	if moment, ok := timestamp.Parse(text); ok && moment.NeedsOrder() {
-		return moment.Order()
+	if stamp, ok := timestamp.Parse(text); ok && stamp.NeedsOrder() {
+		return stamp.Order()
 	}
 	return timestamp.UnknownOrder
 }
@@ -172,9 +173,9 @@ func (c *column) seekOrder(current timestamp.Timestamp) timestamp.DateOrder {
 	}
 	defer done()
 	for c.order == timestamp.UnknownOrder {
-		cells, err := rows.Next()
-		if err == nil && c.index < len(cells) {
-			c.order = shownOrder(cells[c.index])
+		row, err := rows.Next()
+		if err == nil && c.index < len(row) {
+			c.order = shownOrder(row[c.index])
 		} else if _, ok := errors.AsType[*table.RowError](err); !ok {
 			break
 		}
@@ -182,7 +183,8 @@ func (c *column) seekOrder(current timestamp.Timestamp) timestamp.DateOrder {
 	return c.order
 }
 
-// rowFault places a fault in a cell on its row, unless it is the whole column's.
+// rowFault places a fault on the current row, which --skip-invalid can then pass
+// over. A doubt about the whole column ends the reading instead.
 func (c *column) rowFault(err error) error {
 	if _, unsettled := errors.AsType[unsettledError](err); unsettled || errors.Is(err, scalar.ErrAmbiguous) {
 		return fmt.Errorf("line %d: %w", c.sheet.Line(), c.fault(err))

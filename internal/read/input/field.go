@@ -83,8 +83,8 @@ func (f *field) wholeFloat(text []byte) (int64, bool) {
 
 // read returns the field's text in a row, or nothing if it is missing. The text
 // is valid until the next call or row.
-func (f *field) read(cells [][]byte) ([]byte, error) {
-	text := cells[f.column.index]
+func (f *field) read(row [][]byte) ([]byte, error) {
+	text := row[f.column.index]
 	switch {
 	case len(text) == 0 || len(f.column.codes.texts) > 0 && f.column.isCoded(text):
 		return nil, nil
@@ -92,13 +92,13 @@ func (f *field) read(cells [][]byte) ([]byte, error) {
 		return f.readPart(text)
 	case f.wholeFloats:
 		if whole, ok := f.wholeFloat(text); ok {
-			return f.spell(whole), nil
+			return f.format(whole), nil
 		}
 	}
 	return text, nil
 }
 
-func (f *field) spell(n int64) []byte {
+func (f *field) format(n int64) []byte {
 	f.digits = strconv.AppendInt(f.digits[:0], n, 10)
 	return f.digits
 }
@@ -111,21 +111,21 @@ func (f *field) readPart(text []byte) ([]byte, error) {
 	if err != nil {
 		return nil, f.column.rowFault(err)
 	}
-	return f.spell(int64(n)), nil
+	return f.format(int64(n)), nil
 }
 
 func (f *field) partOf(text []byte) (int, error) {
-	moment, err := f.column.moment(text)
+	stamp, err := f.column.timestamp(text)
 	if err != nil {
 		return 0, err
 	}
 	if f.part == "hour" {
-		if !moment.HasTime && !f.column.hasClock() {
+		if !stamp.HasTime && !f.column.hasClock() {
 			return 0, fmt.Errorf("%q is a date without an hour", text)
 		}
-		return int(moment.Seconds) / 3600 % 24, nil
+		return int(stamp.Seconds) / 3600 % 24, nil
 	}
-	year, month, day, err := f.column.date(moment, text, f.part != "year")
+	year, month, day, err := f.column.date(stamp, text, f.part != "year")
 	switch {
 	case err != nil || f.part == "year":
 		return year, err

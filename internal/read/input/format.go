@@ -151,17 +151,3 @@ func (r *Reader) refuseTableFlags(what string) error {
 	}
 	return nil
 }
-
-func (r *Reader) tableFlag() string {
-	switch o := r.opts; {
-	case o.Angle != "":
-		return "--angle"
-	case len(o.ID) > 1 || len(o.ID) == 1 && o.ID[0] != "id":
-		return "--id"
-	case len(o.Meta) > 0:
-		return "--meta"
-	case len(o.BinColumns) > 0:
-		return "--bin-columns"
-	}
-	return ""
-}

@@ -17,13 +17,13 @@ type group struct {
 	id    string
 	parts []string
 	meta  record.Meta
-	seen  []metaCell // one for each column of --meta
+	seen  []metaText // one for each column of --meta
 	file  string     // where it began
 	line  int
 }
 
-// A metaCell is the text that a group's rows have had in one column.
-type metaCell struct {
+// A metaText is the text that a group's rows have had in one column.
+type metaText struct {
 	text       string
 	varyingKey string // the metadata's key, once two rows disagree
 }
@@ -35,9 +35,9 @@ type groups struct {
 }
 
 // find returns the group whose ID has these parts, which may be new.
-func (gs *groups) find(s *sheet, cells [][]byte) (*group, error) {
-	parts := make([]string, len(cells))
-	for i, text := range cells {
+func (gs *groups) find(s *sheet, texts [][]byte) (*group, error) {
+	parts := make([]string, len(texts))
+	for i, text := range texts {
 		parts[i] = scalar.String(text)
 	}
 	id := strings.Join(parts, "/")
@@ -53,10 +53,10 @@ func (gs *groups) find(s *sheet, cells [][]byte) (*group, error) {
 	if err := (record.Record{ID: id}).Validate(); err != nil {
 		return nil, s.rowError(err)
 	}
-	g := &group{id: id, parts: parts, seen: make([]metaCell, len(s.meta)), file: s.file, line: s.Line()}
+	g := &group{id: id, parts: parts, seen: make([]metaText, len(s.meta)), file: s.file, line: s.Line()}
 	if s.keepsIDParts() {
 		for i, field := range s.id {
-			g.meta = field.addTo(g.meta, cells[i])
+			g.meta = field.addTo(g.meta, texts[i])
 		}
 	}
 	if gs.byID == nil {
@@ -67,9 +67,9 @@ func (gs *groups) find(s *sheet, cells [][]byte) (*group, error) {
 }
 
 // gatherMeta keeps the values that every row of the group agrees on.
-func (g *group) gatherMeta(fields []*field, cells [][]byte) error {
+func (g *group) gatherMeta(fields []*field, row [][]byte) error {
 	for i, field := range fields {
-		text, err := field.read(cells)
+		text, err := field.read(row)
 		if err != nil {
 			return err
 		}
@@ -115,7 +115,7 @@ func (r *Reader) flushGroups() error {
 	return nil
 }
 
-// warnOfGroups points out metadata that was dropped, and IDs that may be slips of the hand.
+// warnOfGroups points out metadata that was dropped, and IDs that may be typing mistakes.
 func (r *Reader) warnOfGroups(list []*group) {
 	alike, dropped := map[string]*group{}, map[string]bool{}
 	for _, g := range list {

@@ -35,9 +35,9 @@ func readFiles(t interface{ Context() context.Context }, opts Options, paths ...
 	return records, r, nil
 }
 
-// spell writes records briefly: "a [1 2]@315" for bins from a first edge, and
+// brief writes records briefly: "a [1 2]@315" for bins from a first edge, and
 // "b 10:1 350:2" for atoms with their weights.
-func spell(records []record.Record, unit lcot.Unit) string {
+func brief(records []record.Record, unit lcot.Unit) string {
 	var texts []string
 	for _, rec := range records {
 		text, m := rec.ID, rec.Measure
@@ -63,7 +63,7 @@ func spell(records []record.Record, unit lcot.Unit) string {
 type sample struct {
 	name, content string
 	opts          Options
-	want          string // as spell writes it
+	want          string // as brief writes it
 	refusal       string // part of the error
 	warning       string // part of a warning; without it there must be none
 	skipped       string
@@ -76,14 +76,14 @@ func checkSamples(t *testing.T, samples []sample) {
 			records, r, err := readFiles(t, s.opts, writeFile(t, "f.txt", s.content))
 			if s.refusal != "" {
 				if err == nil || !strings.Contains(err.Error(), s.refusal) {
-					t.Fatalf("got %q and the error %v, want a refusal with %q", spell(records, lcot.Degrees), err, s.refusal)
+					t.Fatalf("got %q and the error %v, want a refusal with %q", brief(records, lcot.Degrees), err, s.refusal)
 				}
 				return
 			}
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got := spell(records, r.circle.unit); s.want != "" && got != s.want {
+			if got := brief(records, r.circle.unit); s.want != "" && got != s.want {
 				t.Errorf("got  %s\nwant %s", got, s.want)
 			}
 			if got := strings.Join(r.Report.Warnings, "\n"); !strings.Contains(got, s.warning) || s.warning == "" && got != "" {

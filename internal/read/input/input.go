@@ -180,7 +180,7 @@ func (r *Reader) reject(file string, fault error) error {
 // eachRow calls step until it returns io.EOF, and rejects each *table.RowError.
 func (r *Reader) eachRow(file string, step func() error) error {
 	for {
-		if r.Report.Rows%1024 == 0 && r.interrupted() != nil { // a workbook is in memory, past any Read
+		if r.Report.Rows%1024 == 0 && r.interrupted() != nil { // a workbook is in memory, so no Read would notice
 			return r.interrupted()
 		}
 		err := step()

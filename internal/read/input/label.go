@@ -63,8 +63,8 @@ func parseLabel(name string) (l label, ok bool) {
 	if day, ok := timestamp.Weekday(name); ok {
 		return label{family: family{positionLabel, "weekday"}, value: float64(day)}, true
 	}
-	if moment, ok := timestamp.Parse([]byte(name)); ok && moment.HasTime && !moment.HasDate {
-		return label{family: family{kind: clockLabel}, value: moment.Seconds / 3600, circle: 24, precision: 1.0 / 60}, true
+	if stamp, ok := timestamp.Parse([]byte(name)); ok && stamp.HasTime && !stamp.HasDate {
+		return label{family: family{kind: clockLabel}, value: stamp.Seconds / 3600, circle: 24, precision: 1.0 / 60}, true
 	}
 	name = strings.Replace(name, "(-0.001,", "[0,", 1) // how pandas includes the lowest edge
 	for _, pattern := range []*regexp.Regexp{bracketPattern(), rangePattern()} {

@@ -17,12 +17,12 @@ type longTable struct {
 	groups        *groups
 	angle, weight *column // weight may be nil
 	dialect       dialect
-	watch         watch
+	evidence      evidence
 
 	noAngle, noWeight, calm *Skip
 	noID                    []*Skip
 
-	byKey   map[string]*group // by the ID's cells as they are spelled
+	byKey   map[string]*group // by the ID's fields as they are written
 	key     []byte
 	parts   [][]byte
 	last    *group
@@ -37,14 +37,14 @@ func (r *Reader) readLong(s *sheet) error {
 	if err := r.eachRow(s.file, t.readRow); err != nil {
 		return err
 	}
-	for _, warning := range t.watch.warnings(t) {
+	for _, warning := range t.evidence.warnings(t) {
 		r.Report.warnf(s.file, "%s", warning)
 	}
 	t.dialect.describe(&r.Report)
-	if t.watch.zone != 0 && !t.watch.zoneVaries {
+	if t.evidence.zone != 0 && !t.evidence.zoneVaries {
 		r.Report.notef("clock times were taken as written, at their offset from UTC")
 	}
-	if t.watch.clockTimes > 0 && r.circle.unit != lcot.Hours && r.opts.Adopt && r.opts.Settings.Unit == 0 {
+	if t.evidence.clockTimes > 0 && r.circle.unit != lcot.Hours && r.opts.Adopt && r.opts.Settings.Unit == 0 {
 		r.Report.notef("clock times are shown as degrees; to see hours, add --unit hour")
 	}
 	return nil
@@ -74,7 +74,7 @@ func (r *Reader) newLongTable(s *sheet) (t *longTable, err error) {
 		t.noID = append(t.noID, r.Report.skip("with no ID in column "+field.column.label()))
 	}
 	r.describeNames(s, s.stem)
-	t.dialect, t.watch = newDialect(t.angle, r.circle.unit), newWatch(t)
+	t.dialect, t.evidence = newDialect(t.angle, r.circle.unit), newEvidence(t)
 	return t, nil
 }
 
@@ -91,11 +91,11 @@ func (r *Reader) describeNames(s *sheet, fallback string) {
 }
 
 func (t *longTable) readRow() error {
-	cells, err := t.Next()
+	row, err := t.Next()
 	if err != nil {
 		return err
 	}
-	text := cells[t.angle.index]
+	text := row[t.angle.index]
 	angle, badAngle := t.Notation.Angle(text)
 	if badAngle != nil && !t.angle.isMissing(text) {
 		angle, badAngle = t.readInContext(text, badAngle)
@@ -105,7 +105,7 @@ func (t *longTable) readRow() error {
 		return nil
 	}
 	// A row that is filtered out need not have a good angle.
-	if keep, err := t.keeps(cells); !keep {
+	if keep, err := t.keeps(row); !keep {
 		return err
 	}
 	angle = t.dialect.clock(angle)
@@ -113,25 +113,26 @@ func (t *longTable) readRow() error {
 	if err := t.checkAngle(text, angle, badAngle); err != nil {
 		return t.angle.rowFault(err)
 	}
-	weight, ok, err := t.readWeight(cells)
+	weight, ok, err := t.readWeight(row)
 	if !ok {
 		return err
 	}
-	group, err := t.groupOf(cells)
+	group, err := t.groupOf(row)
 	if group == nil {
 		return err
 	}
 	if err := t.circle.add(&group.tally, x, weight); err != nil {
 		return fmt.Errorf("line %d: %w", t.Line(), err)
 	}
-	t.watch.see(angle, x, weight, cells)
+	t.evidence.see(angle, x, weight, row)
 	return nil
 }
 
-// readInContext tries a cell that is no angle by itself as its column would write one.
+// readInContext reads a field that is no angle by itself, with the help of what
+// the rest of its column shows.
 func (t *longTable) readInContext(text []byte, badAngle error) (scalar.Angle, error) {
 	if scalar.KindOf(text) == scalar.Temporal && t.angle.hasClock() {
-		return scalar.Angle{Circle: 24, Zone: t.watch.zone}, nil
+		return scalar.Angle{Circle: 24, Zone: t.evidence.zone}, nil
 	}
 	if angle, ok := t.dialect.angle(string(text), t.circle); ok {
 		return angle, nil
@@ -164,7 +165,7 @@ func (t *longTable) checkAngle(text []byte, angle scalar.Angle, badAngle error) 
 		return badAngle
 	case badAngle != nil:
 		return fmt.Errorf("%w; if it marks a missing value, add --missing '%.40s'", badAngle, text)
-	case t.circle.unit != lcot.Hours && t.watch.mixesClockWithNumbers(angle):
+	case t.circle.unit != lcot.Hours && t.evidence.mixesClockWithNumbers(angle):
 		return unsettledError{fmt.Errorf("clock times are mixed with plain numbers, as with %q; if those are hours, add --unit hour", text)}
 	case angle.Circle == 360:
 		return circle{unit: lcot.Degrees}.checkRange(angle.Value)
@@ -174,12 +175,13 @@ func (t *longTable) checkAngle(text []byte, angle scalar.Angle, badAngle error) 
 	return nil
 }
 
-// readWeight counts a row without a weight, and then ok is false.
-func (t *longTable) readWeight(cells [][]byte) (weight float64, ok bool, err error) {
+// readWeight returns the row's weight. If that is missing, it counts the row as
+// skipped, and ok is false.
+func (t *longTable) readWeight(row [][]byte) (weight float64, ok bool, err error) {
 	if t.weight == nil {
 		return 1, true, nil
 	}
-	text := cells[t.weight.index]
+	text := row[t.weight.index]
 	if t.weight.isCoded(text) || scalar.IsMissing(text) && !scalar.IsNaN(text) {
 		t.noWeight.Rows++
 		return 0, false, nil
@@ -201,15 +203,16 @@ func parseWeight(text []byte, notation scalar.Notation) (float64, error) {
 	return weight, err
 }
 
-// groupOf counts a row without an ID, and then returns no group.
-func (t *longTable) groupOf(cells [][]byte) (g *group, err error) {
+// groupOf returns the row's group. If the ID is missing, it counts the row as
+// skipped, and returns nil.
+func (t *longTable) groupOf(row [][]byte) (g *group, err error) {
 	t.key = t.key[:0]
 	for i, field := range t.id {
-		if t.parts[i], err = field.read(cells); err != nil {
+		if t.parts[i], err = field.read(row); err != nil {
 			return nil, err
 		} else if len(t.parts[i]) == 0 || field.isNumeric && scalar.IsMissing(t.parts[i]) {
 			t.noID[i].Rows++
-			t.watch.withoutID++
+			t.evidence.withoutID++
 			return nil, nil
 		}
 		t.key = append(binary.AppendUvarint(t.key, uint64(len(t.parts[i]))), t.parts[i]...)
@@ -223,7 +226,7 @@ func (t *longTable) groupOf(cells [][]byte) (g *group, err error) {
 		}
 		t.last, t.key, t.lastKey = g, t.lastKey, t.key
 	}
-	if err := g.gatherMeta(t.meta, cells); err != nil {
+	if err := g.gatherMeta(t.meta, row); err != nil {
 		return nil, err
 	}
 	return g, nil

@@ -141,8 +141,8 @@ func TestLongIDs(t *testing.T) {
 func TestGroupsGoOnAcrossFiles(t *testing.T) {
 	a, b := writeFile(t, "a.csv", "station,dir\nA,10\n"), writeFile(t, "b.csv", "DIR;STATION\n20;A\n")
 	for want, opts := range map[string]Options{"A 10:1 20:1": byStation, "a 10:1; b 20:1": byDir} {
-		if records, _, err := readFiles(t, opts, a, b); err != nil || spell(records, lcot.Degrees) != want {
-			t.Errorf("got %s, %v; want %s", spell(records, lcot.Degrees), err, want)
+		if records, _, err := readFiles(t, opts, a, b); err != nil || brief(records, lcot.Degrees) != want {
+			t.Errorf("got %s, %v; want %s", brief(records, lcot.Degrees), err, want)
 		}
 	}
 }

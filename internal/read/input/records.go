@@ -13,8 +13,8 @@ import (
 	"github.com/lcotdb/lcotdb/record"
 )
 
-// A fieldReader reads whole records, in one of the formats of export.
-type fieldReader interface {
+// A recordReader reads whole records, in one of the formats of export.
+type recordReader interface {
 	Next() (*recordtext.Fields, error)
 	Line() int
 }
@@ -32,7 +32,7 @@ func (r *Reader) readJSON(src *source, lines *table.Lines) error {
 	return err
 }
 
-func (r *Reader) readRecords(src *source, records fieldReader) error {
+func (r *Reader) readRecords(src *source, records recordReader) error {
 	r.Report.mayBeEmpty = true
 	stem, before := src.stem(), r.Report.Rows
 	missing := r.bareCodes()

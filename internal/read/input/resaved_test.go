@@ -101,7 +101,7 @@ func TestResavedTablesReadAlike(t *testing.T) {
 			if err != nil {
 				t.Fatalf("%v, from %q", err, text)
 			}
-			return spell(records, lcot.Degrees)
+			return brief(records, lcot.Degrees)
 		}
 		var clean strings.Builder
 		if err := csv.NewWriter(&clean).WriteAll(rows); err != nil {

@@ -97,7 +97,7 @@ func (c *condition) holdsForNumber(text []byte, notation scalar.Notation) (bool,
 // holdsForMoment compares only as finely as the literal is written, so that
 // date<=2024-01-31 keeps the whole of that day.
 func (c *condition) holdsForMoment(text []byte, column *column) (bool, error) {
-	moment, err := column.moment(text)
+	moment, err := column.timestamp(text)
 	if err != nil && !c.isOrdered() {
 		return c.holdsForText(text), nil
 	} else if err != nil {

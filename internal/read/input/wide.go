@@ -119,7 +119,8 @@ func (s *sheet) hasLabel(index int) bool {
 }
 
 // isDistinct reports whether a column's first rows are mostly filled, and
-// mostly differ: an ID that is there twice is a slip, to be reported.
+// mostly differ. It allows a few repeats, since a column of IDs with a mistake
+// in it should be taken for the IDs, and the mistake reported.
 func (s *sheet) isDistinct(index int) bool {
 	sample, seen := s.Sample(index), map[string]bool{}
 	for _, text := range sample {
@@ -151,21 +152,21 @@ func (s *sheet) unusedColumns(bins []int) (unused []int) {
 }
 
 func (t *wideTable) readRow() error {
-	cells, err := t.Next()
+	row, err := t.Next()
 	if err != nil {
 		return err
 	}
-	if keep, err := t.keeps(cells); !keep {
+	if keep, err := t.keeps(row); !keep {
 		return err
 	}
 	var rec record.Record
-	if rec.ID, err = t.readID(cells); err != nil {
+	if rec.ID, err = t.readID(row); err != nil {
 		return err
 	}
-	if rec.Meta, err = t.readMeta(cells); err != nil {
+	if rec.Meta, err = t.readMeta(row); err != nil {
 		return err
 	}
-	if err := t.readWeights(cells); err != nil {
+	if err := t.readWeights(row); err != nil {
 		return err
 	}
 	if t.bins.isPlaced {
@@ -176,13 +177,13 @@ func (t *wideTable) readRow() error {
 	return t.reader.offer(t.Line(), rec, err)
 }
 
-func (t *wideTable) readID(cells [][]byte) (string, error) {
+func (t *wideTable) readID(row [][]byte) (string, error) {
 	if len(t.id) == 0 {
 		return rowID(t.stem, t.reader.Report.Rows-t.before), nil
 	}
 	parts := make([]string, 0, 4)
 	for _, field := range t.id {
-		text, err := field.read(cells)
+		text, err := field.read(row)
 		if err != nil {
 			return "", err
 		} else if len(text) == 0 {
@@ -193,13 +194,13 @@ func (t *wideTable) readID(cells [][]byte) (string, error) {
 	return strings.Join(parts, "/"), nil
 }
 
-func (t *wideTable) readMeta(cells [][]byte) (meta record.Meta, err error) {
+func (t *wideTable) readMeta(row [][]byte) (meta record.Meta, err error) {
 	fields := t.meta
 	if t.keepsIDParts() {
 		fields = t.id
 	}
 	for _, field := range fields {
-		text, err := field.read(cells)
+		text, err := field.read(row)
 		if err != nil {
 			return nil, err
 		}
@@ -208,10 +209,10 @@ func (t *wideTable) readMeta(cells [][]byte) (meta record.Meta, err error) {
 	return meta, nil
 }
 
-func (t *wideTable) readWeights(cells [][]byte) error {
+func (t *wideTable) readWeights(row [][]byte) error {
 	clear(t.weights)
 	for i, index := range t.bins.columns {
-		text := cells[index]
+		text := row[index]
 		weight, err := parseWeight(text, t.Notation)
 		isCoded := t.coded != nil && (t.coded[i].isCoded(text) || t.codes.has(text, t.Notation))
 		switch {
@@ -229,7 +230,7 @@ func (t *wideTable) readWeights(cells [][]byte) error {
 }
 
 func missingBin(text []byte) error {
-	what := "an empty cell"
+	what := "an empty field"
 	if len(text) > 0 {
 		what = strconv.Quote(string(text))
 	}

@@ -11,12 +11,13 @@ import (
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
-// A watch looks for the signs of a valid table that does not mean what it seems to.
-type watch struct {
+// evidence is gathered from a long table's rows, to warn of a valid table that
+// does not mean what it seems to.
+type evidence struct {
 	notation scalar.Notation
 	speed    int // a column of speeds, or -1
 
-	numbers spread
+	numbers numberStats
 	unit    lcot.Unit
 
 	rows, clockTimes int
@@ -26,7 +27,8 @@ type watch struct {
 	zone             int
 	zoneVaries       bool
 
-	// Every angle is a whole number of steps from the first, in ticks.
+	// The angles' resolution: each lies a whole number of steps from the first.
+	// Both are counted in ticks, so that the step is a greatest common divisor.
 	ticksPerUnit float64
 	first, step  int64
 }
@@ -36,58 +38,58 @@ const ticksPerTurn = 360 * 1000 * 6
 
 var speedName = scalar.Pattern(`speed|spd|geschwindigkeit|snelheid|vitesse|velocity|^(ws|ff|sped|sknt)(\d|avg|mean|ms|$)`)
 
-func newWatch(t *longTable) watch {
-	w := watch{notation: t.Notation, unit: t.circle.unit, speed: -1, ticksPerUnit: ticksPerTurn / float64(t.circle.unit), step: 1}
+func newEvidence(t *longTable) evidence {
+	e := evidence{notation: t.Notation, unit: t.circle.unit, speed: -1, ticksPerUnit: ticksPerTurn / float64(t.circle.unit), step: 1}
 	if t.circle.bins > 0 {
-		w.step = ticksPerTurn
+		e.step = ticksPerTurn
 	}
 	// Of several speeds, the one nearest the direction goes with it.
 	away := func(column int) float64 { return math.Abs(float64(column-t.angle.index) - 0.25) }
 	for column, name := range t.Names {
 		name = scalar.Fold(table.WithoutUnit(name))
 		if speedName().MatchString(name) && !strings.Contains(name, "gust") && column != t.angle.index &&
-			t.Kind(column) == scalar.Numeric && (w.speed < 0 || away(column) < away(w.speed)) {
-			w.speed = column
+			t.Kind(column) == scalar.Numeric && (e.speed < 0 || away(column) < away(e.speed)) {
+			e.speed = column
 		}
 	}
-	return w
+	return e
 }
 
-func (w *watch) mixesClockWithNumbers(angle scalar.Angle) bool {
-	return angle.Circle == 24 && w.numbers.count > 0 || angle.Circle == 0 && w.clockTimes > 0
+func (e *evidence) mixesClockWithNumbers(angle scalar.Angle) bool {
+	return angle.Circle == 24 && e.numbers.count > 0 || angle.Circle == 0 && e.clockTimes > 0
 }
 
 // see notes a row that counts, whose angle is x in the circle's unit.
-func (w *watch) see(angle scalar.Angle, x, weight float64, cells [][]byte) {
-	w.rows++
+func (e *evidence) see(angle scalar.Angle, x, weight float64, row [][]byte) {
+	e.rows++
 	switch angle.Circle {
 	case 24:
-		w.zoneVaries = w.zoneVaries || w.clockTimes > 0 && angle.Zone != w.zone
-		w.clockTimes, w.zone = w.clockTimes+1, angle.Zone
+		e.zoneVaries = e.zoneVaries || e.clockTimes > 0 && angle.Zone != e.zone
+		e.clockTimes, e.zone = e.clockTimes+1, angle.Zone
 	case 0:
-		w.numbers.see(x, w.unit)
+		e.numbers.see(x, e.unit)
 	}
 	if weight == 0 {
 		return
 	}
 	if angle.Value == 0 && angle.Circle != 24 {
-		w.zeros++
+		e.zeros++
 	} else if angle.Value == 360 {
-		w.fullTurns++
+		e.fullTurns++
 	}
-	if w.speed >= 0 && angle.Circle != 24 {
-		if text := cells[w.speed]; len(text) > 0 && text[0] == '0' {
-			if speed, err := w.notation.Number(text); err == nil && speed == 0 {
-				w.zeroSpeeds++
+	if e.speed >= 0 && angle.Circle != 24 {
+		if text := row[e.speed]; len(text) > 0 && text[0] == '0' {
+			if speed, err := e.notation.Number(text); err == nil && speed == 0 {
+				e.zeroSpeeds++
 			}
 		}
 	}
-	if w.step > 1 {
-		ticks := int64(math.Round(x*w.ticksPerUnit)) + ticksPerTurn
-		if w.first == 0 {
-			w.first = ticks + ticksPerTurn
+	if e.step > 1 {
+		ticks := int64(math.Round(x*e.ticksPerUnit)) + ticksPerTurn
+		if e.first == 0 {
+			e.first = ticks + ticksPerTurn
 		}
-		w.step = gcd(max(ticks-w.first, w.first-ticks), w.step)
+		e.step = gcd(max(ticks-e.first, e.first-ticks), e.step)
 	}
 }
 
@@ -98,31 +100,31 @@ func gcd(a, b int64) int64 {
 	return a
 }
 
-func (w *watch) warnings(t *longTable) (warnings []string) {
+func (e *evidence) warnings(t *longTable) (warnings []string) {
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
 	angle := t.angle.label()
-	if w.zeroSpeeds > 0 {
-		warn("%d rows with zero speed were counted, but calm has no direction; leave them out with --where '%s>0'", w.zeroSpeeds, t.Names[w.speed])
+	if e.zeroSpeeds > 0 {
+		warn("%d rows with zero speed were counted, but calm has no direction; leave them out with --where '%s>0'", e.zeroSpeeds, t.Names[e.speed])
 	}
-	if w.zeros >= max(2, w.rows/200) && w.fullTurns >= max(1, w.rows/1000) {
-		warn("column %s has both 0 (%d rows) and 360 (%d rows); if 0 means calm and not north, leave it out with --missing 0", angle, w.zeros, w.fullTurns)
+	if e.zeros >= max(2, e.rows/200) && e.fullTurns >= max(1, e.rows/1000) {
+		warn("column %s has both 0 (%d rows) and 360 (%d rows); if 0 means calm and not north, leave it out with --missing 0", angle, e.zeros, e.fullTurns)
 	}
-	if doubt := w.numbers.doubt(t.circle, angle); doubt != "" && w.numbers.count == w.rows {
+	if doubt := e.numbers.doubt(t.circle, angle); doubt != "" && e.numbers.count == e.rows {
 		warn("every angle in column %s %s", angle, doubt)
 	}
-	if code, ok := w.numbers.code(); ok {
+	if code, ok := e.numbers.code(); ok {
 		warn("the only negative angle in column %s is %g; if it marks a missing value, add --missing=%[2]g", angle, code)
 	}
 	if counts := unusedCounts(t); counts != "" {
 		warn("each row was counted once; if column %q says how often its angle occurs, add --weight '%[1]s'", counts)
 	}
-	if w.zoneVaries {
+	if e.zoneVaries {
 		warn("the timestamps in column %s have different offsets from UTC; each clock time was taken as written", angle)
 	}
-	if w.withoutID > 0 {
-		warn("%d rows have an empty ID and were skipped; if the ID is written only on the first row of each group, fill it down", w.withoutID)
+	if e.withoutID > 0 {
+		warn("%d rows have an empty ID and were skipped; if the ID is written only on the first row of each group, fill it down", e.withoutID)
 	}
-	if bias := w.binningBias(t.circle); bias != "" {
+	if bias := e.binningBias(t.circle); bias != "" {
 		warn("%s", bias)
 	}
 	return warnings
@@ -143,15 +145,15 @@ func unusedCounts(t *longTable) string {
 }
 
 // binningBias describes what bins do to angles that come in coarse steps.
-func (w *watch) binningBias(c circle) string {
+func (e *evidence) binningBias(c circle) string {
 	period := int64(ticksPerTurn * c.period() / float64(c.unit))
-	step, bins := gcd(period, w.step), int64(c.bins)
+	step, bins := gcd(period, e.step), int64(c.bins)
 	steps := period / step
 	// With many steps to a bin, one more or less hardly shows.
-	if bins == 0 || w.rows < 8 || steps < 4 || steps > 50*bins {
+	if bins == 0 || e.rows < 8 || steps < 4 || steps > 50*bins {
 		return ""
 	}
-	size := strconv.FormatFloat(float64(step)/w.ticksPerUnit, 'g', 6, 64)
+	size := strconv.FormatFloat(float64(step)/e.ticksPerUnit, 'g', 6, 64)
 	if steps%bins != 0 {
 		var even []string
 		for n := int64(4); n <= steps && len(even) < 8; n++ {
@@ -162,7 +164,7 @@ func (w *watch) binningBias(c circle) string {
 		return fmt.Sprintf("the angles come in steps of %s, which --bins %d does not divide evenly, so some bins get more steps than others; leave out --bins, or use %s",
 			size, bins, strings.Join(even, ", "))
 	}
-	if steps == bins && !c.centered && w.first%step == 0 && w.clockTimes == 0 && c.unit != lcot.Hours {
+	if steps == bins && !c.centered && e.first%step == 0 && e.clockTimes == 0 && c.unit != lcot.Hours {
 		return fmt.Sprintf("the angles come in steps of %s and lie on the edges of the bins, which turns each record by half a bin; add --centered", size)
 	}
 	return ""

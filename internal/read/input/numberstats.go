@@ -9,8 +9,8 @@ import (
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
-// A spread sums up a column's bare numbers, to tell when they do not suit the circle.
-type spread struct {
+// numberStats sum up a column's bare numbers, to tell when they do not suit the circle.
+type numberStats struct {
 	count       int
 	largest     float64 // in size
 	smallest    float64
@@ -19,11 +19,11 @@ type spread struct {
 	negatives     int
 	negativesVary bool
 
-	likeMinutes  int // fractions such as .15, which few decimal hours are
+	likeMinutes  int // fractions such as .15, which suit minutes better than decimal hours
 	unlikeMinute bool
 }
 
-func (s *spread) see(x float64, unit lcot.Unit) {
+func (s *numberStats) see(x float64, unit lcot.Unit) {
 	if x < 0 {
 		s.negativesVary = s.negativesVary || s.negatives > 0 && x != s.smallest
 		s.negatives++
@@ -47,14 +47,14 @@ func (s *spread) see(x float64, unit lcot.Unit) {
 }
 
 // code returns the column's only negative value, if it is a usual mark for a missing one.
-func (s *spread) code() (float64, bool) {
+func (s *numberStats) code() (float64, bool) {
 	return s.smallest, s.count > s.negatives && !s.negativesVary && slices.Contains([]float64{-1, -9, -9.9, -77, -88, -99, -99.9}, s.smallest)
 }
 
 var timeName = scalar.Pattern(`hour|time`)
 
 // doubt completes "every angle in the column ...", or is empty if the numbers suit the circle.
-func (s *spread) doubt(c circle, name string) string {
+func (s *numberStats) doubt(c circle, name string) string {
 	switch {
 	case s.count < 3:
 		return ""
@@ -68,7 +68,7 @@ func (s *spread) doubt(c circle, name string) string {
 	return ""
 }
 
-func (s *spread) doubtOfDegrees(c circle, name string) string {
+func (s *numberStats) doubtOfDegrees(c circle, name string) string {
 	isMany := s.count >= 20 && s.smallest >= 0
 	sectors := s.largest + math.Mod(s.largest, 2) // counted from 0 or from 1
 	switch {
