@@ -83,7 +83,7 @@ func TestHueWeighsChromaAndOpacity(t *testing.T) {
 	}
 }
 
-func TestGreyIsSpreadRoundTheCircle(t *testing.T) {
+func TestGreyIsSharedAmongAllBins(t *testing.T) {
 	weights := weightsOf(t, hue, stripes(48, 24, red, color.White))
 	if got, want := weights[18]/floats.Sum(weights), 0.05/36/1.05; math.Abs(got-want) > 1e-12 {
 		t.Errorf("the bin opposite red holds %v of the mass, want %v", got, want)
@@ -107,7 +107,7 @@ func TestOrientationWeighsTheGradient(t *testing.T) {
 	}
 }
 
-func TestAQuarterTurnShiftsTheBins(t *testing.T) {
+func TestRotationBy90DegreesShiftsTheBins(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	img := paint(301, 173, func(int, int) color.Color { return color.Gray{uint8(rng.IntN(256))} })
 	clockwise := paint(173, 301, func(x, y int) color.Color { return img.At(y, 172-x) })

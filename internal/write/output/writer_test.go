@@ -52,7 +52,7 @@ func TestFormats(t *testing.T) {
 }
 
 func TestTableAlignsEveryScript(t *testing.T) {
-	// Each text, and the fields that it takes on a terminal.
+	// Each text, and the columns that it takes on a terminal.
 	for text, width := range map[string]int{"Zürich": 6, "Zu\u0308rich": 6, "東京": 4, "서울": 4, "ｱｲ": 2, "🌍": 2, "Москва": 6, "น้ำ": 2} {
 		got := written(t, Table, []string{"12345678", "n"}, func(w *Writer) {
 			w.Text(text)
