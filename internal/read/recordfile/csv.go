@@ -38,7 +38,7 @@ func IsCSVHeader(names []string) bool {
 		switch name {
 		case recordtext.BinPrefix + strconv.Itoa(bins):
 			bins++
-		case "bins", "angles", "weights", "first_edge", recordtext.UnitColumn, "axial", "cells", "mean", "resultant":
+		case "bins", "angles", "weights", "first_edge", recordtext.UnitColumn, "axial", "cells", "mean", "resultant", "observations":
 		default:
 			if !strings.HasPrefix(name, recordtext.MetaPrefix) {
 				return false

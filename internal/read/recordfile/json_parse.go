@@ -166,6 +166,11 @@ func (p *parser) field(key string) (err error) {
 	case "id":
 		f.ID, err = p.id()
 		f.HasID = true
+	case "observations":
+		if c := p.peek(); c == '[' || c == '{' || c == '"' {
+			return p.skipUnknown(key) // the file's own data, under a common name
+		}
+		fallthrough
 	case "first_edge", "unit", "axial", "cells", "mean", "resultant":
 		var text []byte
 		if text, _, err = p.token(); err == nil {

@@ -4,10 +4,31 @@ import (
 	"bytes"
 	"encoding/json"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
 )
+
+func TestObservations(t *testing.T) {
+	const refused = -1
+	for value, want := range map[string]int{
+		`27`: 27, `2.7e1`: 27, `0`: 0, `null`: 0, `[10, 20]`: 0, `"windy"`: 0,
+		`-3`: refused, `2.5`: refused, `1e30`: refused, `true`: refused,
+	} {
+		lines, err := table.NewLines(strings.NewReader(`{"bins":[1],"observations":`+value+`}`), "utf-8")
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := refused
+		if fields, err := NewJSONReader(lines).Next(); err == nil {
+			got = fields.Observations
+		}
+		if got != want {
+			t.Errorf("%s: got %d, want %d", value, got, want)
+		}
+	}
+}
 
 // FuzzJSON compares the parser with encoding/json wherever both accept a line.
 func FuzzJSON(f *testing.F) {

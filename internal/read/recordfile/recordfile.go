@@ -4,6 +4,7 @@ package recordfile
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/lcotdb/lcotdb/internal/values/recordtext"
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
@@ -23,6 +24,12 @@ func setDetail(f *recordtext.Fields, key string, text []byte, notation scalar.No
 		f.Unit, err = lcot.ParseUnit(string(text[:min(len(text), 40)]))
 	case "axial":
 		f.Axial, ok = value.Bool()
+	case "observations":
+		n, isWhole := value.Int()
+		if !isWhole || n < 0 || n > math.MaxInt {
+			return fmt.Errorf(`"observations" is %.40q; it must be a count, such as 27, or be left out`, text)
+		}
+		f.Observations = int(n)
 	case "cells":
 		cells, _ := value.Int()
 		f.Cells, ok = int(cells), cells >= 1 && cells <= lcot.MaxDims

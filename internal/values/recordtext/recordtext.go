@@ -28,6 +28,8 @@ type Fields struct {
 	Weights []float64
 	Meta    record.Meta
 
+	Observations int // as in lcot.Measure.Observations
+
 	FirstEdge    float64
 	HasFirstEdge bool
 
