@@ -8,70 +8,71 @@ import (
 	"github.com/lcotdb/lcotdb/internal/engine/sketch"
 )
 
-// A gauge decides what one probe can rule out. Its bounds are squared lower
+// A pruner decides what one probe can rule out. Its bounds are squared lower
 // bounds in the sketches' units, to be compared with sketchLimit.
-type gauge struct {
+type pruner struct {
 	Probe
 	tree   *Tree
 	sketch sketch.Point
 
-	// The visitor's reach, and the same as limits on squared distances between
-	// vectors and between sketches.
-	reach       float64
+	// The pruning radius, which is the visitor's Reach. The limits are its square,
+	// as a distance between vectors and as one between sketches.
+	radius      float64
 	limit       uint64
 	sketchLimit uint32
 }
 
 type laneBounds = [kernel.Lanes]uint32
 
-func (g *gauge) refreshReach() {
-	if reach := g.Visitor.Reach(); reach != g.reach {
-		g.reach, g.limit = reach, squaredLimit(reach)
-		inSketches := sketch.Reach(min(reach, math.MaxUint32), g.tree.gain)
-		g.sketchLimit = uint32(min(inSketches*inSketches, math.MaxUint32))
+func (p *pruner) refreshRadius() {
+	if radius := p.Visitor.Reach(); radius != p.radius {
+		p.radius, p.limit = radius, squaredLimit(radius)
+		inSketches := sketch.Reach(min(radius, math.MaxUint32), p.tree.gain)
+		p.sketchLimit = uint32(min(inSketches*inSketches, math.MaxUint32))
 	}
 }
 
 // squaredLimit errs upwards, to cover the rounding of square roots.
-func squaredLimit(reach float64) uint64 { return uint64(int64(min(reach*reach*(1+1e-9), 1<<62))) }
+func squaredLimit(radius float64) uint64 { return uint64(int64(min(radius*radius*(1+1e-9), 1<<62))) }
 
-// childrenInReach returns a bit for each child of a node that may hold
-// something within reach, and writes their bounds.
-func (g *gauge) childrenInReach(level, j int, bounds *laneBounds) uint16 {
-	t := g.tree
-	mask := kernel.Boxes(g.sketch[:], t.box(level, j), g.firstLimit(), bounds) & firstLanes(t.children(level, j))
+// childrenInRange returns a bit for each child of a node that may hold
+// something within the pruning radius, and writes their bounds.
+func (p *pruner) childrenInRange(level, j int, bounds *laneBounds) uint16 {
+	t := p.tree
+	mask := kernel.Boxes(p.sketch[:], t.box(level, j), p.firstLimit(), bounds) & firstLanes(t.children(level, j))
 	if level > 1 && mask != 0 {
-		mask = g.applyShell(t.shell(level, j), mask, bounds)
+		mask = p.applyShell(t.shell(level, j), mask, bounds)
 	}
-	if g.UseRadii {
-		mask = g.allowFor(t.bulges[2*fanout*(t.firstNode[level]+j):], mask, bounds)
-	}
-	return mask
-}
-
-// slotsInReach is childrenInReach for the slots of a leaf.
-func (g *gauge) slotsInReach(j int, bounds *laneBounds) uint16 {
-	t := g.tree
-	mask := kernel.Points(g.sketch[:], t.leaf(j), g.firstLimit(), bounds) & firstLanes(t.count-j*leafSlots) & g.Allowed.leafMask(j)
-	if g.UseRadii {
-		mask = g.allowFor(t.radii[2*leafSlots*j:], mask, bounds)
+	if p.UseRadii {
+		mask = p.subtractResiduals(t.maxResiduals[2*fanout*(t.firstNode[level]+j):], mask, bounds)
 	}
 	return mask
 }
 
-// firstLimit rules out nothing when radii may yet lower the bounds.
-func (g *gauge) firstLimit() uint32 {
-	if g.UseRadii {
+// slotsInRange is childrenInRange for the slots of a leaf.
+func (p *pruner) slotsInRange(j int, bounds *laneBounds) uint16 {
+	t := p.tree
+	mask := kernel.Points(p.sketch[:], t.leaf(j), p.firstLimit(), bounds) & firstLanes(t.count-j*leafSlots) & p.Allowed.leafMask(j)
+	if p.UseRadii {
+		mask = p.subtractResiduals(t.residuals[2*leafSlots*j:], mask, bounds)
+	}
+	return mask
+}
+
+// firstLimit is the limit for bounds from which residuals have yet to be
+// subtracted. If they will be, nothing can be ruled out so early.
+func (p *pruner) firstLimit() uint32 {
+	if p.UseRadii {
 		return math.MaxUint32
 	}
-	return g.sketchLimit
+	return p.sketchLimit
 }
 
 // applyShell raises bounds by the triangle inequality about a vantage point.
-func (g *gauge) applyShell(s shell, mask uint16, bounds *laneBounds) uint16 {
-	t, limit := g.tree, g.firstLimit()
-	distance := int32(t.steps(kernel.DistanceTo(g.Vector, s.vantage()))) // rounded down
-	scale := float32(t.radiusUnit * t.gain)
+func (p *pruner) applyShell(s shell, mask uint16, bounds *laneBounds) uint16 {
+	t, limit := p.tree, p.firstLimit()
+	distance := int32(t.steps(kernel.DistanceTo(p.Vector, s.vantage()))) // rounded down
+	scale := float32(t.stepLength * t.gain)
 	for rest := mask; rest != 0; rest &= rest - 1 {
 		child := bits.TrailingZeros16(rest)
 		nearest, farthest := s.extent(child)
@@ -83,72 +84,72 @@ func (g *gauge) applyShell(s shell, mask uint16, bounds *laneBounds) uint16 {
 	return mask
 }
 
-// allowFor lowers each lane's bound by its radius.
-func (g *gauge) allowFor(radii []byte, mask uint16, bounds *laneBounds) uint16 {
-	scale := g.tree.radiusUnit * g.tree.gain
+// subtractResiduals lowers each lane's bound by its residual.
+func (p *pruner) subtractResiduals(residuals []byte, mask uint16, bounds *laneBounds) uint16 {
+	scale := p.tree.stepLength * p.tree.gain
 	for rest := mask; rest != 0; rest &= rest - 1 {
 		lane := bits.TrailingZeros16(rest)
-		gap := math.Sqrt(float64(bounds[lane])) - scale*float64(le.Uint16(radii[2*lane:]))
+		gap := math.Sqrt(float64(bounds[lane])) - scale*float64(le.Uint16(residuals[2*lane:]))
 		if bounds[lane] = 0; gap > 0 {
 			bounds[lane] = uint32(gap * gap)
 		}
-		if bounds[lane] > g.sketchLimit {
+		if bounds[lane] > p.sketchLimit {
 			mask &^= 1 << lane
 		}
 	}
 	return mask
 }
 
-// measure visits a slot if it is within reach.
-func (g *gauge) measure(slot int) {
-	limit := g.limit
-	if g.UseRadii {
-		limit = squaredLimit(g.reach + g.tree.Radius(slot))
+// measure visits a slot if it is within the pruning radius.
+func (p *pruner) measure(slot int) {
+	limit := p.limit
+	if p.UseRadii {
+		limit = squaredLimit(p.radius + p.tree.Radius(slot))
 	}
-	if offset, squared := kernel.Scan(g.Vector, g.tree.vector(slot), limit); offset == 0 {
-		g.visit(slot, squared)
+	if offset, squared := kernel.Scan(p.Vector, p.tree.vector(slot), limit); offset == 0 {
+		p.visit(slot, squared)
 	}
 }
 
-// measureTwins is measure for a leaf of equal vectors. Real data can have
+// measureDuplicates is measure for a leaf of equal vectors. Real data can have
 // thousands of one, and a search would otherwise visit them all as ties.
-func (g *gauge) measureTwins(leaf int) {
-	first, end := g.tree.slotsUnder(0, leaf)
-	if offset, squared := kernel.Scan(g.Vector, g.tree.vector(first), g.limit); offset == 0 {
+func (p *pruner) measureDuplicates(leaf int) {
+	first, end := p.tree.slotsUnder(0, leaf)
+	if offset, squared := kernel.Scan(p.Vector, p.tree.vector(first), p.limit); offset == 0 {
 		for slot := first; slot < end; slot++ {
-			if g.allows(slot) && !g.visit(slot, squared) {
+			if p.allows(slot) && !p.visit(slot, squared) {
 				return
 			}
 		}
 	}
 }
 
-// scan is measure for the allowed slots of a range within one twig.
-func (g *gauge) scan(first, end int) {
-	rowBytes := 2 * g.tree.width
+// scan is measure for the allowed slots of a range within one leaf parent.
+func (p *pruner) scan(first, end int) {
+	rowBytes := 2 * p.tree.width
 	for slot := first; slot < end; slot++ {
-		if g.UseRadii {
-			if g.allows(slot) {
-				g.measure(slot)
+		if p.UseRadii {
+			if p.allows(slot) {
+				p.measure(slot)
 			}
 			continue
 		}
-		offset, squared := kernel.Scan(g.Vector, g.tree.vectorRun(slot, end-slot), g.limit)
+		offset, squared := kernel.Scan(p.Vector, p.tree.vectorRun(slot, end-slot), p.limit)
 		if offset < 0 {
 			return
 		}
-		if slot += offset / rowBytes; g.allows(slot) {
-			g.visit(slot, squared)
+		if slot += offset / rowBytes; p.allows(slot) {
+			p.visit(slot, squared)
 		}
 	}
 }
 
-func (g *gauge) allows(slot int) bool { return g.Allowed == nil || g.Allowed.has(slot) }
+func (p *pruner) allows(slot int) bool { return p.Allowed == nil || p.Allowed.has(slot) }
 
-func (g *gauge) visit(slot int, squared uint64) (wantsTwins bool) {
-	wantsTwins = g.Visitor.Visit(slot, squared)
-	g.refreshReach()
-	return wantsTwins
+func (p *pruner) visit(slot int, squared uint64) (wantsDuplicates bool) {
+	wantsDuplicates = p.Visitor.Visit(slot, squared)
+	p.refreshRadius()
+	return wantsDuplicates
 }
 
 func firstLanes(n int) uint16 { return uint16(1<<min(n, kernel.Lanes) - 1) }

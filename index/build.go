@@ -19,22 +19,22 @@ const flatBelow = 512
 // cores, and keeps neither slice. Equal input gives equal answers, but the bytes
 // may differ between kinds of processor.
 //
-// Radii has a number for each vector, which stands for something that lies
-// within that distance of it; see [Probe.UseRadii]. Allocate, unless nil,
+// A vector may be an approximation, and its residual is how far the true object
+// can lie from it; see [Probe.UseRadii]. Allocate, unless nil,
 // provides the zeroed memory for each piece.
-func Build(ctx context.Context, width int, vectors [][]uint16, radii []float64, allocate func(size int) []byte) ([][]byte, error) {
-	return build(ctx, width, vectors, radii, allocate, len(radii) < flatBelow)
+func Build(ctx context.Context, width int, vectors [][]uint16, residuals []float64, allocate func(size int) []byte) ([][]byte, error) {
+	return build(ctx, width, vectors, residuals, allocate, len(residuals) < flatBelow)
 }
 
-func build(ctx context.Context, width int, vectors [][]uint16, radii []float64, allocate func(int) []byte, flat bool) ([][]byte, error) {
-	count := len(radii)
+func build(ctx context.Context, width int, vectors [][]uint16, residuals []float64, allocate func(int) []byte, flat bool) ([][]byte, error) {
+	count := len(residuals)
 	if width < 1 || width > maxWidth || count > maxCount || len(vectors) != count ||
 		slices.ContainsFunc(vectors, func(v []uint16) bool { return len(v) != width }) {
-		return nil, fmt.Errorf("index: a tree needs vectors of one width from 1 to %d, each with a radius", maxWidth)
+		return nil, fmt.Errorf("index: a tree needs vectors of one width from 1 to %d, each with a residual", maxWidth)
 	}
 	b := &builder{
 		Tree: Tree{shape: newShape(count, width, flat)},
-		ctx:  ctx, input: vectors, inputRadii: radii,
+		ctx:  ctx, input: vectors, inputResiduals: residuals,
 		order: make([]entry, count),
 		cores: make(chan struct{}, runtime.GOMAXPROCS(0)-1),
 	}
@@ -70,19 +70,19 @@ func build(ctx context.Context, width int, vectors [][]uint16, radii []float64, 
 // A builder fills a Tree's bytes. Goroutines work on separate ranges of slots.
 type builder struct {
 	Tree
-	ctx        context.Context
-	input      [][]uint16
-	inputRadii []float64
-	points     []sketch.Point // by row
-	distances  []uint16       // by row: steps from the vantage point of the node being built
-	order      []entry        // by slot
-	cores      chan struct{}
+	ctx            context.Context
+	input          [][]uint16
+	inputResiduals []float64
+	points         []sketch.Point // by row
+	distances      []uint16       // by row: steps from the vantage point of the node being built
+	order          []entry        // by slot
+	cores          chan struct{}
 }
 
 // A summary is what a node's parent needs to know of all that lies under it.
 type summary struct {
-	low, high sketch.Point
-	bulge     uint16
+	low, high   sketch.Point
+	maxResidual uint16
 }
 
 func (s *summary) include(other *summary) {
@@ -90,7 +90,7 @@ func (s *summary) include(other *summary) {
 		s.low[axis] = min(s.low[axis], other.low[axis])
 		s.high[axis] = max(s.high[axis], other.high[axis])
 	}
-	s.bulge = max(s.bulge, other.bulge)
+	s.maxResidual = max(s.maxResidual, other.maxResidual)
 }
 
 // both runs two jobs over size slots, side by side if a core is free and the
@@ -144,7 +144,7 @@ func (b *builder) buildNode(level, j int) summary {
 		b.measureFromVantage(level, j)
 	} else {
 		first, end := b.slotsUnder(level, j)
-		for _, e := range b.order[first:end] { // for the leaves, once the twig is split
+		for _, e := range b.order[first:end] { // for the leaves, once the leaf parent is split
 			kernel.PrefetchVector(b.input[e.row()])
 		}
 	}
@@ -198,14 +198,14 @@ func (b *builder) buildChild(level, j, child int, members []entry) summary {
 	s, box := b.buildNode(level-1, j*fanout+child), b.box(level, j)
 	kernel.SetLane(box, 2*kernel.RowBytes, child, s.low[:])
 	kernel.SetLane(box[kernel.RowBytes:], 2*kernel.RowBytes, child, s.high[:])
-	le.PutUint16(b.bulge(level, j, child), s.bulge)
+	le.PutUint16(b.maxResidual(level, j, child), s.maxResidual)
 	return s
 }
 
 func (b *builder) buildLeaf(j int) summary {
 	first, end := b.slotsUnder(0, j)
-	if b.sortTwins(b.order[first:end]) {
-		b.twins[j>>3] |= 1 << (j & 7) // one goroutine builds all of a twig
+	if b.sortDuplicates(b.order[first:end]) {
+		b.duplicates[j>>3] |= 1 << (j & 7) // one goroutine builds all of a leaf parent
 	}
 	b.fillSlots(first, end)
 	leaf, start := b.leaf(j), b.points[b.order[first].row()]
@@ -216,13 +216,13 @@ func (b *builder) buildLeaf(j int) summary {
 		for axis, x := range s {
 			all.low[axis], all.high[axis] = min(all.low[axis], x), max(all.high[axis], x)
 		}
-		all.bulge = max(all.bulge, b.radiusSteps(first+lane))
+		all.maxResidual = max(all.maxResidual, b.residualSteps(first+lane))
 	}
 	return all
 }
 
-// sortTwins reports whether members all have one vector, and if so orders them by row.
-func (b *builder) sortTwins(members []entry) bool {
+// sortDuplicates reports whether members all have one vector, and if so orders them by row.
+func (b *builder) sortDuplicates(members []entry) bool {
 	for _, e := range members[1:] {
 		if !slices.Equal(b.input[e.row()], b.input[members[0].row()]) {
 			return false
@@ -238,14 +238,15 @@ func (b *builder) fillSlots(first, end int) {
 		encode(b.vector(slot), b.input[row])
 		le.PutUint32(b.rows[4*slot:], uint32(row))
 		le.PutUint32(b.slots[4*row:], uint32(slot))
-		le.PutUint16(b.radii[2*slot:], b.roundRadius(b.inputRadii[row]))
+		le.PutUint16(b.residuals[2*slot:], b.roundResidual(b.inputResiduals[row]))
 	}
 }
 
-// roundRadius rounds up, but keeps a radius that Tree.Radius returned.
-func (s *shape) roundRadius(radius float64) uint16 {
-	steps := math.Round(radius / s.radiusUnit)
-	if steps*s.radiusUnit < radius {
+// roundResidual rounds up, but keeps a residual that Tree.Radius returned, so that merging
+// segments does not make it grow.
+func (s *shape) roundResidual(residual float64) uint16 {
+	steps := math.Round(residual / s.stepLength)
+	if steps*s.stepLength < residual {
 		steps++
 	}
 	return uint16(min(max(steps, 0), math.MaxUint16))

@@ -21,13 +21,13 @@ func byDistanceThenRow(a, b found) int {
 	return cmp.Or(cmp.Compare(a.distance, b.distance), cmp.Compare(a.row, b.row))
 }
 
-// nearest keeps the k best visits. With radii, it ranks by distance less radius.
+// nearest keeps the k best visits. With residuals, it ranks by distance less residual.
 type nearest struct {
-	tree     *Tree
-	k        int
-	useRadii bool
-	best     []found
-	visits   map[int]int
+	tree         *Tree
+	k            int
+	useResiduals bool
+	best         []found
+	visits       map[int]int
 }
 
 func (n *nearest) Reach() float64 {
@@ -40,7 +40,7 @@ func (n *nearest) Reach() float64 {
 func (n *nearest) Visit(slot int, squared uint64) bool {
 	n.visits[slot]++
 	f := found{math.Sqrt(float64(squared)), n.tree.Row(slot)}
-	if n.useRadii {
+	if n.useResiduals {
 		f.distance = max(0, f.distance-n.tree.Radius(slot))
 	}
 	at, _ := slices.BinarySearchFunc(n.best, f, byDistanceThenRow)
@@ -96,12 +96,12 @@ type fixture struct {
 
 func newFixture(tb testing.TB, random *rand.Rand, makeVector maker, count, width int, flat bool) fixture {
 	tb.Helper()
-	f, radii := fixture{vectors: make([][]uint16, count)}, make([]float64, count)
+	f, residuals := fixture{vectors: make([][]uint16, count)}, make([]float64, count)
 	for i := range count {
-		f.vectors[i], radii[i] = makeVector(random, width), 3000*math.Pow(random.Float64(), 8)
+		f.vectors[i], residuals[i] = makeVector(random, width), 3000*math.Pow(random.Float64(), 8)
 	}
 	var err error
-	if f.data, err = build(tb.Context(), width, f.vectors, radii, nil, flat); err != nil {
+	if f.data, err = build(tb.Context(), width, f.vectors, residuals, nil, flat); err != nil {
 		tb.Fatal(err)
 	}
 	if f.tree, err = Open(f.data); err != nil {
@@ -112,7 +112,7 @@ func newFixture(tb testing.TB, random *rand.Rand, makeVector maker, count, width
 	}
 	for row, vector := range f.vectors {
 		slot := f.tree.Slot(row)
-		if radius := f.tree.Radius(slot); !slices.Equal(f.tree.AppendVector(nil, slot), vector) || radius < radii[row] || radius > radii[row]+64 {
+		if residual := f.tree.Radius(slot); !slices.Equal(f.tree.AppendVector(nil, slot), vector) || residual < residuals[row] || residual > residuals[row]+64 {
 			tb.Fatalf("row %d came back changed", row)
 		}
 	}
@@ -123,7 +123,7 @@ func newFixture(tb testing.TB, random *rand.Rand, makeVector maker, count, width
 func (f fixture) compareWithScan(t *testing.T, k int, probes []Probe) {
 	t.Helper()
 	for i := range probes {
-		probes[i].Visitor = &nearest{tree: f.tree, k: k, useRadii: probes[i].UseRadii, visits: map[int]int{}}
+		probes[i].Visitor = &nearest{tree: f.tree, k: k, useResiduals: probes[i].UseRadii, visits: map[int]int{}}
 	}
 	if err := f.tree.Search(t.Context(), probes...); err != nil {
 		t.Fatal(err)
@@ -185,7 +185,7 @@ func TestSearchesEqualAScan(t *testing.T) {
 				}
 				probes[8].Vector = f.vectors[0]
 				f.compareWithScan(t, 10, probes)
-				if size.count < 10000 { // a crowd takes another path through a twig
+				if size.count < 10000 { // a large batch takes another path through a leaf parent
 					f.compareWithScan(t, 3, slices.Repeat(probes, 4))
 				}
 				for i := range probes {
@@ -230,12 +230,12 @@ func TestVerifyFindsDamageInEverySection(t *testing.T) {
 	f := newFixture(t, rand.New(rand.NewPCG(4, 0)), makers["smooth"], 5000, 16, false)
 	tree := f.tree
 	for name, section := range map[string][]byte{
-		"axes": tree.axes, "boxes": tree.boxes, "shells": tree.shells, "sketches": tree.limbs[0].sketches,
-		"vectors": tree.limbs[0].vectors, "rows": tree.rows, "slots": tree.slots, "radii": tree.radii, "bulges": tree.bulges, "twins": tree.twins,
+		"axes": tree.axes, "boxes": tree.boxes, "shells": tree.shells, "sketches": tree.blocks[0].sketches,
+		"vectors": tree.blocks[0].vectors, "rows": tree.rows, "slots": tree.slots, "residuals": tree.residuals, "maxResiduals": tree.maxResiduals, "duplicates": tree.duplicates,
 	} {
 		saved := slices.Clone(section)
 		for i := range section {
-			section[i] = map[bool]byte{true: 0, false: 0x7f}[name == "bulges"]
+			section[i] = map[bool]byte{true: 0, false: 0x7f}[name == "maxResiduals"]
 		}
 		if err := tree.Verify(t.Context()); !errors.Is(err, ErrMalformed) {
 			t.Errorf("wrong %s gave %v", name, err)

@@ -13,19 +13,19 @@ import (
 // A tree's bytes are little-endian, and come in pieces so that none is huge.
 // The first piece has these sections, each starting on a multiple of 64:
 //
-//	header  count u32, width u32, gain f64
-//	axes    a block of the sketch's axes: a row for each coordinate
-//	boxes   for each node, root first and level by level, a block of its
-//	          children's boxes
-//	shells  for each node above the twigs, 16 × (nearest, farthest) u16,
-//	          then the vantage point, width × u16, padded to 64 bytes
-//	rows    count × u32: the row that was put in each slot
-//	slots   count × u32: the slot that each row was put in
-//	radii   count × u16, by slot
-//	bulges  for each node, 16 × u16: the largest radius under each child
-//	twins   a bit for each leaf whose vectors are all equal, and in order of row
+//	header        count u32, width u32, gain f64
+//	axes          a block of the sketch's axes: a row for each coordinate
+//	boxes         for each node, root first and level by level, a block of its
+//	                children's boxes
+//	shells        for each node above the leaf parents, 16 × (nearest, farthest) u16,
+//	                then the vantage point, width × u16, padded to 64 bytes
+//	rows          count × u32: the row that was put in each slot
+//	slots         count × u32: the slot that each row was put in
+//	residuals     count × u16, by slot
+//	maxResiduals  for each node, 16 × u16: the largest residual under each child
+//	duplicates    a bit for each leaf whose vectors are all equal, and in order of row
 //
-// and then the first limb. Each later piece is one more limb. A limb holds a run
+// and then the first vector block. Each later piece is one more vector block. A vector block holds a run
 // of slots, the largest power of two for which it stays within 16 MiB:
 //
 //	sketches  a block for each leaf of 16 slots
@@ -34,7 +34,7 @@ import (
 // Blocks are those of package kernel. There are no pointers: node j of a level
 // has the children 16j to 16j+15 on the next, so the count fixes the shape and
 // no damage can lead a search in circles. A tree of gain 0 is flat: it has no
-// axes, boxes, shells, sketches, bulges or twins, and is scanned.
+// axes, boxes, shells, sketches, maxResiduals or duplicates, and is scanned.
 const (
 	headerBytes = 64
 	fanout      = kernel.Lanes
@@ -45,10 +45,10 @@ const (
 	boxBytes   = 2 * leafBytes
 	rangeBytes = 4 * fanout
 
-	maxLimbBytes = 16 << 20
-	maxWidth     = 4096
-	maxCount     = 1 << 28
-	maxLevels    = 6 // fanout^maxLevels leaves hold maxCount vectors
+	maxBlockBytes = 16 << 20
+	maxWidth      = 4096
+	maxCount      = 1 << 28
+	maxLevels     = 6 // fanout^maxLevels leaves hold maxCount vectors
 )
 
 // ErrMalformed is wrapped by every error about a tree's bytes.
@@ -58,10 +58,10 @@ var ErrMalformed = errors.New("malformed tree")
 type shape struct {
 	count, width int
 	shellBytes   int
-	limbShift    int     // a limb has 1<<limbShift slots
-	radiusUnit   float64 // one 16-bit step in every coordinate
+	blockShift   int     // a vector block has 1<<blockShift slots
+	stepLength   float64 // one 16-bit step in every coordinate
 
-	// Level 0 is the leaves, 1 the twigs, and the root is the one node of level top.
+	// Level 0 is the leaves, 1 the leaf parents, and the root is the one node of level top.
 	top       int
 	levelSize [maxLevels + 1]int
 	firstNode [maxLevels + 1]int
@@ -72,8 +72,8 @@ func newShape(count, width int, flat bool) shape {
 	s := shape{
 		count: count, width: width,
 		shellBytes: rangeBytes + int(aligned(2*int64(width))),
-		limbShift:  bits.Len(uint(maxLimbBytes/(2*width+2*sketchAxes))) - 1,
-		radiusUnit: math.Sqrt(float64(width)),
+		blockShift: bits.Len(uint(maxBlockBytes/(2*width+2*sketchAxes))) - 1,
+		stepLength: math.Sqrt(float64(width)),
 	}
 	if flat {
 		return s
@@ -92,9 +92,9 @@ func newShape(count, width int, flat bool) shape {
 
 func (s *shape) isFlat() bool { return s.top == 0 }
 
-// steps converts a squared distance to steps of the radius unit.
+// steps converts a squared distance to steps, the unit of shells and residuals.
 func (s *shape) steps(squared uint64) float64 {
-	return math.Sqrt(float64(int64(squared))) / s.radiusUnit
+	return math.Sqrt(float64(int64(squared))) / s.stepLength
 }
 
 // span is the number of slots under a full node of a level.
@@ -110,7 +110,7 @@ func (s *shape) children(level, j int) int {
 	return min(fanout, s.levelSize[level-1]-j*fanout)
 }
 
-// sectionSizes lists the sizes of the sections between the header and the first limb.
+// sectionSizes lists the sizes of the sections between the header and the first vector block.
 func (s *shape) sectionSizes() [8]int64 {
 	count, nodes := int64(s.count), int64(s.nodeCount)
 	return [...]int64{
@@ -123,10 +123,10 @@ func (s *shape) sectionSizes() [8]int64 {
 	}
 }
 
-func (s *shape) pieces() int { return max(1, ceilDiv(s.count, 1<<s.limbShift)) }
+func (s *shape) pieces() int { return max(1, ceilDiv(s.count, 1<<s.blockShift)) }
 
-func (s *shape) limbSizes(i int) (sketches, vectors int) {
-	slots := min(1<<s.limbShift, s.count-i<<s.limbShift)
+func (s *shape) blockSizes(i int) (sketches, vectors int) {
+	slots := min(1<<s.blockShift, s.count-i<<s.blockShift)
 	if !s.isFlat() {
 		sketches = ceilDiv(slots, leafSlots) * leafBytes
 	}
@@ -134,7 +134,7 @@ func (s *shape) limbSizes(i int) (sketches, vectors int) {
 }
 
 func (s *shape) pieceSize(i int) int64 {
-	sketches, vectors := s.limbSizes(i)
+	sketches, vectors := s.blockSizes(i)
 	size := int64(sketches + vectors)
 	if i == 0 {
 		size += headerBytes
@@ -148,16 +148,16 @@ func (s *shape) pieceSize(i int) int64 {
 // attach points a tree at pieces of the right sizes.
 func (t *Tree) attach(pieces [][]byte) {
 	data, sizes := pieces[0][headerBytes:], t.sectionSizes()
-	for i, section := range [...]*[]byte{&t.axes, &t.boxes, &t.shells, &t.rows, &t.slots, &t.radii, &t.bulges, &t.twins} {
+	for i, section := range [...]*[]byte{&t.axes, &t.boxes, &t.shells, &t.rows, &t.slots, &t.residuals, &t.maxResiduals, &t.duplicates} {
 		*section, data = data[:sizes[i]:sizes[i]], data[aligned(sizes[i]):]
 	}
-	t.limbs = make([]limb, len(pieces))
-	for i := range t.limbs {
+	t.blocks = make([]vectorBlock, len(pieces))
+	for i := range t.blocks {
 		if i > 0 {
 			data = pieces[i]
 		}
-		sketches, _ := t.limbSizes(i)
-		t.limbs[i] = limb{sketches: data[:sketches], vectors: data[sketches:]}
+		sketches, _ := t.blockSizes(i)
+		t.blocks[i] = vectorBlock{sketches: data[:sketches], vectors: data[sketches:]}
 	}
 }
 

@@ -15,31 +15,31 @@ type Probe struct {
 	// Allowed, unless nil, limits the search to some slots.
 	Allowed SlotSet
 
-	// UseRadii makes a vector count as within reach when its distance less its
-	// radius is.
+	// UseRadii makes a vector count as within the pruning radius when its distance,
+	// less its residual, is.
 	UseRadii bool
 }
 
 // A Visitor collects a search's results. Probes may share one.
 type Visitor interface {
-	// Reach returns the greatest distance that is still of interest. It may
-	// shrink during a search, and must not grow.
+	// Reach returns the pruning radius: the greatest distance that is still of
+	// interest. It may shrink during a search, and must not grow.
 	Reach() float64
 
-	// Visit is called once for each slot within reach, roughly nearest first,
+	// Visit is called once for each slot within the pruning radius, roughly nearest first,
 	// and for some that are not. If it returns false, the search may pass over
 	// slots that have the same vector and a higher row.
-	Visit(slot int, squaredDistance uint64) (wantsTwins bool)
+	Visit(slot int, squaredDistance uint64) (wantsDuplicates bool)
 }
 
-// A crew is the reusable memory of one call of Search.
-type crew struct {
+// A scratch is the reusable memory of one call of Search.
+type scratch struct {
 	walkers []*walker
 	lifted  []int16
 	levels  [maxLevels + 1]sweepLevel
 }
 
-var crews = sync.Pool{New: func() any { return new(crew) }}
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
 // Search runs probes on the calling goroutine. Those that the tree cannot
 // narrow down share one pass over its memory, so it pays to give many at once.
@@ -50,13 +50,14 @@ func (t *Tree) Search(ctx context.Context, probes ...Probe) error {
 		}
 	}
 	// A walker reads at random, which suits a search that needs little. One that
-	// exceeds its budget of bytes finishes in a sweep, the sooner if that is shared.
+	// exceeds its budget of bytes finishes in a sweep. Many probes share the cost of
+	// a sweep, so they get a smaller budget.
 	share := 128
 	if len(probes) >= 8 {
 		share = 256
 	}
 	budget := 32<<10 + t.count/share*2*t.width
-	c := crews.Get().(*crew)
+	c := scratches.Get().(*scratch)
 	c.lifted = slices.Grow(c.lifted[:0], 2*t.width)[:2*t.width]
 	unfinished := 0
 	for i := range probes {
@@ -75,6 +76,6 @@ func (t *Tree) Search(ctx context.Context, probes ...Probe) error {
 	for _, w := range c.walkers[:min(unfinished+1, len(c.walkers))] {
 		w.tree, w.Probe = nil, Probe{} // the pool must not keep the caller's memory alive
 	}
-	crews.Put(c)
+	scratches.Put(c)
 	return ctx.Err()
 }

@@ -42,7 +42,7 @@ func (b *builder) split(members []entry, count int, hasVantage bool) {
 	axis, variance := b.widestAxis(members, stride)
 	// A cut along an axis also tightens the boxes, so it is worth about two cuts
 	// of the same spread around the vantage point.
-	scale := b.gain * b.radiusUnit / 2
+	scale := b.gain * b.stepLength / 2
 	if hasVantage && b.distanceVariance(members, stride)*scale*scale > variance {
 		for i, e := range members {
 			members[i] = keyed(b.distances[e.row()], e.row())

@@ -8,10 +8,10 @@ import (
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
-// A sweep finishes searches in storage order. All its walkers use a twig while
+// A sweep finishes searches in storage order. All its walkers use a leaf parent while
 // it is in the cache, so together they read memory once.
 type sweep struct {
-	*crew
+	*scratch
 	ctx    context.Context
 	tree   *Tree
 	shared bool
@@ -23,11 +23,11 @@ type sweepLevel struct {
 	entering []*walker // those that need the current child
 }
 
-func (c *crew) sweep(ctx context.Context, t *Tree, walkers []*walker) {
+func (c *scratch) sweep(ctx context.Context, t *Tree, walkers []*walker) {
 	if t.isFlat() {
 		for first := 0; first < t.count && ctx.Err() == nil; first += span(1) {
 			for _, w := range walkers {
-				w.refreshReach()
+				w.refreshRadius()
 				w.scan(first, min(first+span(1), t.count))
 			}
 		}
@@ -36,7 +36,7 @@ func (c *crew) sweep(ctx context.Context, t *Tree, walkers []*walker) {
 	for _, w := range walkers {
 		slices.Sort(w.opened)
 	}
-	s := sweep{crew: c, ctx: ctx, tree: t, shared: len(walkers) > 1}
+	s := sweep{scratch: c, ctx: ctx, tree: t, shared: len(walkers) > 1}
 	s.enter(t.top, 0, walkers)
 	for _, w := range walkers {
 		w.drain()
@@ -45,7 +45,7 @@ func (c *crew) sweep(ctx context.Context, t *Tree, walkers []*walker) {
 
 func (s *sweep) enter(level, j int, walkers []*walker) {
 	if level == 1 {
-		s.enterTwig(j, walkers)
+		s.enterLeafParent(j, walkers)
 		return
 	}
 	if s.ctx.Err() != nil {
@@ -55,8 +55,8 @@ func (s *sweep) enter(level, j int, walkers []*walker) {
 	here.masks = here.masks[:0]
 	var bounds laneBounds
 	for _, w := range walkers {
-		w.refreshReach() // another probe of the same visitor may have shrunk it
-		here.masks = append(here.masks, w.childrenInReach(level, j, &bounds))
+		w.refreshRadius() // another probe of the same visitor may have shrunk it
+		here.masks = append(here.masks, w.childrenInRange(level, j, &bounds))
 	}
 	for child := range s.tree.children(level, j) {
 		here.entering = here.entering[:0]
@@ -71,32 +71,32 @@ func (s *sweep) enter(level, j int, walkers []*walker) {
 	}
 }
 
-func (s *sweep) enterTwig(j int, walkers []*walker) {
-	const crowd = 16 // walkers, who between them will read most of a twig
+func (s *sweep) enterLeafParent(j int, walkers []*walker) {
+	const many = 16 // this many walkers read most of a leaf parent between them
 	first, end := s.tree.slotsUnder(1, j)
-	cached := len(walkers) >= crowd
+	cached := len(walkers) >= many
 	if cached {
 		kernel.Prefetch(s.tree.vectorRun(first, end-first))
 	}
 	for _, w := range walkers {
 		switch before := w.read; {
 		case w.hasOpened(j):
-		case w.pace.toScan > 0:
-			w.pace.toScan--
+		case w.scanPolicy.toScan > 0:
+			w.scanPolicy.toScan--
 			w.scan(first, end)
 		case cached:
-			w.searchTwig(j)
-			w.notePace(w.read-before, cachedCost)
+			w.searchLeafParent(j)
+			w.noteCost(w.read-before, cachedCost)
 		default:
-			if w.openTwig(j); s.shared {
+			if w.openLeafParent(j); s.shared {
 				w.drain()
 			}
-			w.notePace(w.read-before, scatteredCost)
+			w.noteCost(w.read-before, scatteredCost)
 		}
 	}
 }
 
-// hasOpened must be asked about twigs in ascending order.
+// hasOpened must be asked about leaf parents in ascending order.
 func (w *walker) hasOpened(j int) bool {
 	for w.passed < len(w.opened) && int(w.opened[w.passed]) < j {
 		w.passed++
@@ -104,16 +104,16 @@ func (w *walker) hasOpened(j int) bool {
 	return w.passed < len(w.opened) && int(w.opened[w.passed]) == j
 }
 
-// searchTwig is openTwig without the pipeline, for a twig that is in the cache.
-func (w *walker) searchTwig(j int) {
+// searchLeafParent is openLeafParent without the pipeline, for a leaf parent that is in the cache.
+func (w *walker) searchLeafParent(j int) {
 	var bounds laneBounds
-	for leaves := w.childrenInReach(1, j, &bounds); leaves != 0; leaves &= leaves - 1 {
+	for leaves := w.childrenInRange(1, j, &bounds); leaves != 0; leaves &= leaves - 1 {
 		leaf := j*fanout + bits.TrailingZeros16(leaves)
-		if w.takesTwins(leaf) {
-			w.measureTwins(leaf)
+		if w.skipsDuplicates(leaf) {
+			w.measureDuplicates(leaf)
 			continue
 		}
-		slots := w.slotsInReach(leaf, &bounds)
+		slots := w.slotsInRange(leaf, &bounds)
 		w.read += leafBytes + bits.OnesCount16(slots)*2*w.tree.width
 		for ; slots != 0; slots &= slots - 1 {
 			w.measure(leaf*leafSlots + bits.TrailingZeros16(slots))
@@ -121,35 +121,35 @@ func (w *walker) searchTwig(j int) {
 	}
 }
 
-// What a byte costs, against one that a scan reads.
+// The cost of reading a byte through the tree, as a multiple of its cost in a scan.
 const (
 	cachedCost    = 2
 	scatteredCost = 5
 )
 
-// notePace leaves out the searches that a scan would serve badly.
-func (w *walker) notePace(read, cost int) {
+// noteCost ignores searches with residuals or a filter, which a scan serves badly.
+func (w *walker) noteCost(read, cost int) {
 	if !w.UseRadii && w.Allowed == nil {
-		w.pace.note(read*cost, span(1)*2*w.tree.width)
+		w.scanPolicy.note(read*cost, span(1)*2*w.tree.width)
 	}
 }
 
-// A pace notices where sketches rule out too little to pay, and has the twigs
-// scanned whole for ever longer spells. This keeps the worst case near the cost
+// A scanPolicy notices where sketches rule out too little to pay, and has the leaf parents
+// scanned whole for ever longer runs. This keeps the worst case near the cost
 // of a plain scan.
-type pace struct {
-	toScan, spell int // in twigs
-	sifted, cost  int // since the last decision
+type scanPolicy struct {
+	toScan, runLength int // in leaf parents
+	searched, cost    int // since the last decision
 }
 
-func (p *pace) note(cost, twigBytes int) {
-	const trial = 4 // twigs; the pipeline spreads one twig's reads over three
-	if p.sifted, p.cost = p.sifted+1, p.cost+cost; p.sifted < trial {
+func (p *scanPolicy) note(cost, scanBytes int) {
+	const trial = 4 // leaf parents; the pipeline spreads one leaf parent's reads over three
+	if p.searched, p.cost = p.searched+1, p.cost+cost; p.searched < trial {
 		return
 	}
-	spell := 0
-	if p.cost > trial*twigBytes {
-		spell = min(max(4*p.spell, 16), 1024)
+	runLength := 0
+	if p.cost > trial*scanBytes {
+		runLength = min(max(4*p.runLength, 16), 1024)
 	}
-	*p = pace{toScan: spell, spell: spell}
+	*p = scanPolicy{toScan: runLength, runLength: runLength}
 }

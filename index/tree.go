@@ -8,11 +8,12 @@
 // the true ones from below, and a node keeps each child's box of sketches beside
 // its range of distances from the vantage point. And a split uses an axis of the
 // sketches wherever that spreads the vectors more than the vantage point does,
-// as it nearly always does just above the leaves: those nodes, the twigs, have
-// boxes only.
+// as it nearly always does just above the leaves: those nodes, the leaf parents,
+// have boxes only.
 //
-// A tree is flat bytes that are searched where they lie. Most programs want
-// package lcotdb, which keeps trees in a file.
+// A tree is flat bytes that are searched where they lie. Every name here is
+// the engine's: an application needs none of them, and uses package lcotdb, which
+// keeps trees in a file. They serve a program that has vectors of its own to index.
 package index
 
 import (
@@ -32,11 +33,11 @@ type Tree struct {
 	shape
 	gain float64 // the most that a unit of distance can move a sketch
 
-	axes, boxes, shells, rows, slots, radii, bulges, twins []byte
-	limbs                                                  []limb
+	axes, boxes, shells, rows, slots, residuals, maxResiduals, duplicates []byte
+	blocks                                                                []vectorBlock
 }
 
-type limb struct{ sketches, vectors []byte }
+type vectorBlock struct{ sketches, vectors []byte }
 
 // Len returns the number of vectors.
 func (t *Tree) Len() int { return t.count }
@@ -62,22 +63,22 @@ func (t *Tree) AppendVector(dst []uint16, slot int) []uint16 {
 	return appendDecoded(dst, t.vector(slot))
 }
 
-// Radius returns the radius of the vector in a slot, as Build rounded it up.
-func (t *Tree) Radius(slot int) float64 { return float64(t.radiusSteps(slot)) * t.radiusUnit }
+// Radius returns the residual of the vector in a slot, as Build rounded it up.
+func (t *Tree) Radius(slot int) float64 { return float64(t.residualSteps(slot)) * t.stepLength }
 
-func (t *Tree) radiusSteps(slot int) uint16 { return le.Uint16(t.radii[2*slot:]) }
+func (t *Tree) residualSteps(slot int) uint16 { return le.Uint16(t.residuals[2*slot:]) }
 
 func (t *Tree) vector(slot int) []byte { return t.vectorRun(slot, 1) }
 
-// vectorRun returns the vectors of some slots of one twig.
+// vectorRun returns the vectors of some slots of one leaf parent.
 func (t *Tree) vectorRun(first, count int) []byte {
-	shift := t.limbShift & 31
-	return t.limbs[first>>shift].vectors[2*t.width*(first&(1<<shift-1)):][:2*t.width*count]
+	shift := t.blockShift & 31
+	return t.blocks[first>>shift].vectors[2*t.width*(first&(1<<shift-1)):][:2*t.width*count]
 }
 
 func (t *Tree) leaf(j int) []byte {
-	shift := (t.limbShift - 4) & 31
-	return t.limbs[j>>shift].sketches[j&(1<<shift-1)*leafBytes:][:leafBytes]
+	shift := (t.blockShift - 4) & 31
+	return t.blocks[j>>shift].sketches[j&(1<<shift-1)*leafBytes:][:leafBytes]
 }
 
 // storedSketch reads the sketch of a slot from its leaf.
@@ -89,7 +90,7 @@ func (t *Tree) storedSketch(slot int) (s sketch.Point) {
 	return s
 }
 
-func (t *Tree) holdsTwins(leaf int) bool { return t.twins[leaf>>3]>>(leaf&7)&1 != 0 }
+func (t *Tree) holdsDuplicates(leaf int) bool { return t.duplicates[leaf>>3]>>(leaf&7)&1 != 0 }
 
 // box returns the block of the boxes of a node's children.
 func (t *Tree) box(level, j int) []byte {
@@ -105,14 +106,14 @@ func (t *Tree) shell(level, j int) shell {
 
 func (s shell) vantage() []byte { return s[rangeBytes:] }
 
-// extent returns the range of a child's distances, in steps of the radius unit.
+// extent returns the range of a child's distances, in steps.
 func (s shell) extent(child int) (nearest, farthest uint16) {
 	return le.Uint16(s[4*child:]), le.Uint16(s[4*child+2:])
 }
 
-// bulge returns the two bytes of the largest radius under a child of a node.
-func (t *Tree) bulge(level, j, child int) []byte {
-	return t.bulges[2*((t.firstNode[level]+j)*fanout+child):][:2]
+// maximum residual returns the two bytes of the largest residual under a child of a node.
+func (t *Tree) maxResidual(level, j, child int) []byte {
+	return t.maxResiduals[2*((t.firstNode[level]+j)*fanout+child):][:2]
 }
 
 var le = binary.LittleEndian

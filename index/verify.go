@@ -11,7 +11,7 @@ import (
 )
 
 // Verify checks everything that the exactness of a search rests on: that rows
-// and slots match one to one, and that each sketch, box, shell and bulge is
+// and slots match one to one, and that each sketch, box, shell and maximum residual is
 // true of the vectors under it.
 func (t *Tree) Verify(ctx context.Context) error {
 	if !t.isFlat() && !sketch.Sound(t.axes, t.gain) {
@@ -37,8 +37,8 @@ func (t *Tree) slotProblem(slot int, vector []uint16, lifted []int16) string {
 	if t.isFlat() {
 		return ""
 	}
-	if t.holdsTwins(slot/leafSlots) && slot%leafSlots > 0 && (!bytes.Equal(t.vector(slot), t.vector(slot-1)) || t.Row(slot) < t.Row(slot-1)) {
-		return "is no twin of the slot before"
+	if t.holdsDuplicates(slot/leafSlots) && slot%leafSlots > 0 && (!bytes.Equal(t.vector(slot), t.vector(slot-1)) || t.Row(slot) < t.Row(slot-1)) {
+		return "is no duplicate of the slot before"
 	}
 	s := sketch.Of(vector, t.axes, lifted)
 	if s != t.storedSketch(slot) {
@@ -50,8 +50,8 @@ func (t *Tree) slotProblem(slot int, vector []uint16, lifted []int16) string {
 		if kernel.Boxes(s[:], t.box(level, j), 0, &bounds)>>child&1 == 0 {
 			return fmt.Sprintf("lies outside its box on level %d", level)
 		}
-		if t.radiusSteps(slot) > le.Uint16(t.bulge(level, j, child)) {
-			return fmt.Sprintf("has a radius above its bulge on level %d", level)
+		if t.residualSteps(slot) > le.Uint16(t.maxResidual(level, j, child)) {
+			return fmt.Sprintf("has a residual above the maximum on level %d", level)
 		}
 		if level > 1 {
 			shell := t.shell(level, j)

@@ -12,27 +12,28 @@ import (
 
 // A walker runs one probe down a tree, nearest node first.
 //
-// A search mostly waits for memory, so it is a pipeline. Opening a twig
-// prefetches its leaves. They are sifted when the next twig is opened, which
-// prefetches the vectors that remain, and those are measured at the twig after.
+// A search mostly waits for memory, so it runs as a pipeline of three stages, and
+// moves on by one stage at each leaf parent. The first prefetches the leaves. The
+// second filters them by their sketches, and prefetches the vectors that remain.
+// The third measures those vectors.
 type walker struct {
-	gauge
+	pruner
 	frontier frontier
-	leaves   []branch // to be sifted
-	slots    []branch // to be measured
-	opened   []int32  // the twigs that walk has done
-	read     int      // bytes, so far
+	leaves   []queueItem // to be filtered
+	slots    []queueItem // to be measured
+	opened   []int32     // the leaf parents that walk has done
+	read     int         // bytes, so far
 
-	passed int // a sweep's progress through opened
-	pace   pace
+	passed     int // a sweep's progress through opened
+	scanPolicy scanPolicy
 }
 
 func (w *walker) start(t *Tree, probe *Probe) {
 	*w = walker{
-		gauge:    gauge{Probe: *probe, tree: t, reach: math.NaN()},
+		pruner:   pruner{Probe: *probe, tree: t, radius: math.NaN()},
 		frontier: w.frontier[:0], leaves: w.leaves[:0], slots: w.slots[:0], opened: w.opened[:0],
 	}
-	w.refreshReach()
+	w.refreshRadius()
 }
 
 // walk reports whether the search is over, done or cancelled, within a budget of
@@ -47,7 +48,7 @@ func (w *walker) walk(ctx context.Context, budget int, lifted []int16) (finished
 		return false
 	}
 	w.sketch = sketch.Of(w.Vector, t.axes, lifted)
-	w.frontier.push(newBranch(0, t.top, 0))
+	w.frontier.push(newQueueItem(0, t.top, 0))
 	for steps := 1; w.hasMore() && w.read < budget; steps++ {
 		if steps%64 == 0 && ctx.Err() != nil {
 			return true
@@ -57,12 +58,12 @@ func (w *walker) walk(ctx context.Context, budget int, lifted []int16) (finished
 			kernel.Prefetch(t.box(w.frontier[0].node()))
 		}
 		if level, j := next.node(); level > 1 {
-			w.openFork(level, j, next.bound())
+			w.openInnerNode(level, j, next.bound())
 		} else {
 			w.opened = append(w.opened, int32(j))
-			w.openTwig(j)
+			w.openLeafParent(j)
 			if len(w.opened) == 1 {
-				w.seed()
+				w.shrinkRadius()
 			}
 		}
 	}
@@ -72,26 +73,27 @@ func (w *walker) walk(ctx context.Context, budget int, lifted []int16) (finished
 
 func (w *walker) hasMore() bool { return len(w.frontier) > 0 && w.frontier[0].bound() <= w.sketchLimit }
 
-// openFork queues the children of a node above the twigs. Floor is its own bound.
-func (w *walker) openFork(level, j int, floor uint32) {
+// openInnerNode queues the children of a node above the leaf parents. The floor is
+// the node's own bound.
+func (w *walker) openInnerNode(level, j int, floor uint32) {
 	var bounds laneBounds
-	for mask := w.childrenInReach(level, j, &bounds); mask != 0; mask &= mask - 1 {
+	for mask := w.childrenInRange(level, j, &bounds); mask != 0; mask &= mask - 1 {
 		child := bits.TrailingZeros16(mask)
-		w.frontier.push(newBranch(max(bounds[child], floor), level-1, j*fanout+child))
+		w.frontier.push(newQueueItem(max(bounds[child], floor), level-1, j*fanout+child))
 	}
 	w.read += boxBytes
 }
 
-// openTwig moves the pipeline on, and queues the twig's leaves.
-func (w *walker) openTwig(j int) {
+// openLeafParent moves the pipeline on, and queues the leaf parent's leaves.
+func (w *walker) openLeafParent(j int) {
 	w.measureQueued()
-	w.siftQueued()
+	w.filterQueued()
 	var bounds laneBounds
-	for mask := w.childrenInReach(1, j, &bounds); mask != 0; mask &= mask - 1 {
+	for mask := w.childrenInRange(1, j, &bounds); mask != 0; mask &= mask - 1 {
 		child := bits.TrailingZeros16(mask)
 		if leaf := j*fanout + child; w.Allowed.leafMask(leaf) != 0 {
-			w.leaves = append(w.leaves, newBranch(bounds[child], 0, leaf))
-			if w.takesTwins(leaf) {
+			w.leaves = append(w.leaves, newQueueItem(bounds[child], 0, leaf))
+			if w.skipsDuplicates(leaf) {
 				kernel.Prefetch(w.tree.vector(leaf * leafSlots))
 			} else {
 				kernel.Prefetch(w.tree.leaf(leaf))
@@ -101,41 +103,41 @@ func (w *walker) openTwig(j int) {
 	w.read += boxBytes
 }
 
-// seed takes the first twig's leaves one by one, nearest first, to shrink the
-// reach before anything else is queued by it.
-func (w *walker) seed() {
+// shrinkRadius takes the first leaf parent's leaves one by one, nearest first, to shrink the
+// pruning radius before it decides what else is queued.
+func (w *walker) shrinkRadius() {
 	slices.Sort(w.leaves)
 	for _, leaf := range w.leaves {
-		w.sift(leaf)
+		w.filterLeaf(leaf)
 		w.measureQueued()
 	}
 	w.leaves = w.leaves[:0]
 }
 
 func (w *walker) drain() {
-	w.siftQueued()
+	w.filterQueued()
 	w.measureQueued()
 }
 
-func (w *walker) siftQueued() {
+func (w *walker) filterQueued() {
 	for _, leaf := range w.leaves {
-		w.sift(leaf)
+		w.filterLeaf(leaf)
 	}
 	w.leaves = w.leaves[:0]
 }
 
-// sift queues the slots of a leaf that their sketches cannot rule out.
-func (w *walker) sift(leaf branch) {
+// filterLeaf queues the slots of a leaf that their sketches cannot rule out.
+func (w *walker) filterLeaf(leaf queueItem) {
 	if leaf.bound() > w.sketchLimit {
 		return
 	}
 	_, j := leaf.node()
-	if w.takesTwins(j) {
-		w.measureTwins(j)
+	if w.skipsDuplicates(j) {
+		w.measureDuplicates(j)
 		return
 	}
 	var bounds laneBounds
-	mask := w.slotsInReach(j, &bounds)
+	mask := w.slotsInRange(j, &bounds)
 	if mask != 0 {
 		kernel.Prefetch(w.tree.rows[4*leafSlots*j:][:1]) // a visitor will want them
 	}
@@ -146,11 +148,12 @@ func (w *walker) sift(leaf branch) {
 	w.read += leafBytes
 }
 
-// takesTwins is false with radii, in which equal vectors may differ.
-func (w *walker) takesTwins(leaf int) bool { return w.tree.holdsTwins(leaf) && !w.UseRadii }
+// skipsDuplicates reports whether one vector can stand for the whole leaf. It
+// cannot when residuals count, since equal vectors may have different ones.
+func (w *walker) skipsDuplicates(leaf int) bool { return w.tree.holdsDuplicates(leaf) && !w.UseRadii }
 
 func (w *walker) queueSlot(slot int, bound uint32) {
-	w.slots = append(w.slots, newBranch(bound, 0, slot))
+	w.slots = append(w.slots, newQueueItem(bound, 0, slot))
 	kernel.Prefetch(w.tree.vector(slot))
 }
 
@@ -165,7 +168,7 @@ func (w *walker) measureQueued() {
 	w.slots = w.slots[:0]
 }
 
-// measureAllowed passes the tree by, for a filter that leaves few slots.
+// measureAllowed skips the tree, for a filter that leaves few slots.
 func (w *walker) measureAllowed() {
 	for i, word := range w.Allowed {
 		for ; word != 0; word &= word - 1 {

@@ -23,7 +23,7 @@ func (s *Store) Check(ctx context.Context) error {
 	}
 	s.longJobs.RLock()
 	defer s.longJobs.RUnlock()
-	problems := []error{s.file.headers().problem()}
+	problems := []error{s.file.metaPages().problem()}
 	snapshot, err := s.beginChecked()
 	s.unlockWriting()
 	if err != nil {
@@ -72,14 +72,15 @@ func (s *Snapshot) checkUniqueIDs() error {
 	return nil
 }
 
-// check tells the damage that a repair mends from the damage that it cannot.
+// check returns damage to the indexes, which a repair fixes, apart from damage
+// to the records, which it cannot.
 func (s *Segment) check(ctx context.Context) (indexProblem, recordProblems error) {
 	if s.hasDeadPart {
 		if err := s.verify(deadPart); err != nil {
 			return nil, err
 		}
 	}
-	if err := s.verify(directoryPart); err != nil {
+	if err := s.verify(idIndexPart); err != nil {
 		return err, nil
 	}
 	if err := s.Load(); err != nil {
@@ -102,41 +103,41 @@ func (s *Segment) check(ctx context.Context) (indexProblem, recordProblems error
 			c.checkRow(row)
 		}
 	}
-	if c.damagedRecords > 0 && s.directoryMisleads() {
-		return s.key(directoryPart).damage("it does not lead to the records"), nil
+	if c.damagedRecords > 0 && s.idIndexMisleads() {
+		return s.key(idIndexPart).damage("it does not lead to the records"), nil
 	}
 	if dead != s.dead {
 		c.recordProblems = append(c.recordProblems, s.key(deadPart).damage("it disagrees with the manifest"))
 	}
 	if c.indexProblem == nil && c.damagedRecords == 0 && c.terms != s.liveListings(c.vectors) {
-		c.indexProblem = s.key(fieldsPart).damage("it lists metadata that no record has")
+		c.indexProblem = s.key(metaIndexPart).damage("it lists metadata that no record has")
 	}
 	if more := c.damagedRecords - maxRecordProblems; more > 0 {
-		c.recordProblems = append(c.recordProblems, s.key(volumePart).damage(fmt.Sprintf("%d more are damaged", more)))
+		c.recordProblems = append(c.recordProblems, s.key(recordsPart).damage(fmt.Sprintf("%d more are damaged", more)))
 	}
 	return c.indexProblem, errors.Join(c.recordProblems...)
 }
 
-// directoryMisleads reports whether records only seem damaged: the volumes are
-// whole, and the directory is not the one that they give.
-func (s *Segment) directoryMisleads() bool {
-	stored, _ := s.part(s.key(directoryPart))
-	scanned, err := s.scanVolumes()
+// idIndexMisleads reports whether records only seem damaged: the record blocks are
+// whole, and the ID index is not the one that they give.
+func (s *Segment) idIndexMisleads() bool {
+	stored, _ := s.part(s.key(idIndexPart))
+	scanned, err := s.scanRecords()
 	return err == nil && int(le.Uint32(scanned)) == s.rows && !bytes.Equal(scanned, stored)
 }
 
 // checkIndex checks each part of the index by itself.
 func (s *Segment) checkIndex(ctx context.Context) error {
-	if err := s.verify(treePart, fieldsPart); err != nil {
+	if err := s.verify(treePart, metaIndexPart); err != nil {
 		return err
 	}
-	if !s.directory.isSorted() {
-		return s.key(directoryPart).damage("it is out of order")
+	if !s.idIndex.isSorted() {
+		return s.key(idIndexPart).damage("it is out of order")
 	}
-	if fields, err := s.fieldsTable(); err != nil {
+	if metaIndex, err := s.loadMetaIndex(); err != nil {
 		return err
-	} else if !fields.isSorted() || !listsFillTail(fields) {
-		return s.key(fieldsPart).damage("it is out of order")
+	} else if !metaIndex.isSorted() || !listsFillTail(metaIndex) {
+		return s.key(metaIndexPart).damage("it is out of order")
 	}
 	index, err := s.Index()
 	if err != nil {
@@ -178,7 +179,7 @@ func (c *segmentChecker) checkRow(row int) {
 }
 
 func (c *segmentChecker) compareWithIndex(row int, meta Meta) error {
-	index, fields := c.vectors, c.fields.Load()
+	index, metaIndex := c.vectors, c.metaIndex.Load()
 	slot := index.Slot(row)
 	disagrees := func(kind partKind) error {
 		return c.key(kind).damage(fmt.Sprintf("it disagrees with the record %.80q", c.ID(row)))
@@ -190,32 +191,32 @@ func (c *segmentChecker) compareWithIndex(row int, meta Meta) error {
 		return disagrees(treePart)
 	}
 	if (c.location(row)&hasMeta != 0) != (len(meta) > 0) {
-		return disagrees(directoryPart)
+		return disagrees(idIndexPart)
 	}
 	for key, value := range meta {
-		if c.term = appendTerm(c.term[:0], key, value); !listed(fields, c.term, slot) {
-			return disagrees(fieldsPart)
+		if c.term = appendTerm(c.term[:0], key, value); !listed(metaIndex, c.term, slot) {
+			return disagrees(metaIndexPart)
 		}
 		c.terms++
 	}
 	return nil
 }
 
-// listsFillTail reports whether the fields part's lists lie end to end.
-func listsFillTail(fields *table) bool {
+// listsFillTail reports whether the metadata index's lists lie end to end.
+func listsFillTail(metaIndex *table) bool {
 	var end uint32
-	for term := range fields.count {
-		if fields.number(term) < end {
+	for term := range metaIndex.count {
+		if metaIndex.number(term) < end {
 			return false
 		}
-		end = fields.number(term)
+		end = metaIndex.number(term)
 	}
-	return 4*int64(end) == int64(len(fields.tail))
+	return 4*int64(end) == int64(len(metaIndex.tail))
 }
 
-// liveListings counts the slots in the fields part's lists, but for dead ones.
+// liveListings counts the slots in the metadata index's lists, but for dead ones.
 func (s *Segment) liveListings(index Index) (count int) {
-	for lists := s.fields.Load().tail; len(lists) >= 4; lists = lists[4:] {
+	for lists := s.metaIndex.Load().tail; len(lists) >= 4; lists = lists[4:] {
 		if slot := le.Uint32(lists); slot >= uint32(s.rows) || !s.IsDead(index.Row(int(slot))) {
 			count++
 		}

@@ -83,7 +83,7 @@ func (c *child) finish() (last string) {
 	return last
 }
 
-// kill fails the test if the child had ended by itself.
+// markDead fails the test if the child had ended by itself.
 func (c *child) kill() (last string) {
 	c.Helper()
 	Check(c, c.command.Process.Kill())

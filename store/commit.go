@@ -42,8 +42,8 @@ func (c *change) apply(tx *bbolt.Tx) error {
 
 // commit makes a change durable. The caller holds writing.
 func (s *Store) commit(c change) (err error) {
-	// Readers share the current snapshot until the commit is durable. One that had
-	// to begin its own meanwhile could see the commit before that.
+	// Make sure that there is a current snapshot. A reader that had to begin one
+	// during the commit could see the change before it is durable.
 	if err := s.View(func(*Snapshot) error { return nil }); err != nil && !errors.Is(err, ErrClosed) {
 		return err
 	}
@@ -102,8 +102,9 @@ func (c *change) growth(fileSize, pageSize int64) int64 {
 func (s *Store) excludeReaders() error {
 	s.longJobs.Lock()
 	defer s.longJobs.Unlock()
-	// Loops that overlap would never leave a gap, so new ones are held back. But
-	// only for half of the wait, since a loop may be inside another.
+	// Overlapping loops over records might never all end at once, so hold new ones
+	// back. Do that for only half of the wait, since a loop that is under way may
+	// need to start another before it can end.
 	s.pinGate.Lock()
 	locked := s.lockUnpinned(s.options.LockTimeout / 2)
 	s.pinGate.Unlock()
@@ -134,7 +135,7 @@ func (s *Store) lockUnpinned(wait time.Duration) bool {
 // removeLeftovers drops the parts that a crash or a failed write left unpublished.
 // If that fails, as on a full disk, they only take up space until the next time.
 func (s *Store) removeLeftovers() {
-	if leftovers, err := s.leftovers(); err == nil && len(leftovers) > 0 && !s.lostHeader {
+	if leftovers, err := s.leftovers(); err == nil && len(leftovers) > 0 && !s.lostMetaPage {
 		_ = s.commit(change{remove: leftovers})
 	}
 }
@@ -164,7 +165,7 @@ func (s *Store) leftovers() (names [][]byte, err error) {
 		return nil
 	})
 	if present < len(published) {
-		return nil, err // one of them may be a published part whose name was damaged
+		return nil, err // a published part is missing, so a seeming leftover may be it, under a damaged name
 	}
 	return names, err
 }

@@ -130,7 +130,7 @@ func (s *Store) copyTo(ctx context.Context, path string) (*Store, error) {
 	copied, err := newStore(path, f, s.settings, options)
 	if err == nil {
 		copied.limits = s.limits
-		_, err = copied.Write(ctx, func(w *Writer) error { return w.carryAll(source) })
+		_, err = copied.Write(ctx, func(w *Writer) error { return w.copyAll(source) })
 		copied.dropCurrent()
 	}
 	if err == nil {
@@ -142,7 +142,7 @@ func (s *Store) copyTo(ctx context.Context, path string) (*Store, error) {
 	return copied, nil
 }
 
-func (w *Writer) carryAll(source *Snapshot) error {
+func (w *Writer) copyAll(source *Snapshot) error {
 	for _, segment := range source.segments {
 		view := func(read func(*Segment) error) error {
 			return source.Read(func(*Snapshot) error { return read(segment) })
@@ -150,7 +150,7 @@ func (w *Writer) carryAll(source *Snapshot) error {
 		if err := view((*Segment).verifyChecksums); err != nil {
 			return err
 		}
-		if err := w.carry(view); err != nil {
+		if err := w.copyRows(view); err != nil {
 			return err
 		}
 		w.changed = true

@@ -215,7 +215,7 @@ func needFaultAddresses(t *testing.T) {
 func TestAFileThatChangesWhileOpenIsAnError(t *testing.T) {
 	needFaultAddresses(t)
 	store.UseSmallLimits(t)
-	soundPath, _ := worn(t)
+	soundPath, _ := churned(t)
 	sound := inUse(Must(os.ReadFile(soundPath)))
 	other, _ := filled(t, 1500)
 	for name, change := range map[string]func(path string) error{

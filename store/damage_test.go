@@ -54,7 +54,7 @@ func flip(random *rand.Rand, data []byte) {
 		at := random.IntN(len(data))
 		switch random.IntN(8) {
 		case 0: // a header
-			at = random.IntN(2)*pageBytes + random.IntN(headerEnd)
+			at = random.IntN(2)*pageBytes + random.IntN(metaPageEnd)
 		case 1, 2, 3: // the header of a page of the B-tree and of its part, or its keys
 			page := random.IntN(pages)
 			for native.Uint64(data[page*pageBytes:]) != uint64(page) {
@@ -62,8 +62,8 @@ func flip(random *rand.Rand, data []byte) {
 			}
 			at = page*pageBytes + random.IntN([]int{32, 128, 1024}[random.IntN(3)])
 		case 4: // the root, with the format, the settings and the manifest
-			_, header := byAge(data)
-			at = int(native.Uint64(header[rootAt:])%uint64(pages))*pageBytes + random.IntN(400)
+			_, metaPage := byAge(data)
+			at = int(native.Uint64(metaPage[rootAt:])%uint64(pages))*pageBytes + random.IntN(400)
 		}
 		switch rest := data[at:]; random.IntN(10) {
 		case 0:
@@ -88,7 +88,7 @@ type damageTrial struct {
 
 func TestFlippedBytesAreReportedOrHarmless(t *testing.T) {
 	store.UseSmallLimits(t)
-	path, model := worn(t)
+	path, model := churned(t)
 	sound, db := inUse(Must(os.ReadFile(path))), Open(t, path, &readOnly)
 	want, _ := answers(t.Context(), db)
 	outcomes := make(map[string]int)

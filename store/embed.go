@@ -7,9 +7,9 @@ import (
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
-// A chunk is a run of puts and deletions that one goroutine turns into items.
+// An embedJob is a run of puts and deletions that one goroutine turns into items.
 // A deletion is a Record with the zero Measure.
-type chunk struct {
+type embedJob struct {
 	records []Record
 	bytes   int // that the records hold, roughly
 
@@ -20,11 +20,11 @@ type chunk struct {
 	done    sync.WaitGroup
 }
 
-var chunks = sync.Pool{New: func() any { return &chunk{encoder: newEncoder()} }}
+var embedJobs = sync.Pool{New: func() any { return &embedJob{encoder: newEncoder()} }}
 
-const maxChunkBytes = 1 << 20
+const maxJobBytes = 1 << 20
 
-func (c *chunk) prepare(space *lcot.Space) {
+func (c *embedJob) prepare(space *lcot.Space) {
 	width, e := space.Width(), c.encoder
 	if cap(c.vectors) < len(c.records)*width {
 		c.vectors = make([]uint16, len(c.records)*width)
@@ -45,33 +45,33 @@ func (c *chunk) prepare(space *lcot.Space) {
 			}
 			start = len(e.out)
 			e.frame(r, embedding.Shift)
-			it.frame, it.vector, it.radius = e.out[start:], embedding.Vector, float64(embedding.Residual/space.Step())
+			it.frame, it.vector, it.residual = e.out[start:], embedding.Vector, float64(embedding.Residual/space.Step())
 		}
 		c.items = append(c.items, it)
 	}
 }
 
-func (c *chunk) recycle() {
+func (c *embedJob) recycle() {
 	clear(c.records)
 	clear(c.items)
 	c.records, c.items, c.encoder.out, c.bytes, c.err = c.records[:0], c.items[:0], c.encoder.out[:0], 0, nil
-	chunks.Put(c)
+	embedJobs.Put(c)
 }
 
 // An embedder prepares records on all cores, and delivers them in order, on the
 // goroutine that adds them.
 type embedder struct {
-	space        *lcot.Space
-	chunkRecords int
-	deliver      func([]item) error
+	space      *lcot.Space
+	jobRecords int
+	deliver    func([]item) error
 
-	filling *chunk
-	working []*chunk
+	filling *embedJob
+	working []*embedJob
 }
 
 func (e *embedder) add(r Record) error {
 	if e.filling == nil {
-		e.filling = chunks.Get().(*chunk)
+		e.filling = embedJobs.Get().(*embedJob)
 	}
 	c := e.filling
 	c.records = append(c.records, r)
@@ -82,7 +82,7 @@ func (e *embedder) add(r Record) error {
 			c.bytes += len(value.String())
 		}
 	}
-	if len(c.records) < e.chunkRecords && c.bytes < maxChunkBytes {
+	if len(c.records) < e.jobRecords && c.bytes < maxJobBytes {
 		return nil
 	}
 	e.filling, e.working = nil, append(e.working, c)

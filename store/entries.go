@@ -12,10 +12,10 @@ type entry struct {
 	idEnd, termsEnd uint32
 	location        location
 	isDeletion      bool
-	radius          float64
+	residual        float64
 }
 
-// An entryLog holds a draft's entries in the order in which they came. It is in
+// An entryLog holds a builder's entries in the order in which they came. It is in
 // pages, since growing one long slice would leave several times its size in garbage.
 type entryLog struct {
 	width  int

@@ -24,9 +24,9 @@ var (
 var (
 	errChanged = corrupt("the file changed or became unreadable while it was open; " +
 		"check the disk and what else writes to it, then open it again")
-	errLostHeader = corrupt("one of the file's two headers fails its checksum, so the last write may be missing; " +
+	errLostMetaPage = corrupt("one of the file's two meta pages fails its checksum, so the last write may be missing; " +
 		"restore a backup, or accept the file as it is with a repair")
-	errSpareHeader = corrupt("one of the file's two headers fails its checksum, though nothing is lost; " +
+	errSpareMetaPage = corrupt("one of the file's two meta pages fails its checksum, though nothing is lost; " +
 		"a repair writes it again")
 )
 

@@ -12,7 +12,7 @@ import (
 // UseSmallLimits makes databases that are opened during a test split, stage and
 // merge after hundreds of records, and not a million.
 func UseSmallLimits(tb testing.TB) {
-	replace(tb, &defaultLimits, limits{segmentWeight: 200 << 10, volumeBytes: 8 << 10, stageBytes: 32 << 10, chunkRecords: 16})
+	replace(tb, &defaultLimits, limits{segmentCost: 200 << 10, blockBytes: 8 << 10, stageBytes: 32 << 10, jobRecords: 16})
 }
 
 // ForgetMapReserve makes databases that are opened during a test behave as they
@@ -58,8 +58,8 @@ func SetFormat(tb testing.TB, path string, format uint32) {
 }
 
 // EditPart changes the first part of a kind in the largest segment, or removes it
-// if edit returns nil. With reseal, its checksum is valid afterwards.
-func EditPart(tb testing.TB, path string, kind byte, reseal bool, edit func(contents []byte) []byte) {
+// if edit returns nil. With fixChecksum, its checksum is valid afterwards.
+func EditPart(tb testing.TB, path string, kind byte, fixChecksum bool, edit func(contents []byte) []byte) {
 	EditBolt(tb, path, func(tx *bbolt.Tx) error {
 		segments, err := readManifest(tx)
 		if err != nil {
@@ -68,14 +68,14 @@ func EditPart(tb testing.TB, path string, kind byte, reseal bool, edit func(cont
 		key := segments[0].key(partKind(kind))
 		stored := tx.Bucket(partsBucket).Bucket(key.name()).Get(partValueKey)
 		end := len(stored)
-		if key.kind != volumePart {
-			end -= sealBytes
+		if key.kind != recordsPart {
+			end -= checksumBytes
 		}
 		switch edited := edit(bytes.Clone(stored[:end])); {
 		case edited == nil:
 			return (&change{remove: [][]byte{key.name()}}).apply(tx)
-		case reseal:
-			return (&change{write: []part{{key, seal(key.name(), edited)}}}).apply(tx)
+		case fixChecksum:
+			return (&change{write: []part{{key, appendChecksum(key.name(), edited)}}}).apply(tx)
 		default:
 			return (&change{write: []part{{key, slices.Concat(edited, stored[end:])}}}).apply(tx)
 		}

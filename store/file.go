@@ -26,7 +26,7 @@ type file struct {
 	reserved int64 // bytes mapped, at least
 
 	transaction atomic.Uint64 // the number of the latest commit
-	unmirrored  bool          // that commit was this handle's, and only one header has it
+	unmirrored  bool          // that commit was this handle's, and only one meta page has it
 
 	users    atomic.Int64
 	pinned   atomic.Int64 // snapshots whose release is up to the caller's code
@@ -65,7 +65,7 @@ func openBolt(path string, writable bool, reserve int64) (*file, error) {
 		return nil, err
 	}
 	f.pageSize = int64(f.bolt.Info().PageSize)
-	f.transaction.Store(f.headers().newest().transaction)
+	f.transaction.Store(f.metaPages().newest().transaction)
 	return f, nil
 }
 
@@ -94,7 +94,7 @@ func (f *file) mapped(used int64) int64 {
 	return max(f.reserved, 1<<bits.Len64(uint64(used-1)))
 }
 
-func (f *file) headers() headers { return readHeaders(f.handle, f.pageSize) }
+func (f *file) metaPages() metaPages { return readMetaPages(f.handle, f.pageSize) }
 
 func (f *file) size() (int64, error) { return f.handle.Seek(0, io.SeekEnd) }
 
@@ -109,13 +109,13 @@ var errUnmapped = errors.New("the database has outgrown the address space of thi
 	"open it again to read it, and write with a 64-bit program or a higher limit")
 
 // begin starts a transaction, if the file is as this handle left it. bbolt reads
-// its headers with locks held, and so could not survive finding them gone.
+// its meta pages with locks held, and so could not survive finding them gone.
 //
-// This also ends writing after a commit that failed with its header in place,
+// This also ends writing after a commit that failed with its meta page in place,
 // when neither the disk nor bbolt's list of free pages can be relied on.
 func (f *file) begin(writable bool) (*bbolt.Tx, error) {
 	known := f.transaction.Load()
-	newest := f.headers().newest()
+	newest := f.metaPages().newest()
 	size, err := f.size()
 	if err != nil {
 		return nil, err
@@ -153,7 +153,7 @@ func (f *file) commit(tx *bbolt.Tx) error {
 	return err
 }
 
-// mirror puts the latest commit in both headers, so that damage to one loses
+// mirror puts the latest commit in both meta pages, so that damage to one loses
 // nothing. It is an empty commit, which takes no space.
 func (f *file) mirror() error {
 	err := f.update(func(*bbolt.Tx) error { return nil })

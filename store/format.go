@@ -1,6 +1,10 @@
 // Package store is lcotdb's file: records and their indexes in bbolt, under
-// checksums and a format version. It keeps each index as opaque bytes. Most
-// programs want package lcotdb, which joins it to packages index and query.
+// checksums and a format version.
+//
+// An application needs nothing from here: package lcotdb offers the records, the
+// errors and [Summary] under the same names. The rest is the engine's. [Store] and
+// [Writer] do the work of lcotdb.DB and lcotdb.Batch, and package query searches
+// through [Snapshot] and [Segment].
 //
 // A file holds immutable segments, and a manifest that lists them. A write adds
 // segments, marks rows of older ones as dead, and replaces the manifest, which
@@ -28,8 +32,8 @@ const Format = 1
 //	    partValueKey                              the part
 //
 // The manifest and each part have a bucket of their own because bbolt rewrites a
-// value whenever a neighbour changes. Every value but a volume is sealed: it ends
-// with the CRC-32C of its name and contents. A volume's records have a checksum each.
+// value whenever a neighbour changes. Every value but a record block is checksummed: it ends
+// with the CRC-32C of its name and contents. A record block's records have a checksum each.
 var (
 	headBucket  = []byte("lcotdb")
 	formatKey   = []byte("format")
@@ -47,20 +51,20 @@ var (
 
 type partKind byte
 
-// The volumes and the dead rows are the truth. The other parts are the index,
+// The record blocks and the dead rows are the truth. The other parts are the index,
 // which Repair can make again from them.
 const (
-	volumePart    partKind = 'v' // records, in the order in which they came
+	recordsPart   partKind = 'v' // records, in the order in which they came
 	deadPart      partKind = 'x' // a bit for each row that was deleted or replaced
-	directoryPart partKind = 'd' // a table from ID to record; a row is a position in it
+	idIndexPart   partKind = 'd' // a table from ID to record; a row is a position in it
 	treePart      partKind = 't' // a piece of the Index of the rows' vectors
-	fieldsPart    partKind = 'f' // a table from metadata to slots of the Index
+	metaIndexPart partKind = 'f' // a table from metadata to slots of the Index
 )
 
 func (k partKind) String() string {
 	return map[partKind]string{
-		volumePart: "records", deadPart: "list of deletions",
-		directoryPart: "ID index", treePart: "tree", fieldsPart: "metadata index",
+		recordsPart: "records", deadPart: "list of deletions",
+		idIndexPart: "ID index", treePart: "tree", metaIndexPart: "metadata index",
 	}[k]
 }
 
@@ -82,7 +86,7 @@ func (k partKey) String() string { return fmt.Sprintf("the %v of segment %d", k.
 
 // damage returns an ErrCorrupt about a part, with the cure that fits its kind.
 func (k partKey) damage(problem string) error {
-	if k.kind == volumePart || k.kind == deadPart {
+	if k.kind == recordsPart || k.kind == deadPart {
 		return corrupt("%v: %s; restore a backup", k, problem)
 	}
 	return corrupt("%v: %s; a repair rebuilds it from the records", k, problem)
@@ -94,9 +98,11 @@ type part struct {
 	data []byte
 }
 
-func sealedPart(key partKey, contents []byte) part { return part{key, seal(key.name(), contents)} }
+func checksummedPart(key partKey, contents []byte) part {
+	return part{key, appendChecksum(key.name(), contents)}
+}
 
-const sealBytes = 4
+const checksumBytes = 4
 
 var (
 	le         = binary.LittleEndian
@@ -107,14 +113,16 @@ func checksum(name, contents []byte) uint32 {
 	return crc32.Update(crc32.Checksum(name, castagnoli), castagnoli, contents)
 }
 
-// seal appends the checksum to contents.
-func seal(name, contents []byte) []byte { return le.AppendUint32(contents, checksum(name, contents)) }
+// appendChecksum appends the checksum to contents.
+func appendChecksum(name, contents []byte) []byte {
+	return le.AppendUint32(contents, checksum(name, contents))
+}
 
-// unseal returns the contents of a sealed value, and whether they are intact.
-func unseal(name, value []byte) ([]byte, bool) {
-	if len(value) < sealBytes {
+// cutChecksum returns the contents of a checksummed value, and whether they are intact.
+func cutChecksum(name, value []byte) ([]byte, bool) {
+	if len(value) < checksumBytes {
 		return nil, false
 	}
-	contents := value[:len(value)-sealBytes]
+	contents := value[:len(value)-checksumBytes]
 	return contents, checksum(name, contents) == le.Uint32(value[len(contents):])
 }

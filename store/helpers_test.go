@@ -43,9 +43,9 @@ func filled(tb testing.TB, count int) (string, *Model) {
 	return path, NewModel(db.Space(), records...)
 }
 
-// worn is filled with every kind of part: two segments, several volumes under
+// churned is filled with every kind of part: two segments, several record blocks under
 // small limits, a dead part and recently dead rows.
-func worn(tb testing.TB) (string, *Model) {
+func churned(tb testing.TB) (string, *Model) {
 	tb.Helper()
 	path, model := filled(tb, 700)
 	db := Open(tb, path, nil)

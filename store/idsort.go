@@ -7,7 +7,7 @@ import (
 	"slices"
 )
 
-// A sortKey holds the first eight bytes in which a draft's IDs can differ, so
+// A sortKey holds the first eight bytes in which a builder's IDs can differ, so
 // that sorting seldom has to fetch the IDs.
 type sortKey struct {
 	prefix uint64
@@ -15,20 +15,20 @@ type sortKey struct {
 }
 
 // sorted orders the entries from first on by ID, then by arrival.
-func (d *draft) sorted(first int) []sortKey {
-	keys := make([]sortKey, d.count-first)
+func (b *segmentBuilder) sorted(first int) []sortKey {
+	keys := make([]sortKey, b.count-first)
 	if len(keys) == 0 {
 		return nil
 	}
-	common := d.id(uint32(first))
+	common := b.id(uint32(first))
 	for i := range keys {
-		for id := d.id(uint32(first + i)); !bytes.HasPrefix(id, common); {
+		for id := b.id(uint32(first + i)); !bytes.HasPrefix(id, common); {
 			common = common[:len(common)-1]
 		}
 	}
 	for i := range keys {
 		var prefix [8]byte
-		copy(prefix[:], d.id(uint32(first + i))[len(common):])
+		copy(prefix[:], b.id(uint32(first + i))[len(common):])
 		keys[i] = sortKey{binary.BigEndian.Uint64(prefix[:]), uint32(first + i)}
 	}
 	radixSort(keys)
@@ -36,8 +36,8 @@ func (d *draft) sorted(first int) []sortKey {
 		for end < len(keys) && keys[end].prefix == keys[start].prefix {
 			end++
 		}
-		slices.SortFunc(keys[start:end], func(a, b sortKey) int {
-			return cmp.Or(bytes.Compare(d.id(a.entry), d.id(b.entry)), cmp.Compare(a.entry, b.entry))
+		slices.SortFunc(keys[start:end], func(x, y sortKey) int {
+			return cmp.Or(bytes.Compare(b.id(x.entry), b.id(y.entry)), cmp.Compare(x.entry, y.entry))
 		})
 	}
 	return keys

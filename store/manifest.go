@@ -13,14 +13,14 @@ import (
 
 // The manifest is a msgpack array of segments, largest first, each of them
 //
-//	[number, rows, volumes, pieces of the tree, weight, dead rows, has a dead part, [recently dead rows]]
+//	[number, rows, record blocks, pieces of the tree, cost, dead rows, has a dead part, [recently dead rows]]
 type segmentInfo struct {
-	number  uint64
-	rows    int
-	volumes int
-	pieces  int // of its tree
-	weight  int // see draft.weight
-	dead    int
+	number uint64
+	rows   int
+	blocks int
+	pieces int // of its tree
+	cost   int // see segmentBuilder.cost
+	dead   int
 
 	// A few dead rows are listed here, in ascending order, so that a small write
 	// need not rewrite a large dead part.
@@ -41,8 +41,8 @@ func (s *segmentInfo) key(kind partKind) partKey { return partKey{segment: s.num
 func (s *segmentInfo) keys(kind partKind) []partKey {
 	count := 1
 	switch kind {
-	case volumePart:
-		count = s.volumes
+	case recordsPart:
+		count = s.blocks
 	case treePart:
 		count = s.pieces
 	}
@@ -55,7 +55,7 @@ func (s *segmentInfo) keys(kind partKind) []partKey {
 
 // parts lists the parts that a segment may have.
 func (s *segmentInfo) parts() []partKey {
-	return slices.Concat(s.keys(directoryPart), s.keys(treePart), s.keys(fieldsPart), s.keys(deadPart), s.keys(volumePart))
+	return slices.Concat(s.keys(idIndexPart), s.keys(treePart), s.keys(metaIndexPart), s.keys(deadPart), s.keys(recordsPart))
 }
 
 func encodeManifest(segments []segmentInfo) []byte {
@@ -65,9 +65,9 @@ func encodeManifest(segments []segmentInfo) []byte {
 		e.array(8)
 		e.value(Int(int64(s.number)))
 		e.int(s.rows)
-		e.int(s.volumes)
+		e.int(s.blocks)
 		e.int(s.pieces)
-		e.int(s.weight)
+		e.int(s.cost)
 		e.int(s.dead)
 		e.value(Bool(s.hasDeadPart))
 		e.array(len(s.recent))
@@ -84,7 +84,7 @@ func decodeManifest(data []byte) ([]segmentInfo, error) {
 	for range d.array() {
 		d.arrayOf(8)
 		number, ok := d.value().Int()
-		s := segmentInfo{number: uint64(number), rows: d.count(maxRows), volumes: d.count(maxVolumes), pieces: d.count(maxVolumes), weight: d.count(math.MaxInt32)}
+		s := segmentInfo{number: uint64(number), rows: d.count(maxRows), blocks: d.count(maxBlocks), pieces: d.count(maxBlocks), cost: d.count(math.MaxInt32)}
 		s.dead, s.hasDeadPart = d.count(s.rows), d.value() == Bool(true)
 		for range d.array() {
 			s.recent = append(s.recent, uint32(d.count(s.rows-1)))
@@ -173,7 +173,7 @@ func readHead[T any](tx *bbolt.Tx, key []byte, decode func([]byte) (T, error)) (
 	if head == nil {
 		return value, corrupt("the entry for its %s is missing; restore a backup", key)
 	}
-	contents, intact := unseal(key, head.Get(key))
+	contents, intact := cutChecksum(key, head.Get(key))
 	if !intact {
 		return value, corrupt("the entry for its %s fails its checksum; restore a backup", key)
 	}
@@ -184,7 +184,7 @@ func readHead[T any](tx *bbolt.Tx, key []byte, decode func([]byte) (T, error)) (
 }
 
 func writeHead(tx *bbolt.Tx, key, contents []byte) error {
-	return bucketOf(tx, key).Put(key, seal(key, contents))
+	return bucketOf(tx, key).Put(key, appendChecksum(key, contents))
 }
 
 func decodeFormat(data []byte) (uint32, error) {

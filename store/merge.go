@@ -6,40 +6,40 @@ import (
 	"slices"
 )
 
-// A search visits every segment, so each write keeps them few. It takes into its
-// own draft every segment that is not mergeRatio times larger than all the
+// A search visits every segment, so each write keeps them few. It merges into its
+// new segment each old one that is at most mergeRatio times as large as all the
 // smaller ones together. Sizes then grow geometrically, up to the limit of
-// weight, and a record is rewritten about mergeRatio/2 times on each step up.
+// cost, and a record is rewritten about mergeRatio/2 times on each step up.
 const mergeRatio = 6
 
-// isWorn reports whether so many rows are dead that a rewrite pays.
-func (s *segmentInfo) isWorn() bool { return s.dead > s.rows/4 }
+// hasManyDead reports whether so many rows are dead that a rewrite pays.
+func (s *segmentInfo) hasManyDead() bool { return s.dead > s.rows/4 }
 
-func (s *segmentInfo) liveWeight() int { return int(int64(s.weight) * int64(s.live()) / int64(s.rows)) }
+func (s *segmentInfo) liveCost() int { return int(int64(s.cost) * int64(s.live()) / int64(s.rows)) }
 
-// dueForMerge returns the segments that should join the draft.
+// dueForMerge returns the segments that should join the builder.
 func (w *Writer) dueForMerge() (due []*workingSegment) {
 	bySize := slices.SortedStableFunc(slices.Values(w.segments), func(a, b *workingSegment) int {
 		return cmp.Compare(a.live(), b.live())
 	})
-	records, weight := len(w.draft.rows), w.draft.weight
-	var smaller []*workingSegment // that are due if a larger one is
+	records, cost := len(w.builder.rows), w.builder.cost
+	var smaller []*workingSegment // not due by themselves, but merged along with a larger one
 	for _, s := range bySize {
-		switch fits := weight+s.liveWeight() <= w.store.limits.segmentWeight; {
+		switch fits := cost+s.liveCost() <= w.store.limits.segmentCost; {
 		case w.store.known[s.number].damagedWhenLive == s.live() && s.live() > 0:
 		case fits:
-			if smaller = append(smaller, s); s.live() <= mergeRatio*records || s.isWorn() {
+			if smaller = append(smaller, s); s.live() <= mergeRatio*records || s.hasManyDead() {
 				due, smaller = append(due, smaller...), nil
 			}
-			records, weight = records+s.live(), weight+s.liveWeight()
-		case s.isWorn():
+			records, cost = records+s.live(), cost+s.liveCost()
+		case s.hasManyDead():
 			due = append(due, s)
 		}
 	}
 	return due
 }
 
-func (w *Writer) mergeIntoDraft() error {
+func (w *Writer) mergeIntoBuilder() error {
 	for _, working := range w.dueForMerge() {
 		view := func(read func(*Segment) error) error {
 			return w.viewEach([]*workingSegment{working}, func(_ *workingSegment, s *Segment) error { return read(s) })
@@ -47,12 +47,12 @@ func (w *Writer) mergeIntoDraft() error {
 		if working.live() > 0 {
 			// A damaged segment stays as it is, for Check to report. Writes go on.
 			if err := view((*Segment).verifyChecksums); errors.Is(err, ErrCorrupt) {
-				w.store.known[working.number] = knowledge{damagedWhenLive: working.live()}
+				w.store.known[working.number] = segmentHealth{damagedWhenLive: working.live()}
 				continue
 			} else if err != nil {
 				return err
 			}
-			if err := w.carry(view); err != nil {
+			if err := w.copyRows(view); err != nil {
 				return err
 			}
 		}
@@ -61,10 +61,10 @@ func (w *Writer) mergeIntoDraft() error {
 	return nil
 }
 
-// verifyChecksums covers all that carry copies, so that no damage is given a
+// verifyChecksums covers all that copyRows copies, so that no damage is given a
 // fresh checksum.
 func (s *Segment) verifyChecksums() error {
-	if err := s.verify(directoryPart, treePart); err != nil {
+	if err := s.verify(idIndexPart, treePart); err != nil {
 		return err
 	}
 	if err := s.Load(); err != nil {
@@ -80,9 +80,10 @@ func (s *Segment) verifyChecksums() error {
 	return nil
 }
 
-// carry copies the live records of a segment, with their vectors, into the
-// settled draft. It reads in spells, between which parts can be committed.
-func (w *Writer) carry(view func(read func(*Segment) error) error) error {
+// copyRows copies the live records of a segment, with their vectors, into the
+// applied builder. It reads a step at a time, since a commit of staged parts
+// may have to wait for the view to end.
+func (w *Writer) copyRows(view func(read func(*Segment) error) error) error {
 	var rows []outcome
 	for row, finished := 0, false; !finished; {
 		err := view(func(segment *Segment) (err error) {
@@ -90,15 +91,15 @@ func (w *Writer) carry(view func(read func(*Segment) error) error) error {
 			if err := segment.Load(); err != nil {
 				return err
 			}
-			for spellEnd := row + 1<<16; row < min(segment.rows, spellEnd) && !w.stager.isFull() && !w.draftIsFull(); row++ {
+			for stepEnd := row + 1<<16; row < min(segment.rows, stepEnd) && !w.stager.isFull() && !w.builderIsFull(); row++ {
 				if segment.IsDead(row) {
 					continue
 				}
 				if err := segment.readItem(row, &it); err != nil {
 					return err
 				}
-				rows = append(rows, outcome{entry: uint32(w.draft.count), puts: 1})
-				w.stager.add(w.draft.add(&it)...)
+				rows = append(rows, outcome{entry: uint32(w.builder.count), puts: 1})
+				w.stager.add(w.builder.add(&it)...)
 			}
 			finished = row == segment.rows
 			return nil
@@ -106,11 +107,11 @@ func (w *Writer) carry(view func(read func(*Segment) error) error) error {
 		if err != nil {
 			return err
 		}
-		if finished || w.draftIsFull() {
-			w.draft.addRows(rows)
+		if finished || w.builderIsFull() {
+			w.builder.addRows(rows)
 			rows = nil
 		}
-		if w.draftIsFull() {
+		if w.builderIsFull() {
 			err = w.endSegment()
 		}
 		if err = cmp.Or(err, w.store.interruption(w.ctx), w.stager.startIfFull()); err != nil {
@@ -129,6 +130,6 @@ func (s *Segment) readItem(row int, it *item) (err error) {
 	if it.meta, err = s.Meta(row); err != nil {
 		return err
 	}
-	it.vector, it.radius, err = s.AppendVector(it.vector[:0], row)
+	it.vector, it.residual, err = s.AppendVector(it.vector[:0], row)
 	return err
 }

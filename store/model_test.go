@@ -188,10 +188,10 @@ func (r *trial) search() {
 		return
 	}
 
-	// A radius that is the distance of a hit includes that hit.
-	radius := want[r.random.IntN(len(want))].Distance
-	within := slices.DeleteFunc(slices.Clone(want), func(h lcotdb.Hit) bool { return h.Distance > radius })
-	SameHits(r, Must(r.db.Nearest(r.Context(), s.Measure, s.K, append(options, query.Radius(radius))...)), within)
+	// A residual that is the distance of a hit includes that hit.
+	residual := want[r.random.IntN(len(want))].Distance
+	within := slices.DeleteFunc(slices.Clone(want), func(h lcotdb.Hit) bool { return h.Distance > residual })
+	SameHits(r, Must(r.db.Nearest(r.Context(), s.Measure, s.K, append(options, query.Radius(residual))...)), within)
 
 	self, keep := r.model.Records[want[0].ID].Record, s.Keep
 	if got := Must(r.db.Get(r.Context(), self.ID)); !SameRecord(got, self) {

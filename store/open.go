@@ -84,7 +84,7 @@ func lockFile(path string, writable bool) (*file, error) {
 	case info.Size() < 2*defaultPageSize:
 		return nil, corrupt("the file is cut short: it has only %d bytes; copy it again, or restore a backup", info.Size())
 	}
-	return nil, corrupt("both of its headers are unreadable (%v); restore a backup", err)
+	return nil, corrupt("both of its meta pages are unreadable (%v); restore a backup", err)
 }
 
 func startsLikeDatabase(path string) bool {
@@ -93,7 +93,7 @@ func startsLikeDatabase(path string) bool {
 		return false
 	}
 	defer handle.Close()
-	h := readHeaders(handle, defaultPageSize)
+	h := readMetaPages(handle, defaultPageSize)
 	return h[0].hasMagic() || h[1].hasMagic()
 }
 
@@ -104,7 +104,7 @@ func (f *file) checkStructure(scope pageScope) error {
 	if err != nil {
 		return err
 	}
-	newest := f.headers().newest()
+	newest := f.metaPages().newest()
 	if !newest.intact {
 		return errChanged
 	}

@@ -53,8 +53,8 @@ type pageChecker struct {
 
 type pageRun struct{ first, end uint64 }
 
-// checkPages verifies the pages that a header leads to.
-func checkPages(file io.ReaderAt, fileSize, pageSize int64, h header, scope pageScope) error {
+// checkPages verifies the pages that a meta page leads to.
+func checkPages(file io.ReaderAt, fileSize, pageSize int64, h metaPage, scope pageScope) error {
 	if pageSize < 512 || h.pages > uint64(fileSize/pageSize) {
 		return corrupt("the file is cut short: it has %d bytes of %d; copy it again, or restore a backup", fileSize, h.pages*uint64(pageSize))
 	}

@@ -23,12 +23,12 @@ const (
 	freelistAt    = 48
 	pagesAt       = 56
 	transactionAt = 64
-	headerEnd     = 80
+	metaPageEnd   = 80
 )
 
 var native = binary.NativeEndian
 
-// byAge returns the two header pages of a file.
+// byAge returns the two meta pages of a file.
 func byAge(data []byte) (older, newer []byte) {
 	older, newer = data[:pageBytes], data[pageBytes:2*pageBytes]
 	if native.Uint64(older[transactionAt:]) > native.Uint64(newer[transactionAt:]) {
@@ -39,8 +39,8 @@ func byAge(data []byte) (older, newer []byte) {
 
 // inUse returns a file without the room that it has grown ahead by.
 func inUse(data []byte) []byte {
-	_, header := byAge(data)
-	return data[:native.Uint64(header[pagesAt:])*pageBytes]
+	_, metaPage := byAge(data)
+	return data[:native.Uint64(metaPage[pagesAt:])*pageBytes]
 }
 
 // wantRefusal fails the test unless both ways to open data fail, and leave it alone.
@@ -140,21 +140,21 @@ func TestReadingWritesNothing(t *testing.T) {
 	wantBytes(t, path, before)
 }
 
-func TestEitherHeaderOfAFinishedFileMayBeLost(t *testing.T) {
+func TestEitherMetaPageOfAFinishedFileMayBeLost(t *testing.T) {
 	closed, model := filled(t, 50)
 	db, backup := Open(t, closed, nil), Path(t)
 	Check(t, db.Backup(t.Context(), backup))
 	original := Must(os.ReadFile(closed))
 	Check(t, db.Compact(t.Context()))
 	for _, data := range [][]byte{original, Must(os.ReadFile(backup)), Must(os.ReadFile(closed))} {
-		for _, header := range []int{0, pageBytes} {
-			for at, problem := range map[int]string{16: "nothing is lost", rootAt: "nothing is lost", transactionAt: "nothing is lost", headerEnd - 1: "may be missing"} {
+		for _, metaPage := range []int{0, pageBytes} {
+			for at, problem := range map[int]string{16: "nothing is lost", rootAt: "nothing is lost", transactionAt: "nothing is lost", metaPageEnd - 1: "may be missing"} {
 				path := Path(t)
 				Check(t, os.WriteFile(path, data, 0o600))
-				editFile(t, path, func(data []byte) { data[header+at] ^= 1 })
+				editFile(t, path, func(data []byte) { data[metaPage+at] ^= 1 })
 				db := Open(t, path, nil)
 				if err := failure(db.Get(t.Context(), "1")); (err == nil) != (problem == "nothing is lost") {
-					t.Fatalf("with byte %d changed, Get gave %v", header+at, err)
+					t.Fatalf("with byte %d changed, Get gave %v", metaPage+at, err)
 				}
 				wantError(t, db.Check(t.Context()), lcotdb.ErrCorrupt, problem)
 				Must(db.Repair(t.Context()))
@@ -187,25 +187,25 @@ func TestALostCommitIsNeverSilent(t *testing.T) {
 
 	older, _ := byAge(crashed)
 	older[rootAt] ^= 1
-	wantRefusal(t, crashed, lcotdb.ErrCorrupt, "both of its headers")
+	wantRefusal(t, crashed, lcotdb.ErrCorrupt, "both of its meta pages")
 }
 
 func TestAStoredFreelistIsVerified(t *testing.T) {
-	path, model := worn(t)
+	path, model := churned(t)
 	store.EditBolt(t, path, func(*bbolt.Tx) error { return nil })
 	sound := Must(os.ReadFile(path))
-	for name, damage := range map[string]func(header, list []byte){
-		"a page in use":       func(header, list []byte) { copy(list[16:24], header[rootAt:]) },
+	for name, damage := range map[string]func(metaPage, list []byte){
+		"a page in use":       func(metaPage, list []byte) { copy(list[16:24], metaPage[rootAt:]) },
 		"a header":            func(_, list []byte) { native.PutUint64(list[16:], 1) },
-		"a page past the end": func(header, list []byte) { copy(list[16:24], header[pagesAt:]) },
+		"a page past the end": func(metaPage, list []byte) { copy(list[16:24], metaPage[pagesAt:]) },
 		"a page twice":        func(_, list []byte) { copy(list[16:24], list[24:]) },
 		"a huge count":        func(_, list []byte) { copy(list[10:], "\xff\xff\x00\x00\x00\x00\xff\xff\xff\xff\xff\xff\xff\x7f") },
 		"a huge overflow":     func(_, list []byte) { list[14] = 1 },
 	} {
 		t.Run(name, func(t *testing.T) {
 			data, path := bytes.Clone(sound), Path(t)
-			_, header := byAge(data)
-			damage(header, data[native.Uint64(header[freelistAt:])*pageBytes:])
+			_, metaPage := byAge(data)
+			damage(metaPage, data[native.Uint64(metaPage[freelistAt:])*pageBytes:])
 			Check(t, os.WriteFile(path, data, 0o600))
 			wantError(t, failure(lcotdb.Open(path, nil)), lcotdb.ErrCorrupt, "make a backup")
 			wantBytes(t, path, data)
@@ -223,7 +223,7 @@ func TestAStoredFreelistIsVerified(t *testing.T) {
 }
 
 func TestFilesThatBoltCompactedStillWork(t *testing.T) {
-	path, model := worn(t)
+	path, model := churned(t)
 	for _, pageSize := range []int{4096, 16384} {
 		copied := Path(t)
 		from, to := Must(bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true})), Must(bbolt.Open(copied, 0o600, &bbolt.Options{PageSize: pageSize}))

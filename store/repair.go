@@ -11,22 +11,22 @@ import (
 
 // Repair rebuilds, from their records, the segments whose index is damaged, and
 // returns how many there were. It drops no record: a segment with a damaged one
-// stays as it is, and the error names the record. If a header is damaged, it
+// stays as it is, and the error names the record. If a meta page is damaged, it
 // accepts the commit that the other holds.
 func (s *Store) Repair(ctx context.Context) (rebuilt int, err error) {
 	if err := s.lockToChange(ctx); err != nil {
 		return 0, err
 	}
 	defer s.unlockWriting()
-	if err := s.repairHeaders(); err != nil {
+	if err := s.repairMetaPages(); err != nil {
 		return 0, err
 	}
-	var unmended error
+	var unrepaired error
 	_, err = s.write(ctx, func(w *Writer) error {
 		var damaged []*workingSegment
 		err := w.viewEach(w.segments, func(working *workingSegment, segment *Segment) error {
 			if indexProblem, recordProblems := segment.check(ctx); recordProblems != nil {
-				unmended = errors.Join(unmended, recordProblems, indexProblem)
+				unrepaired = errors.Join(unrepaired, recordProblems, indexProblem)
 			} else if indexProblem != nil {
 				damaged = append(damaged, working)
 			}
@@ -50,30 +50,30 @@ func (s *Store) Repair(ctx context.Context) (rebuilt int, err error) {
 		return 0, err
 	}
 	s.removeLeftovers() // such as a part whose name was damaged
-	return rebuilt, unmended
+	return rebuilt, unrepaired
 }
 
-// repairHeaders writes a damaged header again, if all else that Open checks is sound.
-func (s *Store) repairHeaders() error {
+// repairMetaPages writes a damaged meta page again, if all else that Open checks is sound.
+func (s *Store) repairMetaPages() error {
 	snapshot, err := s.beginChecked()
 	if err != nil {
 		return err
 	}
 	snapshot.release()
-	if s.file.headers().problem() != nil {
+	if s.file.metaPages().problem() != nil {
 		if err := s.file.mirror(); err != nil {
 			return cannotWrite(err)
 		}
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.lostHeader = false
+	s.lostMetaPage = false
 	return nil
 }
 
 // putAgain embeds and adds the live records of a retired segment.
 func (w *Writer) putAgain(working *workingSegment) error {
-	var directory table
+	var idIndex table
 	for row := 0; row < working.rows; {
 		var records []Record
 		err := w.viewEach([]*workingSegment{working}, func(_ *workingSegment, segment *Segment) (err error) {
@@ -81,12 +81,12 @@ func (w *Writer) putAgain(working *workingSegment) error {
 				return err
 			}
 			if row == 0 {
-				if directory, err = segment.recoverDirectory(); err != nil {
+				if idIndex, err = segment.recoverIDIndex(); err != nil {
 					return err
 				}
 			}
-			segment.directory = directory
-			for size := 0; row < segment.rows && size < maxChunkBytes; row++ {
+			segment.idIndex = idIndex
+			for size := 0; row < segment.rows && size < maxJobBytes; row++ {
 				if !segment.IsDead(row) {
 					r, err := segment.Record(row)
 					if err != nil {
@@ -107,47 +107,47 @@ func (w *Writer) putAgain(working *workingSegment) error {
 	return nil
 }
 
-// recoverDirectory makes the directory again from the volumes. If they are
+// recoverIDIndex makes the ID index again from the record blocks. If they are
 // damaged too, perhaps only in dead records, it falls back on the stored one.
-func (s *Segment) recoverDirectory() (table, error) {
-	data, err := s.scanVolumes()
+func (s *Segment) recoverIDIndex() (table, error) {
+	data, err := s.scanRecords()
 	if err != nil {
-		stored, storedErr := s.verifiedPart(s.key(directoryPart))
+		stored, storedErr := s.verifiedPart(s.key(idIndexPart))
 		if storedErr != nil {
 			return table{}, err
 		}
 		data = slices.Clone(stored)
 	}
-	directory, ok := openTable(data)
-	if !ok || directory.count != s.rows {
-		return table{}, s.key(volumePart).damage(fmt.Sprintf("there are %d where %d should be", directory.count, s.rows))
+	idIndex, ok := openTable(data)
+	if !ok || idIndex.count != s.rows {
+		return table{}, s.key(recordsPart).damage(fmt.Sprintf("there are %d where %d should be", idIndex.count, s.rows))
 	}
-	return directory, nil
+	return idIndex, nil
 }
 
-func (s *Segment) scanVolumes() ([]byte, error) {
-	d := draft{entryLog: newEntryLog(0)}
-	for number := range s.volumes {
-		volume, err := s.volume(number)
+func (s *Segment) scanRecords() ([]byte, error) {
+	b := segmentBuilder{entryLog: newEntryLog(0)}
+	for number := range s.blocks {
+		block, err := s.block(number)
 		if err != nil {
 			return nil, err
 		}
-		for offset := 0; offset < len(volume); {
-			f, intact := frameAt(volume[offset:])
+		for offset := 0; offset < len(block); {
+			f, intact := frameAt(block[offset:])
 			var r decoded
 			if intact {
 				r, err = f.decode(wantMeta)
 			}
 			if !intact || err != nil {
-				return nil, s.key(volumePart).damage("one fails its checksum, and the ID index is damaged too")
+				return nil, s.key(recordsPart).damage("one fails its checksum, and the ID index is damaged too")
 			}
 			at := locate(number, offset)
 			if len(r.meta) > 0 {
 				at |= hasMeta
 			}
-			d.append(entry{location: at}, r.id, nil, nil)
+			b.append(entry{location: at}, r.id, nil, nil)
 			offset += len(f)
 		}
 	}
-	return d.directory(d.outcomes(0)), nil
+	return b.idIndex(b.outcomes(0)), nil
 }

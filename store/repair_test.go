@@ -34,29 +34,29 @@ func swapWords(i, j int) func([]byte) []byte {
 	}
 }
 
-// numberAt is where a table has the number of a row. Of worn's rows, 1 and 3 live.
+// numberAt is where a table has the number of a row. Of churned's rows, 1 and 3 live.
 func numberAt(row int) int { return 8 + 8*row }
 
 func TestRepairRebuildsEveryKindOfIndex(t *testing.T) {
 	store.UseSmallLimits(t)
-	soundPath, model := worn(t)
+	soundPath, model := churned(t)
 	sound := Must(os.ReadFile(soundPath))
 	moveVector := func(tree []byte) []byte {
 		vector := Must(binary.Append(nil, le, model.Records["333"].Vector))
 		return flipAt(bytes.LastIndex(tree, vector) + 1)(tree)
 	}
 	type damage struct {
-		name   string
-		kind   byte
-		reseal bool
-		edit   func([]byte) []byte
+		name        string
+		kind        byte
+		fixChecksum bool
+		edit        func([]byte) []byte
 	}
 	damages := []damage{
 		{"tree/wrong vector", 't', true, moveVector},
 		{"tree/wrong count", 't', true, flipAt(0)},
 		{"ID index/wrong records", 'd', true, swapWords(numberAt(1), numberAt(3))},
 		{"ID index/wrong offset", 'd', true, flipAt(numberAt(1))},
-		{"ID index/wrong volume", 'd', true, flipAt(numberAt(1) + 3)},
+		{"ID index/wrong record block", 'd', true, flipAt(numberAt(1) + 3)},
 		{"ID index/wrong ID", 'd', true, func(part []byte) []byte { part[len(part)-1] = 'x'; return part }},
 		{"ID index/no metadata", 'd', true, func(part []byte) []byte { part[numberAt(1)+3] ^= 0x80; return part }},
 		{"metadata index/wrong slots", 'f', true, swapWords(-48, -52)},
@@ -73,7 +73,7 @@ func TestRepairRebuildsEveryKindOfIndex(t *testing.T) {
 		t.Run(d.name, func(t *testing.T) {
 			ctx, path := t.Context(), Path(t)
 			Check(t, os.WriteFile(path, sound, 0o600))
-			store.EditPart(t, path, d.kind, d.reseal, d.edit)
+			store.EditPart(t, path, d.kind, d.fixChecksum, d.edit)
 			db := Open(t, path, nil)
 			part, _, _ := strings.Cut(d.name, "/")
 			wantError(t, db.Check(ctx), lcotdb.ErrCorrupt, "the "+part+" of segment")
@@ -109,8 +109,8 @@ func TestRepairNumbersRowsAsTheWriteDid(t *testing.T) {
 
 // damageRecord changes a byte of the record 333.
 func damageRecord(t *testing.T, path string) {
-	store.EditPart(t, path, 'v', false, func(volume []byte) []byte {
-		return flipAt(bytes.Index(volume, []byte("\x94\xa3333")) + 8)(volume)
+	store.EditPart(t, path, 'v', false, func(block []byte) []byte {
+		return flipAt(bytes.Index(block, []byte("\x94\xa3333")) + 8)(block)
 	})
 }
 
@@ -118,7 +118,7 @@ func TestADamagedRecordIsNamedAndCanBeReplaced(t *testing.T) {
 	for _, cure := range []string{"put", "delete"} {
 		t.Run(cure, func(t *testing.T) {
 			ctx := t.Context()
-			path, model := worn(t)
+			path, model := churned(t)
 			damageRecord(t, path)
 			store.EditPart(t, path, 'f', false, flipAt(100))
 			db := Open(t, path, nil)
@@ -160,7 +160,7 @@ func TestRepairNeverGuesses(t *testing.T) {
 			store.EditPart(t, path, 'd', false, flipAt(100))
 		},
 	} {
-		path, _ := worn(t)
+		path, _ := churned(t)
 		damage(path)
 		before := Must(os.ReadFile(path))
 		db := Open(t, path, nil)

@@ -18,33 +18,33 @@ type Segment struct {
 	segmentInfo
 	snapshot *Snapshot
 
-	loadOnce   sync.Once
-	loadErr    error
-	directory  table
-	deadBits   []byte
-	volumeData []atomic.Pointer[[]byte]
+	loadOnce  sync.Once
+	loadErr   error
+	idIndex   table
+	deadBits  []byte
+	blockData []atomic.Pointer[[]byte]
 
 	// These are looked up when first needed. Goroutines that race to do so get
 	// the same answer.
-	tree   atomic.Pointer[index.Tree]
-	custom atomic.Pointer[Index] // from Options.OpenIndex
-	fields atomic.Pointer[table]
+	tree      atomic.Pointer[index.Tree]
+	custom    atomic.Pointer[Index] // from Options.OpenIndex
+	metaIndex atomic.Pointer[table]
 }
 
-// A location is a directory's number for an ID:
+// A location is a ID index's number for an ID:
 //
-//	has metadata 1 bit, volume 9 bits, offset of the frame 22 bits
+//	has metadata 1 bit, record block 9 bits, offset of the frame 22 bits
 type location uint32
 
 const (
 	offsetBits          = 22
-	maxVolumes          = 1 << 9
+	maxBlocks           = 1 << 9
 	hasMeta    location = 1 << 31
 )
 
-func locate(volume, offset int) location { return location(volume<<offsetBits | offset) }
+func locate(block, offset int) location { return location(block<<offsetBits | offset) }
 
-func (l location) volume() int { return int(l>>offsetBits) & (maxVolumes - 1) }
+func (l location) block() int  { return int(l>>offsetBits) & (maxBlocks - 1) }
 func (l location) offset() int { return int(l) & (1<<offsetBits - 1) }
 
 // Load finds the segment's IDs and deletions. Only its first call does any work.
@@ -52,10 +52,10 @@ func (s *Segment) Load() error {
 	s.loadOnce.Do(func() {
 		defer catchFault(trapFaults(), &s.loadErr)
 		if s.loadErr = s.loadRecords(); s.loadErr == nil {
-			s.directory, s.loadErr = s.table(directoryPart)
+			s.idIndex, s.loadErr = s.table(idIndexPart)
 		}
-		if s.loadErr == nil && s.directory.count != s.rows {
-			s.loadErr = s.key(directoryPart).damage("it has the wrong number of rows")
+		if s.loadErr == nil && s.idIndex.count != s.rows {
+			s.loadErr = s.key(idIndexPart).damage("it has the wrong number of rows")
 		}
 	})
 	return s.loadErr
@@ -64,7 +64,7 @@ func (s *Segment) Load() error {
 // loadRecords is the part of Load that needs no index. The deletions are always
 // verified, as they are small and a wrong bit would bring a record back.
 func (s *Segment) loadRecords() (err error) {
-	s.volumeData = make([]atomic.Pointer[[]byte], s.volumes)
+	s.blockData = make([]atomic.Pointer[[]byte], s.blocks)
 	if !s.hasDeadPart || s.deadBits != nil {
 		return nil
 	}
@@ -74,13 +74,13 @@ func (s *Segment) loadRecords() (err error) {
 	return err
 }
 
-// part returns the contents of a sealed part, without reading them.
+// part returns the contents of a checksummed part, without reading them.
 func (s *Segment) part(key partKey) ([]byte, error) {
 	data, err := s.snapshot.part(key)
 	if err != nil {
 		return nil, err
 	}
-	return data[:len(data)-sealBytes], nil
+	return data[:len(data)-checksumBytes], nil
 }
 
 func (s *Segment) verifiedPart(key partKey) ([]byte, error) {
@@ -88,14 +88,14 @@ func (s *Segment) verifiedPart(key partKey) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	contents, intact := unseal(key.name(), data)
+	contents, intact := cutChecksum(key.name(), data)
 	if !intact {
 		return nil, key.damage("it fails its checksum")
 	}
 	return contents, nil
 }
 
-// verify checks the seals of all the parts of some kinds.
+// verify checks the checksums of all the parts of some kinds.
 func (s *Segment) verify(kinds ...partKind) error {
 	for _, kind := range kinds {
 		for _, key := range s.keys(kind) {
@@ -119,15 +119,15 @@ func (s *Segment) table(kind partKind) (table, error) {
 	return t, nil
 }
 
-func (s *Segment) fieldsTable() (*table, error) {
-	if fields := s.fields.Load(); fields != nil {
-		return fields, nil
+func (s *Segment) loadMetaIndex() (*table, error) {
+	if metaIndex := s.metaIndex.Load(); metaIndex != nil {
+		return metaIndex, nil
 	}
-	fields, err := s.table(fieldsPart)
+	metaIndex, err := s.table(metaIndexPart)
 	if err == nil {
-		s.fields.Store(&fields)
+		s.metaIndex.Store(&metaIndex)
 	}
-	return &fields, err
+	return &metaIndex, err
 }
 
 // IndexDamage returns the error for a problem that was found in the Index.
@@ -149,9 +149,9 @@ func (s *Segment) IsDead(row int) bool {
 }
 
 // ID returns a view of a row's ID.
-func (s *Segment) ID(row int) []byte { return s.directory.key(row) }
+func (s *Segment) ID(row int) []byte { return s.idIndex.key(row) }
 
-func (s *Segment) location(row int) location { return location(s.directory.number(row)) }
+func (s *Segment) location(row int) location { return location(s.idIndex.number(row)) }
 
 // Meta returns a copy of a row's metadata, or nil if it has none.
 func (s *Segment) Meta(row int) (Meta, error) {
@@ -172,9 +172,9 @@ func (s *Segment) Measure(row int) (m lcot.Measure, shift float64, err error) {
 func (s *Segment) Prefetch(row int) {
 	const typicalFrame = 192
 	kernel.Prefetch(s.ID(row))
-	if at := s.location(row); at.volume() < s.volumes {
-		if volume := s.volumeData[at.volume()].Load(); volume != nil && at.offset()+typicalFrame <= len(*volume) {
-			kernel.Prefetch((*volume)[at.offset():][:typicalFrame])
+	if at := s.location(row); at.block() < s.blocks {
+		if block := s.blockData[at.block()].Load(); block != nil && at.offset()+typicalFrame <= len(*block) {
+			kernel.Prefetch((*block)[at.offset():][:typicalFrame])
 		}
 	}
 }
@@ -188,8 +188,8 @@ func (s *Segment) Record(row int) (Record, error) {
 	return Record{ID: string(r.id), Measure: r.measure, Meta: r.meta}, nil
 }
 
-// AppendVector appends a row's vector to dst, and returns its radius too.
-func (s *Segment) AppendVector(dst []uint16, row int) (vector []uint16, radius float64, err error) {
+// AppendVector appends a row's vector to dst, and returns its residual too.
+func (s *Segment) AppendVector(dst []uint16, row int) (vector []uint16, residual float64, err error) {
 	tree, err := s.Index()
 	if err != nil {
 		return nil, 0, err
@@ -211,23 +211,23 @@ func (s *Segment) decode(row int, want wanted) (decoded, error) {
 	case err != nil || want&wantMeasure != 0 && s.snapshot.Space().Check(r.measure) != nil:
 		return r, s.recordDamage(row, "cannot be read")
 	case !bytes.Equal(r.id, s.ID(row)):
-		return r, s.key(directoryPart).damage("it leads to the wrong record")
+		return r, s.key(idIndexPart).damage("it leads to the wrong record")
 	}
 	return r, nil
 }
 
 func (s *Segment) frame(row int) (frame, error) {
 	at := s.location(row)
-	if at.volume() >= s.volumes {
-		return nil, s.key(directoryPart).damage("it leads to no record")
+	if at.block() >= s.blocks {
+		return nil, s.key(idIndexPart).damage("it leads to no record")
 	}
-	volume, err := s.volume(at.volume())
+	block, err := s.block(at.block())
 	if errors.Is(err, errChanged) {
 		return nil, err
 	} else if err != nil {
 		return nil, s.recordDamage(row, "is missing")
 	}
-	f, intact := frameAt(volume[min(at.offset(), len(volume)):])
+	f, intact := frameAt(block[min(at.offset(), len(block)):])
 	if !intact {
 		return nil, s.recordDamage(row, "fails its checksum")
 	}
@@ -238,13 +238,13 @@ func (s *Segment) recordDamage(row int, problem string) error {
 	return corrupt("the record %.80q %s; put it again, delete it, or restore a backup", s.ID(row), problem)
 }
 
-func (s *Segment) volume(number int) ([]byte, error) {
-	if data := s.volumeData[number].Load(); data != nil {
+func (s *Segment) block(number int) ([]byte, error) {
+	if data := s.blockData[number].Load(); data != nil {
 		return *data, nil
 	}
-	data, err := s.snapshot.part(partKey{s.number, volumePart, number})
+	data, err := s.snapshot.part(partKey{s.number, recordsPart, number})
 	if err == nil {
-		s.volumeData[number].Store(&data)
+		s.blockData[number].Store(&data)
 	}
 	return data, err
 }

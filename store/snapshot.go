@@ -55,8 +55,8 @@ func (s *Store) acquire(pin bool) (*Snapshot, error) {
 		return nil, ErrClosed
 	}
 	if s.current == nil {
-		if s.lostHeader {
-			return nil, errLostHeader
+		if s.lostMetaPage {
+			return nil, errLostMetaPage
 		}
 		snapshot, err := s.begin(readManifest)
 		if err != nil {
@@ -143,7 +143,7 @@ func (s *Snapshot) part(key partKey) (_ []byte, err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if bucket := s.parts.Bucket(key.name()); bucket != nil {
-		if data := bucket.Get(partValueKey); len(data) >= sealBytes {
+		if data := bucket.Get(partValueKey); len(data) >= checksumBytes {
 			return data, nil
 		}
 	}
@@ -158,7 +158,7 @@ func (s *Snapshot) Find(id string) (*Segment, int, error) {
 		if err := segment.Load(); err != nil {
 			return nil, 0, err
 		}
-		if row := segment.directory.search(key); segment.directory.holds(row, key) && !segment.IsDead(row) {
+		if row := segment.idIndex.search(key); segment.idIndex.holds(row, key) && !segment.IsDead(row) {
 			return segment, row, nil
 		}
 	}

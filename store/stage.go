@@ -30,7 +30,7 @@ func (s *stager) start() error {
 	s.inFlight, s.used = result, true
 	go func() {
 		err := s.store.commit(change{write: parts})
-		recycleVolumes(parts)
+		recycleBlocks(parts)
 		result <- err
 	}()
 	return nil

@@ -30,7 +30,7 @@ type Options struct {
 	// BuildIndex, if not nil, replaces [index.Build].
 	//
 	// Deprecated: Leave it nil. Package query can search no other index.
-	BuildIndex func(ctx context.Context, width int, vectors [][]uint16, radii []float64, allocate func(size int) []byte) ([][]byte, error)
+	BuildIndex func(ctx context.Context, width int, vectors [][]uint16, residuals []float64, allocate func(size int) []byte) ([][]byte, error)
 
 	// OpenIndex, if not nil, replaces [index.Open] in [Segment.Index].
 	//
@@ -47,20 +47,21 @@ type Store struct {
 	created  bool
 	limits   limits
 
-	// Whoever holds the one token of writing owns the fields below it.
+	// writing is the writer's lock, a channel so that a context can end the wait.
+	// Its holder owns the fields below it.
 	writing     chan struct{}
 	nextSegment uint64
-	known       map[uint64]knowledge // by segment
+	known       map[uint64]segmentHealth // by segment
 
 	mu      sync.Mutex
 	current *Snapshot // shared by readers until the next commit
 	closed  atomic.Bool
 
 	// These change only under both mu and writing.
-	file       *file
-	lostHeader bool // the last commit may be missing, so only Check and Repair work
+	file         *file
+	lostMetaPage bool // the last commit may be missing, so only Check and Repair work
 
-	// A commit that must map the file anew holds these against new readers.
+	// A commit that must map the file anew locks these, to keep new readers out.
 	longJobs sync.RWMutex // checks and backups, which hold it while they run
 	pinGate  sync.RWMutex // callers of Pin, which only pass through
 }
@@ -94,7 +95,7 @@ func Open(path string, options Options) (*Store, error) {
 	if err != nil {
 		return nil, errors.Join(err, f.close())
 	}
-	s.created, s.lostHeader = created, f.headers().mayHideCommit()
+	s.created, s.lostMetaPage = created, f.metaPages().mayHideCommit()
 	if !options.ReadOnly {
 		s.removeTemporaries()
 		s.removeLeftovers()
@@ -109,7 +110,7 @@ func newStore(path string, f *file, settings Settings, options Options) (*Store,
 	}
 	return &Store{
 		path: path, options: options, settings: settings, space: space, limits: defaultLimits,
-		writing: make(chan struct{}, 1), nextSegment: 1, known: make(map[uint64]knowledge), file: f,
+		writing: make(chan struct{}, 1), nextSegment: 1, known: make(map[uint64]segmentHealth), file: f,
 	}, nil
 }
 
@@ -118,7 +119,7 @@ func newStore(path string, f *file, settings Settings, options Options) (*Store,
 func (s *Store) removeTemporaries() {
 	_ = os.Remove(temporaryName(s.path, compacting))
 	if info, err := s.file.handle.Stat(); err == nil && mayHaveOtherNames(info) {
-		removeRivals(s.path, temporariesIn(filepath.Dir(s.path)))
+		removeTemporariesOf(s.path, temporariesIn(filepath.Dir(s.path)))
 	}
 }
 

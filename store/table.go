@@ -75,7 +75,7 @@ func (t *table) isSorted() bool {
 	return true
 }
 
-// encodeTable returns a table with an empty tail of tailBytes, and room for a seal.
+// encodeTable returns a table with an empty tail of tailBytes, and room for a checksum.
 func encodeTable(count, tailBytes int, entry func(i int) (key []byte, number uint32)) []byte {
 	keyBytes := 0
 	for i := range count {
@@ -83,7 +83,7 @@ func encodeTable(count, tailBytes int, entry func(i int) (key []byte, number uin
 		keyBytes += len(key)
 	}
 	size := 4 + 8*count + keyBytes + tailBytes
-	data := make([]byte, size, size+sealBytes)
+	data := make([]byte, size, size+checksumBytes)
 	le.PutUint32(data, uint32(count))
 	keys, end := data[4+8*count:], 0
 	for i := range count {

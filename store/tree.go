@@ -66,12 +66,12 @@ func openIndex[T Index](s *Segment, open func(pieces [][]byte) (T, error)) (none
 }
 
 // buildIndex returns the pieces of a new segment's tree, and a view of them.
-func (o *Options) buildIndex(ctx context.Context, width int, vectors [][]uint16, radii []float64, allocate func(int) []byte) (pieces [][]byte, tree Index, err error) {
+func (o *Options) buildIndex(ctx context.Context, width int, vectors [][]uint16, residuals []float64, allocate func(int) []byte) (pieces [][]byte, tree Index, err error) {
 	build := index.Build
 	if o.BuildIndex != nil {
 		build = o.BuildIndex
 	}
-	switch pieces, err = build(ctx, width, vectors, radii, allocate); {
+	switch pieces, err = build(ctx, width, vectors, residuals, allocate); {
 	case err != nil:
 	case o.OpenIndex != nil:
 		tree, err = o.OpenIndex(pieces)

@@ -36,11 +36,11 @@ type Writer struct {
 	summary Summary
 
 	embedder embedder
-	draft    *draft
+	builder  *segmentBuilder
 	stager   stager
 	trees    arena.Arena // of the trees that the stager has yet to write
 
-	// The manifest to be. Segments from firstNew on are this write's own.
+	// The next manifest. Segments from firstNew on are this write's own.
 	segments []*workingSegment
 	firstNew uint64
 	retired  []segmentInfo
@@ -72,7 +72,7 @@ func (s *Store) lockToChange(ctx context.Context) error {
 
 func (s *Store) write(ctx context.Context, fill func(*Writer) error) (Summary, error) {
 	w := &Writer{ctx: ctx, store: s, stager: stager{store: s}}
-	w.embedder = embedder{space: s.space, chunkRecords: s.limits.chunkRecords, deliver: w.accept}
+	w.embedder = embedder{space: s.space, jobRecords: s.limits.jobRecords, deliver: w.accept}
 	err := s.View(func(snapshot *Snapshot) error {
 		for _, segment := range snapshot.segments {
 			w.segments = append(w.segments, &workingSegment{segmentInfo: segment.segmentInfo})
@@ -84,13 +84,13 @@ func (s *Store) write(ctx context.Context, fill func(*Writer) error) (Summary, e
 		return Summary{}, err
 	}
 	w.firstNew = s.nextSegment
-	w.startDraft()
+	w.startBuilder()
 
 	published := false
 	defer func() { // also when fill panics
 		w.err = errWriteEnded
 		_, _ = w.stager.take()
-		w.draft.memory.Free()
+		w.builder.memory.Free()
 		w.trees.Free()
 		if !published && w.stager.used {
 			s.removeLeftovers()
@@ -158,7 +158,7 @@ func (w *Writer) Delete(ids ...string) error {
 // DeleteRows removes the rows that choose picks, with the write so far applied.
 func (w *Writer) DeleteRows(choose Chooser) error {
 	return w.do(func() error {
-		if err := w.settleAndMerge(); err != nil {
+		if err := w.applyAndMerge(); err != nil {
 			return err
 		}
 		if err := w.endSegment(); err != nil {
@@ -169,7 +169,7 @@ func (w *Writer) DeleteRows(choose Chooser) error {
 				return err
 			}
 			return choose(segment, func(row int) {
-				if w.kill(working, segment, row) {
+				if w.markDead(working, segment, row) {
 					w.summary.Deleted++
 				}
 			})
@@ -180,8 +180,8 @@ func (w *Writer) DeleteRows(choose Chooser) error {
 // accept takes items from the embedder.
 func (w *Writer) accept(items []item) error {
 	for i := range items {
-		w.stager.add(w.draft.add(&items[i])...)
-		if w.draftIsFull() {
+		w.stager.add(w.builder.add(&items[i])...)
+		if w.builderIsFull() {
 			if err := w.endSegment(); err != nil {
 				return err
 			}
@@ -193,14 +193,14 @@ func (w *Writer) accept(items []item) error {
 	return w.stager.startIfFull()
 }
 
-func (w *Writer) startDraft() {
+func (w *Writer) startBuilder() {
 	s := w.store
-	w.draft = &draft{number: s.nextSegment, entryLog: newEntryLog(s.space.Width()), volumeSize: s.limits.volumeBytes}
+	w.builder = &segmentBuilder{number: s.nextSegment, entryLog: newEntryLog(s.space.Width()), blockSize: s.limits.blockBytes}
 	s.nextSegment++
 }
 
-func (w *Writer) draftIsFull() bool {
-	return w.draft.weight >= w.store.limits.segmentWeight || w.draft.volumes >= maxVolumes-1
+func (w *Writer) builderIsFull() bool {
+	return w.builder.cost >= w.store.limits.segmentCost || w.builder.blocks >= maxBlocks-1
 }
 
 // viewEach calls read with each of some segments, as the write has left them.
@@ -228,23 +228,23 @@ func (w *Writer) viewEach(segments []*workingSegment, read func(*workingSegment,
 	})
 }
 
-// settleAndMerge readies the draft for building, with all that was asked so far.
-func (w *Writer) settleAndMerge() error {
+// applyAndMerge readies the builder for building, with all that was asked so far.
+func (w *Writer) applyAndMerge() error {
 	if err := w.embedder.flush(); err != nil {
 		return err
 	}
-	if err := w.settleDraft(); err != nil || !w.changed {
+	if err := w.applyEntries(); err != nil || !w.changed {
 		return err
 	}
-	return w.mergeIntoDraft()
+	return w.mergeIntoBuilder()
 }
 
-// publish ends the draft, and commits the manifest.
+// publish ends the builder, and commits the manifest.
 func (w *Writer) publish() error {
-	if err := w.settleAndMerge(); err != nil || !w.changed {
+	if err := w.applyAndMerge(); err != nil || !w.changed {
 		return err
 	}
-	if err := w.buildDraft(); err != nil {
+	if err := w.buildSegment(); err != nil {
 		return err
 	}
 	var c change
@@ -254,7 +254,7 @@ func (w *Writer) publish() error {
 	}
 	var manifest []segmentInfo
 	for _, working := range w.segments {
-		c.write = append(c.write, working.saveDeaths()...)
+		c.write = append(c.write, working.flushDeadRows()...)
 		manifest = append(manifest, working.segmentInfo)
 	}
 	for _, info := range w.retired {

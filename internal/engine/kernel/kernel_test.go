@@ -27,7 +27,7 @@ func placeValues[T int16 | uint16](values []T, put func([]byte) []byte) []T {
 	return placed
 }
 
-// checkAll compares every routine, and its Go twin, with the naive answer.
+// checkAll compares every routine, and its pure-Go version, with the naive answer.
 func checkAll(t *testing.T, random *rand.Rand, fill filling, n int, p placement) {
 	t.Helper()
 	checkScan(t, draw[uint16](random, fill, n), draw[uint16](random, fill, 3*n), p)
@@ -57,8 +57,8 @@ func checkScan(t *testing.T, query, rows []uint16, p placement) {
 	for row := range slices.Chunk(rows, n) {
 		want := naiveDistance(query, row)
 		distances, limits = append(distances, want), append(limits, want-1, want, want+1)
-		if got, twin, to := Distance(query, row), distanceGo(query, row), DistanceTo(query, p.stored(encode(row))); got != want || twin != want || to != want {
-			t.Fatalf("length %d: Distance gives %d, its twin %d and DistanceTo %d; want %d", n, got, twin, to, want)
+		if got, pure, to := Distance(query, row), distanceGo(query, row), DistanceTo(query, p.stored(encode(row))); got != want || pure != want || to != want {
+			t.Fatalf("length %d: Distance gives %d, pure Go %d and DistanceTo %d; want %d", n, got, pure, to, want)
 		}
 	}
 	stored := p.stored(encode(rows))
@@ -78,8 +78,8 @@ func checkScan(t *testing.T, query, rows []uint16, p placement) {
 	}
 }
 
-// suffixes tell a routine from its twin in a message.
-var suffixes = []string{"", "'s twin"}
+// suffixes tell a routine from its pure-Go version in a message.
+var suffixes = []string{"", " in pure Go"}
 
 type squaresRoutine func(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) uint16
 

@@ -7,8 +7,8 @@ import (
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
-// A frame is 16 axes, stored coordinate by coordinate.
-type frame [][Axes]float32
+// A basis is 16 axes, stored coordinate by coordinate.
+type basis [][Axes]float32
 
 // Fit writes to block the principal axes of a sample of the lifted vectors, found
 // by subspace iteration. Poor axes would only slow a search. There must be at
@@ -18,7 +18,7 @@ func Fit(block []byte, vectors [][]uint16) (gain float64) {
 	width := len(vectors[0])
 	random := rand.New(rand.NewPCG(1, 1))
 	sample := centredSample(vectors, random)
-	axes, next := make(frame, 2*width), make(frame, 2*width)
+	axes, next := make(basis, 2*width), make(basis, 2*width)
 	for i := range axes {
 		for axis := range Axes {
 			axes[i][axis] = random.Float32() - 0.5
@@ -27,7 +27,7 @@ func Fit(block []byte, vectors [][]uint16) (gain float64) {
 	for range rounds {
 		clear(next)
 		for _, point := range sample {
-			next.addPull(axes, point)
+			next.addCovarianceTimes(axes, point)
 		}
 		next.orthonormalize()
 		axes, next = next, axes
@@ -69,8 +69,8 @@ func centredSample(vectors [][]uint16, random *rand.Rand) [][]float32 {
 	return sample
 }
 
-// addPull adds one point's share of the covariance matrix times axes.
-func (f frame) addPull(axes frame, point []float32) {
+// addCovarianceTimes adds one point's share of the covariance matrix times axes.
+func (f basis) addCovarianceTimes(axes basis, point []float32) {
 	var along [Axes]float32
 	for i, x := range point {
 		for axis, a := range &axes[i] {
@@ -87,7 +87,7 @@ func (f frame) addPull(axes frame, point []float32) {
 
 // orthonormalize is Gram-Schmidt. An axis for which the data has no room, as
 // when all vectors are equal, becomes zero.
-func (f frame) orthonormalize() {
+func (f basis) orthonormalize() {
 	for axis := range Axes {
 		before := math.Sqrt(f.dot(axis, axis))
 		for range 2 { // a second pass removes what rounding left of the first
@@ -108,7 +108,7 @@ func (f frame) orthonormalize() {
 	}
 }
 
-func (f frame) dot(a, b int) (sum float64) {
+func (f basis) dot(a, b int) (sum float64) {
 	for i := range f {
 		sum += float64(f[i][a]) * float64(f[i][b])
 	}

@@ -59,7 +59,7 @@ func makeNewFile(path string, write func(temporary string) error) error {
 	earlier := temporariesIn(filepath.Dir(path))
 	for _, temporary := range earlier {
 		if isAbandoned(temporary) {
-			_ = os.Remove(temporary) // it is only in the way
+			_ = os.Remove(temporary) // failing leaves a stray file, and nothing worse
 		}
 	}
 	temporary := temporaryName(path, rand.Text()[:8])
@@ -78,7 +78,7 @@ func makeNewFile(path string, write func(temporary string) error) error {
 		}
 		return err
 	}
-	removeRivals(path, earlier)
+	removeTemporariesOf(path, earlier)
 	return syncFolder(filepath.Dir(path))
 }
 
@@ -108,8 +108,9 @@ func temporariesIn(folder string) (paths []string) {
 	return paths
 }
 
-// isAbandoned reports whether the maker of a temporary file is gone. It holds
-// the lock, but for a moment after its first write and its last.
+// isAbandoned reports whether the maker of a temporary file is gone. A live maker
+// holds the file's lock, except for a moment just after creating it and just after
+// its last write, so a file that is both old and unlocked has none.
 func isAbandoned(temporary string) bool {
 	info, err := os.Lstat(temporary)
 	if err != nil || !info.Mode().IsRegular() || time.Since(info.ModTime()) < 10*time.Second {
@@ -122,12 +123,12 @@ func isAbandoned(temporary string) bool {
 	return !errors.Is(err, bbolterrors.ErrTimeout) && !errors.Is(err, fs.ErrPermission)
 }
 
-// removeRivals removes the temporary files that were meant to become path, which
+// removeTemporariesOf removes the temporary files that were meant to become path, which
 // now exists. Whether or not their makers live, they cannot succeed.
-func removeRivals(path string, temporaries []string) {
+func removeTemporariesOf(path string, temporaries []string) {
 	for _, temporary := range temporaries {
 		if strings.HasPrefix(temporary, temporaryName(path, "")) && len(temporary) == len(temporaryName(path, "12345678")) {
-			_ = os.Remove(temporary) // it is only in the way
+			_ = os.Remove(temporary) // failing leaves a stray file, and nothing worse
 		}
 	}
 }

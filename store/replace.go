@@ -12,14 +12,14 @@ type workingSegment struct {
 	deadBits []byte // all its dead rows, once the write has added to them
 }
 
-// kill marks a row as dead, and reports whether it was alive. Segment is
-// working's loaded view.
-func (w *Writer) kill(working *workingSegment, segment *Segment, row int) bool {
+// markDead marks a row as dead, and reports whether it was alive. The segment
+// is a loaded view of working.
+func (w *Writer) markDead(working *workingSegment, segment *Segment, row int) bool {
 	if working.deadBits == nil {
 		if segment.IsDead(row) {
 			return false
 		}
-		working.deadBits = make([]byte, (working.rows+7)/8, (working.rows+7)/8+sealBytes)
+		working.deadBits = make([]byte, (working.rows+7)/8, (working.rows+7)/8+checksumBytes)
 		copy(working.deadBits, segment.deadBits)
 		working.recent = slices.Clone(working.recent)
 		for _, dead := range working.recent {
@@ -38,8 +38,8 @@ func (w *Writer) kill(working *workingSegment, segment *Segment, row int) bool {
 	return true
 }
 
-// saveDeaths returns a new dead part if the recent rows have become too many.
-func (s *workingSegment) saveDeaths() []part {
+// flushDeadRows returns a new dead part if the recent rows have become too many.
+func (s *workingSegment) flushDeadRows() []part {
 	if s.deadBits == nil {
 		return nil
 	}
@@ -48,25 +48,26 @@ func (s *workingSegment) saveDeaths() []part {
 		return nil
 	}
 	s.hasDeadPart, s.recent = true, nil
-	return []part{sealedPart(s.key(deadPart), s.deadBits)}
+	return []part{checksummedPart(s.key(deadPart), s.deadBits)}
 }
 
-// endSegment makes a segment of the draft, in the middle of a write.
+// endSegment makes a segment of the builder, in the middle of a write.
 func (w *Writer) endSegment() error {
-	if err := w.settleDraft(); err != nil {
+	if err := w.applyEntries(); err != nil {
 		return err
 	}
-	if err := w.buildDraft(); err != nil {
+	if err := w.buildSegment(); err != nil {
 		return err
 	}
 	defer w.trees.Free()
-	return w.stager.flush() // so that later drafts can look IDs up in it
+	return w.stager.flush() // so that later builders can look IDs up in it
 }
 
-// settleDraft kills the rows that the draft's new entries replace or delete.
-func (w *Writer) settleDraft() error {
-	d := w.draft
-	outcomes := d.outcomes(d.settled)
+// applyEntries makes rows of the builder's new entries, and marks as dead the
+// older rows that those replace or delete.
+func (w *Writer) applyEntries() error {
+	b := w.builder
+	outcomes := b.outcomes(b.applied)
 	if len(outcomes) == 0 {
 		return nil
 	}
@@ -75,10 +76,10 @@ func (w *Writer) settleDraft() error {
 		if err := w.store.loadVerified(segment, 1); err != nil {
 			return err
 		}
-		row := segment.directory.search(d.id(outcomes[0].entry))
+		row := segment.idIndex.search(b.id(outcomes[0].entry))
 		for i := 0; i < len(outcomes) && row < segment.rows; i++ {
-			id := d.id(outcomes[i].entry)
-			if row = segment.directory.searchFrom(row, id); segment.directory.holds(row, id) && w.kill(working, segment, row) {
+			id := b.id(outcomes[i].entry)
+			if row = segment.idIndex.searchFrom(row, id); segment.idIndex.holds(row, id) && w.markDead(working, segment, row) {
 				found[i] = true
 				w.countOverwrite(outcomes[i], segment.number >= w.firstNew)
 			}
@@ -94,19 +95,19 @@ func (w *Writer) settleDraft() error {
 		}
 	}
 	// An ID that was put and then deleted keeps a row, so that the rows are always
-	// the IDs of the volumes and Repair can number them again.
-	d.addRows(slices.DeleteFunc(outcomes, func(o outcome) bool { return o.puts == 0 }))
-	w.changed = w.changed || len(d.rows) > 0
+	// the IDs of the record blocks and Repair can number them again.
+	b.addRows(slices.DeleteFunc(outcomes, func(o outcome) bool { return o.puts == 0 }))
+	w.changed = w.changed || len(b.rows) > 0
 	return err
 }
 
-// knowledge is what writers have learnt of a segment, so as not to read it again.
-type knowledge struct {
+// segmentHealth is what writers have learnt of a segment, so as not to read it again.
+type segmentHealth struct {
 	intact          [3]bool // of indexParts, those that passed their checksum
 	damagedWhenLive int     // a merge found damage when it had so many records
 }
 
-var indexParts = [...]partKind{directoryPart, treePart, fieldsPart}
+var indexParts = [...]partKind{idIndexPart, treePart, metaIndexPart}
 
 // loadVerified is Load for a writer, who relies on the first few of indexParts.
 // A wrong index may mislead a search, but must not keep or delete the wrong record.
@@ -137,73 +138,73 @@ func (w *Writer) countOverwrite(o outcome, wasPutByThisWrite bool) {
 
 func (w *Writer) countRepeats(o outcome, count int) {
 	if w.summary.Repeated == 0 {
-		w.summary.RepeatedID = string(w.draft.id(o.entry))
+		w.summary.RepeatedID = string(w.builder.id(o.entry))
 	}
 	w.summary.Repeated += count
 }
 
-// addRows merges in the outcomes of the entries that were not yet settled,
-// whose IDs are all new to the draft.
-func (d *draft) addRows(more []outcome) {
-	d.settled = d.count
-	if len(d.rows) == 0 {
-		d.rows = more
+// addRows merges in the outcomes of the entries that were not yet applied,
+// whose IDs are all new to the builder.
+func (b *segmentBuilder) addRows(more []outcome) {
+	b.applied = b.count
+	if len(b.rows) == 0 {
+		b.rows = more
 		return
 	}
-	merged, old := make([]outcome, 0, len(d.rows)+len(more)), d.rows
+	merged, old := make([]outcome, 0, len(b.rows)+len(more)), b.rows
 	for len(old) > 0 && len(more) > 0 {
-		if bytes.Compare(d.id(old[0].entry), d.id(more[0].entry)) < 0 {
+		if bytes.Compare(b.id(old[0].entry), b.id(more[0].entry)) < 0 {
 			merged, old = append(merged, old[0]), old[1:]
 		} else {
 			merged, more = append(merged, more[0]), more[1:]
 		}
 	}
-	d.rows = append(append(merged, old...), more...)
+	b.rows = append(append(merged, old...), more...)
 }
 
-// buildDraft indexes the settled draft, hands its parts to the stager, and
+// buildSegment indexes the applied builder, hands its parts to the stager, and
 // starts a new one.
-func (w *Writer) buildDraft() error {
-	d, options := w.draft, &w.store.options
-	w.startDraft()
-	defer d.memory.Free()
-	if len(d.rows) == 0 {
+func (w *Writer) buildSegment() error {
+	b, options := w.builder, &w.store.options
+	w.startBuilder()
+	defer b.memory.Free()
+	if len(b.rows) == 0 {
 		return nil
 	}
-	w.stager.add(d.closeVolume()...)
-	w.stager.add(sealedPart(partKey{d.number, directoryPart, 0}, d.directory(d.rows)))
+	w.stager.add(b.closeBlock()...)
+	w.stager.add(checksummedPart(partKey{b.number, idIndexPart, 0}, b.idIndex(b.rows)))
 	if err := w.stager.startIfFull(); err != nil {
 		return err
 	}
 
-	weight := int(int64(d.weight) * int64(len(d.rows)) / int64(d.count)) // overwritten puts and deletions leave no row
-	working := &workingSegment{segmentInfo: segmentInfo{number: d.number, rows: len(d.rows), volumes: d.volumes, weight: weight}}
-	vectors, radii := make([][]uint16, len(d.rows)), make([]float64, len(d.rows))
-	for row, o := range d.rows {
-		vectors[row], radii[row] = d.vector(o.entry), d.entry(o.entry).radius
+	cost := int(int64(b.cost) * int64(len(b.rows)) / int64(b.count)) // overwritten puts and deletions leave no row
+	working := &workingSegment{segmentInfo: segmentInfo{number: b.number, rows: len(b.rows), blocks: b.blocks, cost: cost}}
+	vectors, residuals := make([][]uint16, len(b.rows)), make([]float64, len(b.rows))
+	for row, o := range b.rows {
+		vectors[row], residuals[row] = b.vector(o.entry), b.entry(o.entry).residual
 		if o.deleted {
-			w.kill(working, new(Segment), row)
+			w.markDead(working, new(Segment), row)
 		}
 	}
-	pieces, tree, err := options.buildIndex(w.ctx, d.width, vectors, radii, func(size int) []byte {
-		return w.trees.Bytes(size + sealBytes)[:size]
+	pieces, tree, err := options.buildIndex(w.ctx, b.width, vectors, residuals, func(size int) []byte {
+		return w.trees.Bytes(size + checksumBytes)[:size]
 	})
 	if err != nil {
 		return err
 	}
-	fields := d.terms.encode(len(d.rows), func(slot int) []uint32 { return d.termsOf(d.rows[tree.Row(slot)].entry) })
-	d.memory.Free()
+	metaIndex := b.terms.encode(len(b.rows), func(slot int) []uint32 { return b.termsOf(b.rows[tree.Row(slot)].entry) })
+	b.memory.Free()
 	working.pieces = len(pieces)
-	w.stager.add(sealedPart(working.key(fieldsPart), fields))
+	w.stager.add(checksummedPart(working.key(metaIndexPart), metaIndex))
 	// bbolt copies a value in one step that holds up the collector, and through it
 	// every goroutine. Pieces keep that step short, and its memory small.
 	for i, key := range working.keys(treePart) {
-		w.stager.add(sealedPart(key, pieces[i]))
+		w.stager.add(checksummedPart(key, pieces[i]))
 		if err := cmp.Or(w.store.interruption(w.ctx), w.stager.startIfFull()); err != nil {
 			return err
 		}
 	}
 	w.segments = append(w.segments, working)
-	w.store.known[d.number], w.changed = knowledge{intact: [...]bool{true, true, true}}, true
+	w.store.known[b.number], w.changed = segmentHealth{intact: [...]bool{true, true, true}}, true
 	return nil
 }

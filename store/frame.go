@@ -8,7 +8,7 @@ import (
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
-// A volume is a run of frames, one for each record:
+// A record block is a run of frames, one for each record:
 //
 //	length u32, CRC-32C u32, then that many bytes of msgpack:
 //	[ID, metadata, shift, measure]

@@ -9,7 +9,7 @@ import (
 	"sort"
 )
 
-// The fields part is a table of terms, one for each distinct key and value in a
+// The metadata index is an inverted index: a table of terms, one for each distinct key and value in a
 // segment's metadata. Its tail lists the slots that have each term, as ascending
 // u32s, and a term's number is where its list ends. A term is
 //
@@ -69,44 +69,44 @@ type Partition struct {
 
 // Partition divides the slots that have key, without reading any record.
 func (s *Segment) Partition(key string, value Value) (Partition, error) {
-	fields, err := s.fieldsTable()
+	metaIndex, err := s.loadMetaIndex()
 	if err != nil {
 		return Partition{}, err
 	}
 	var scratch [128]byte
 	cuts := [...]int{
-		fields.search(appendTermPrefix(scratch[:0], key, KindString)),
-		fields.search(appendTermPrefix(scratch[:0], key, value.Kind())),
-		fields.search(appendTerm(scratch[:0], key, value)),
-		fields.search(append(appendTerm(scratch[:0], key, value), 0)),
-		fields.search(appendTermPrefix(scratch[:0], key, value.Kind()+1)),
-		fields.search(appendTermPrefix(scratch[:0], key, KindBool+1)),
+		metaIndex.search(appendTermPrefix(scratch[:0], key, KindString)),
+		metaIndex.search(appendTermPrefix(scratch[:0], key, value.Kind())),
+		metaIndex.search(appendTerm(scratch[:0], key, value)),
+		metaIndex.search(append(appendTerm(scratch[:0], key, value), 0)),
+		metaIndex.search(appendTermPrefix(scratch[:0], key, value.Kind()+1)),
+		metaIndex.search(appendTermPrefix(scratch[:0], key, KindBool+1)),
 	}
 	var runs [len(cuts) - 1]Slots
 	for i := range runs {
 		var ok bool
-		if runs[i], ok = slotsOfTerms(fields, cuts[i], cuts[i+1]); !ok {
-			return Partition{}, s.key(fieldsPart).damage("its lists are out of order")
+		if runs[i], ok = slotsOfTerms(metaIndex, cuts[i], cuts[i+1]); !ok {
+			return Partition{}, s.key(metaIndexPart).damage("its lists are out of order")
 		}
 	}
 	return Partition{Less: runs[1], Equal: runs[2], Greater: runs[3], OtherKinds: [2]Slots{runs[0], runs[4]}}, nil
 }
 
-func slotsOfTerms(fields *table, from, to int) (Slots, bool) {
+func slotsOfTerms(metaIndex *table, from, to int) (Slots, bool) {
 	listStart := func(term int) int64 {
 		if term == 0 {
 			return 0
 		}
-		return 4 * int64(fields.number(term-1))
+		return 4 * int64(metaIndex.number(term-1))
 	}
 	start, end := listStart(from), listStart(to)
-	if start > end || end > int64(len(fields.tail)) {
+	if start > end || end > int64(len(metaIndex.tail)) {
 		return Slots{}, false
 	}
-	return Slots{fields.tail[start:end]}, true
+	return Slots{metaIndex.tail[start:end]}, true
 }
 
-// A termSet numbers the distinct terms of a draft.
+// A termSet numbers the distinct terms of a builder.
 type termSet struct {
 	numbers map[string]uint32
 	uses    []uint32
@@ -115,7 +115,7 @@ type termSet struct {
 
 // add returns the numbers of meta's terms, which are valid until the next call,
 // and the memory that they take.
-func (t *termSet) add(meta Meta) (numbers []uint32, weight int) {
+func (t *termSet) add(meta Meta) (numbers []uint32, cost int) {
 	t.uses = t.uses[:0]
 	for key, value := range meta {
 		t.scratch = appendTerm(t.scratch[:0], key, value)
@@ -126,15 +126,15 @@ func (t *termSet) add(meta Meta) (numbers []uint32, weight int) {
 			}
 			number = uint32(len(t.numbers))
 			t.numbers[string(t.scratch)] = number
-			weight += len(t.scratch) + 48
+			cost += len(t.scratch) + 48
 		}
 		t.uses = append(t.uses, number)
-		weight += 4
+		cost += 4
 	}
-	return t.uses, weight
+	return t.uses, cost
 }
 
-// encode returns the fields part, given the numbers of each slot's terms.
+// encode returns the metadata index, given the numbers of each slot's terms.
 func (t *termSet) encode(slots int, termsOf func(slot int) []uint32) []byte {
 	if len(t.numbers) == 0 {
 		slots = 0
@@ -167,13 +167,13 @@ func (t *termSet) encode(slots int, termsOf func(slot int) []uint32) []byte {
 	return data
 }
 
-// listed reports whether the fields part has slot under a term.
-func listed(fields *table, term []byte, slot int) bool {
-	at := fields.search(term)
-	if !fields.holds(at, term) {
+// listed reports whether the metadata index has slot under a term.
+func listed(metaIndex *table, term []byte, slot int) bool {
+	at := metaIndex.search(term)
+	if !metaIndex.holds(at, term) {
 		return false
 	}
-	slots, _ := slotsOfTerms(fields, at, at+1)
+	slots, _ := slotsOfTerms(metaIndex, at, at+1)
 	_, found := sort.Find(len(slots.packed)/4, func(i int) int {
 		return cmp.Compare(uint32(slot), le.Uint32(slots.packed[4*i:]))
 	})

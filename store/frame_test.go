@@ -97,7 +97,7 @@ func FuzzRecord(f *testing.F) {
 }
 
 func FuzzManifest(f *testing.F) {
-	f.Add(encodeManifest([]segmentInfo{{number: 7, rows: 900, volumes: 2, weight: 5000, dead: 200, hasDeadPart: true, recent: []uint32{1, 899}}, {number: 9, rows: 1}}))
+	f.Add(encodeManifest([]segmentInfo{{number: 7, rows: 900, blocks: 2, cost: 5000, dead: 200, hasDeadPart: true, recent: []uint32{1, 899}}, {number: 9, rows: 1}}))
 	f.Add([]byte("\xdd\x7f\xff\xff\xff"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		segments, err := decodeManifest(data)
