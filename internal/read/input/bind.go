@@ -10,7 +10,8 @@ import (
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 )
 
-// A sheet is a table being read, with what both of its forms need.
+// A sheet is a table of any format, with the flags bound to its columns. Both
+// long and wide form read their rows through one.
 type sheet struct {
 	*table.Reader
 	file    string

@@ -66,6 +66,11 @@ type column struct {
 
 func (c *column) label() string { return c.sheet.Label(c.index) }
 
+// sample returns the column's fields in the first rows.
+func (c *column) sample() [][]byte { return c.sheet.Sample(c.index) }
+
+func (c *column) kind() scalar.Kind { return c.sheet.Kind(c.index) }
+
 // absence is the reason to skip a row whose field in this column is missing.
 func (c *column) absence() string { return "with no value in column " + c.label() }
 

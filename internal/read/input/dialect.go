@@ -11,7 +11,7 @@ import (
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
-// This file reads the spellings that one cell cannot settle, but a whole header or column can.
+// This file reads the spellings that one field cannot settle, but a whole header or column can.
 
 func isCompassLike(text string) bool {
 	return text != "" && len([]rune(text)) <= 3 && strings.Trim(text, "NESWOØÖZV") == ""
@@ -137,6 +137,6 @@ func (d *dialect) describe(report *Report) {
 		report.notef("numbers such as 830 were read as clock times, 8:30")
 	}
 	if d.hasRange {
-		report.notef("each range was taken at its middle; to spread it over its width, add --bins")
+		report.notef("each range was taken at its middle; to share it over its width, add --bins")
 	}
 }

@@ -54,6 +54,7 @@ type Reader struct {
 	circle     circle
 	groups     groups
 	images     []imageFile
+	namesakes  map[string]string // for the paths that share a stem, names that differ
 
 	yield       func(record.Record, error) bool
 	interrupted func() error
@@ -122,6 +123,7 @@ func (r *Reader) Records(ctx context.Context, paths ...string) iter.Seq2[record.
 }
 
 func (r *Reader) readAll(ctx context.Context, paths []string) error {
+	r.namesakes = nameNamesakes(paths)
 	for _, path := range paths {
 		if err := r.readPath(ctx, path); err != nil {
 			return err

@@ -34,7 +34,7 @@ func (r *Reader) readJSON(src *source, lines *table.Lines) error {
 
 func (r *Reader) readRecords(src *source, records recordReader) error {
 	r.Report.mayBeEmpty = true
-	stem, before := src.stem(), r.Report.Rows
+	stem, before := r.stem(src), r.Report.Rows
 	missing := r.bareCodes()
 	return r.eachRow(src.name, func() error {
 		fields, err := records.Next()

@@ -34,7 +34,7 @@ func (r *Reader) readTable(ctx context.Context, src *source, lines *table.Lines)
 		r.Report.describe(src.name, "the columns of export, a record a row")
 		return r.readRecords(src, recordfile.NewCSVReader(rows))
 	}
-	s := &sheet{Reader: rows, file: src.name, stem: src.stem(), columns: map[int]*column{}, order: r.opts.DateOrder}
+	s := &sheet{Reader: rows, file: src.name, stem: r.stem(src), columns: map[int]*column{}, order: r.opts.DateOrder}
 	if src.canReopen {
 		s.reopen = func() (*table.Reader, func(), error) { return r.reopen(ctx, src.path, lines != nil, opts) }
 	}

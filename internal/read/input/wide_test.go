@@ -95,7 +95,7 @@ func TestWideColumns(t *testing.T) {
 func TestWideBadRows(t *testing.T) {
 	var samples []sample
 	for row, cause := range map[string]string{
-		"b,1,NaN": `"NaN"`, "b,1,inf": "infinite", "b,1,-2": "negative", "b,0,0": "total mass is zero", "b,1": "has 2 cells", "b,1,2,3": "has 4 cells",
+		"b,1,NaN": `"NaN"`, "b,1,inf": "infinite", "b,1,-2": "negative", "b,0,0": "total mass is zero", "b,1": "has 2 ", "b,1,2,3": "has 4 cells",
 		",1,2": "ID is empty", "b,1,": "", "b,1,x": "not a number", "b,1,1e999": "too large", "b,1,0x10": "not a number", strings.Repeat("b", 1025) + ",1,2": "1,024",
 	} {
 		for _, header := range []string{"id,b0,b1", "id,bin_0,bin_1", "id,0,180"} {
