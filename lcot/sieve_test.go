@@ -40,3 +40,62 @@ func TestSieveRulesOutOnlyWhatIsFartherAndMoreOfIt(t *testing.T) {
 		}
 	}
 }
+
+func sieveOf(m lcot.Measure) *lcot.Sieve {
+	var continuous lcot.Map
+	var sieve lcot.Sieve
+	plain.MapInto(&continuous, m, 0)
+	plain.SieveInto(&sieve, &continuous)
+	return &sieve
+}
+
+// A map that jumps by over half a turn has a wrapped mean in that span, which
+// lies far from the plain mean of a map that jumps by a little less.
+func TestSieveAllowsForWrappedMeans(t *testing.T) {
+	const span = 1.0 / 64
+	for i := range 400 {
+		first := 0.3 + span*float64(i)/200 // moves the jumps through their spans
+		for name, pair := range map[string][2]lcot.Measure{
+			"one measure jumps in two short steps": {
+				sure(lcot.Atoms([]lcot.Angle{0, 0.33, 0.51, 0.75}, []float64{first, span / 8, 0.3 - span/8, 0.7 - first})),
+				sure(lcot.Atoms([]lcot.Angle{0, 0.51, 0.75}, []float64{first, 0.3, 0.7 - first})),
+			},
+			"each measure has the longer jump once": {
+				sure(lcot.Atoms([]lcot.Angle{0, 0.499}, []float64{first, 1 - first})),
+				sure(lcot.Atoms([]lcot.Angle{0, 0.501}, []float64{first, 1 - first})),
+			},
+		} {
+			exact := sure(plain.Exact(pair[0], pair[1]))
+			for j, m := range pair {
+				if sieveOf(m).RulesOut(sure(plain.Embed(pair[1-j])), exact+1e-12) {
+					t.Fatalf("%s, with a first weight of %v: ruled out at its distance, %v", name, first, exact)
+				}
+			}
+		}
+	}
+}
+
+// The bound without residuals is proved only for spans where neither map is steep.
+// It must not rely on the sieve's own steep spans, nor on any two others.
+func TestSieveIgnoresEverySpanThatMayBeSteep(t *testing.T) {
+	m := atTurns(0.1, 0.55)
+	sieve, e, continuous := sieveOf(m), sure(plain.Embed(m)), slowMap(m)
+	e.Residual = lcot.Turn // disables the other bound
+	var smooth []int
+	for j := range e.Vector {
+		if continuous(float64(j+1)/64)-continuous(float64(j)/64) > 1.0/3 {
+			e.Vector[j] += 5000
+		} else {
+			smooth = append(smooth, j)
+		}
+	}
+	if len(smooth) != 62 {
+		t.Fatalf("%d spans are smooth, so the test misses its point", len(smooth))
+	}
+	for count, j := range smooth[:3] {
+		e.Vector[j] += 5000
+		if got := sieve.RulesOut(e, 0); got != (count == 2) {
+			t.Errorf("with %d smooth spans changed, RulesOut is %v", count+1, got)
+		}
+	}
+}
