@@ -24,7 +24,7 @@ import (
 
 const (
 	imageBatch   = 512         // images that wait to be decoded together
-	pixelsAtOnce = 100_000_000 // so that many cores need no more memory than the largest image
+	pixelsAtOnce = 100_000_000 // decoded at one time, so that more cores do not take more memory
 )
 
 // An imageFile waits to be decoded, and then holds the outcome.
@@ -57,7 +57,7 @@ func (r *Reader) feature() (imagehist.Feature, error) {
 
 // walkFolder visits the plain files below a folder, outside hidden folders.
 func walkFolder(folder string, visit func(path string, size int64) error) error {
-	root := folder + string(filepath.Separator) // which follows a link to a folder
+	root := folder + string(filepath.Separator) // the separator makes WalkDir follow a link to a folder
 	return filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
 		if err != nil {
 			return err
@@ -148,7 +148,7 @@ func (r *Reader) decodeImage(ctx context.Context, path string, feature imagehist
 		return lcot.Measure{}, err
 	}
 	defer pixels.Release(max(share, 0))
-	return feature.Read(&watchedReader{ctx, file, r.opts.Progress})
+	return feature.Read(&contextReader{ctx, file, r.opts.Progress})
 }
 
 // readImageStream reads an image from a pipe.

@@ -2,7 +2,6 @@ package input
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/lcotdb/lcotdb/internal/read/recordfile"
 	"github.com/lcotdb/lcotdb/internal/read/table"
@@ -48,13 +47,6 @@ func (r *Reader) readTable(ctx context.Context, src *source, lines *table.Lines)
 	return r.readWide(s)
 }
 
-func openTable(src *source, lines *table.Lines, opts table.Options) (*table.Reader, error) {
-	if lines == nil {
-		return table.OpenWorkbook(src, opts)
-	}
-	return table.NewReader(lines, opts)
-}
-
 // reopen starts a second reading of a table.
 func (r *Reader) reopen(ctx context.Context, path string, isText bool, opts table.Options) (rows *table.Reader, done func(), err error) {
 	src, err := openSource(ctx, path, nil, nil)
@@ -73,15 +65,4 @@ func (r *Reader) reopen(ctx context.Context, path string, isText bool, opts tabl
 		return nil, nil, err
 	}
 	return rows, func() { rows.Close(); src.close() }, nil
-}
-
-func (r *Reader) describeTable(file string, rows *table.Reader) {
-	header := "no header"
-	if rows.HeaderLine > 0 {
-		header = fmt.Sprintf("header on line %d", rows.HeaderLine)
-	}
-	for _, line := range rows.MoreNames {
-		r.Report.notef("%s: line %d has no values, and was taken for part of the header", file, line)
-	}
-	r.Report.describe(file, "%s; %d columns; %s; data from line %d", rows.Describe(), len(rows.Names), header, rows.FirstLine)
 }

@@ -18,7 +18,7 @@ import (
 
 const stdinPath = "-"
 
-// A source is an open file, past any gzip.
+// A source is an open file, unpacked if it is gzipped.
 type source struct {
 	io.Reader
 	path string
@@ -71,7 +71,7 @@ func openSource(ctx context.Context, path string, stdin io.Reader, progress func
 			s.size, s.canReopen = info.Size(), true
 		}
 	}
-	s.Reader = &watchedReader{ctx, s.Reader, progress}
+	s.Reader = &contextReader{ctx, s.Reader, progress}
 	err := s.peek()
 	if err == nil && bytes.HasPrefix(s.head, []byte("\x1f\x8b")) {
 		err = s.gunzip(ctx)
@@ -107,7 +107,7 @@ func (s *source) gunzip(ctx context.Context) error {
 	if err != nil {
 		return explainGzip(err)
 	}
-	s.Reader, s.size = &watchedReader{ctx: ctx, r: gzipReader{inner}}, -1
+	s.Reader, s.size = &contextReader{ctx: ctx, r: gzipReader{inner}}, -1
 	return s.peek()
 }
 
@@ -126,14 +126,14 @@ func explainGzip(err error) error {
 	return fmt.Errorf("the gzip data is cut short or damaged (%s); copy the file again", err.Error())
 }
 
-// A watchedReader ends with its context, and reports its progress.
-type watchedReader struct {
+// A contextReader ends with its context, and reports its progress.
+type contextReader struct {
 	ctx      context.Context
 	r        io.Reader
 	progress func(int64)
 }
 
-func (w *watchedReader) Read(p []byte) (int, error) {
+func (w *contextReader) Read(p []byte) (int, error) {
 	if err := w.ctx.Err(); err != nil {
 		return 0, err
 	}

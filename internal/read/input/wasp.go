@@ -19,7 +19,7 @@ import (
 //	sectors speed-factor direction-offset
 //	the percentage of each sector, the first centred on the offset
 //
-// The rows below share out each sector by speed, and so say nothing of the rose.
+// The rows below divide each sector among classes of speed, and are not needed for the rose.
 type windClimate struct {
 	place, sectors, rose []float64
 	roseLine             int

@@ -82,7 +82,7 @@ func (r *Reader) Label(column int) string {
 	return fmt.Sprintf("%.80q", r.Names[column])
 }
 
-// Sample returns a column's cells in the first rows. The bytes belong to the
+// Sample returns a column's fields in the first rows. The bytes belong to the
 // Reader, and stay valid.
 func (r *Reader) Sample(column int) [][]byte { return columnOf(r.sample, column) }
 
@@ -94,8 +94,8 @@ func (r *Reader) Kind(column int) scalar.Kind {
 	numbers := 0
 	for _, row := range r.sample {
 		kind := row.kinds[column]
-		if kind != scalar.Numeric && (scalar.IsNaN(row.cells[column]) || scalar.IsInfinite(row.cells[column])) {
-			kind = scalar.Numeric // so that the cell is refused, and not taken for a name
+		if kind != scalar.Numeric && (scalar.IsNaN(row.fields[column]) || scalar.IsInfinite(row.fields[column])) {
+			kind = scalar.Numeric // so that the field is refused, and not taken for a name
 		}
 		if kind == scalar.Numeric {
 			numbers++

@@ -10,17 +10,17 @@ import (
 
 var errEmpty = errors.New("the file is empty")
 
-// A layout is one way to read a sample.
+// A layout is one way to read a sample: a delimiter, a header and a first row of data.
 type layout struct {
 	*sample
 	header   int      // the index of the header among the rows, or -1
 	first    int      // the index of the first row of data
 	names    []string // one for each column; all empty without a header
-	rowNames bool     // the header has no cell for the first column, as R writes it
+	rowNames bool     // the header has no field for the first column, as R writes it
 	named    bool     // the header has every name that the caller asked for
 
-	doubt     string // a guess that the user should know of
-	moreNames []int  // the lines below the header that were taken for more of it
+	warning   string // a guess that the user should know of
+	moreNames []int  // lines below the header that were taken for further rows of names
 }
 
 // detect tries each delimiter on the lines ahead, and returns the best layout.
@@ -31,7 +31,7 @@ func detect(lines *Lines, opts Options) (*layout, error) {
 	for _, delimiter := range candidates(ahead.buf, opts) {
 		sample, err := takeSample(*ahead, delimiter, opts)
 		switch {
-		case errors.Is(err, errUnclosed): // perhaps only with this delimiter
+		case errors.Is(err, errUnclosed): // another delimiter may pair the quotes
 			refusal = err
 			continue
 		case err != nil:
@@ -69,7 +69,8 @@ func candidates(text []byte, opts Options) []byte {
 	})
 }
 
-// beats reports whether l reads the sample better than a likelier delimiter does.
+// beats reports whether l reads the sample better than the best layout so far,
+// whose delimiter is a more common one and so wins a tie.
 func (l *layout) beats(likelier *layout) bool {
 	switch {
 	case len(likelier.names) == 1 && likelier.delimiter != NoDelimiter:
@@ -86,7 +87,7 @@ func (l *layout) beats(likelier *layout) bool {
 	return l.score() > likelier.score()+1e-9
 }
 
-// cutsAcross reports whether splitting at spaces would break up the cells of
+// cutsAcross reports whether splitting at spaces would break up the fields of
 // a table that has a true delimiter.
 func (l *layout) cutsAcross(other *layout) bool {
 	if other.valueShare() == 0 {
@@ -101,8 +102,8 @@ func (l *layout) cutsAcross(other *layout) bool {
 			continue
 		}
 		rows++
-		for i, text := range row.cells {
-			// A cell that holds a space was in quotes, and may hold anything.
+		for i, text := range row.fields {
+			// A field that holds a space was in quotes, and may hold anything.
 			if !row.kinds[i].IsValue() && bytes.IndexByte(text, other.delimiter) >= 0 && bytes.IndexByte(text, ' ') < 0 {
 				broken++
 				break
@@ -131,7 +132,7 @@ func (l *layout) data() []sampleRow { return l.rows[l.first:] }
 func (l *layout) valueShare() float64 {
 	inValues, all := 0, 1
 	for r, row := range l.rows {
-		for i, text := range row.cells {
+		for i, text := range row.fields {
 			size := 0
 			for _, c := range text {
 				if c >= 'A' && c != '|' || c >= '0' && c <= '9' {
@@ -162,11 +163,11 @@ func (l *layout) evenness() float64 {
 
 // notation finds the decimal mark of the data.
 func (l *layout) notation() scalar.Notation {
-	var census scalar.Census
+	var detector scalar.NotationDetector
 	for column := range l.names {
 		if column >= l.width || l.kinds[column] != scalar.Temporal {
-			census.Add(columnOf(l.data(), column))
+			detector.Add(columnOf(l.data(), column))
 		}
 	}
-	return census.Notation(l.delimiter == ';')
+	return detector.Notation(l.delimiter == ';')
 }

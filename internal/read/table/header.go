@@ -8,8 +8,8 @@ import (
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
-// maxDetails is how many rows above the header may look like data.
-const maxDetails = 100
+// maxPreamble is how many rows above the header may look like data, as "Height,10" does.
+const maxPreamble = 100
 
 // newLayout finds the header of a sample, and the row where its data begins.
 func newLayout(s *sample, opts Options) *layout {
@@ -28,15 +28,15 @@ func newLayout(s *sample, opts Options) *layout {
 		l.header--
 	}
 	if l.namesRows(l.header+1) && !opts.Verbatim {
-		l.rows[l.header].cells[0] = l.rows[l.header+1].cells[0]
+		l.rows[l.header].fields[0] = l.rows[l.header+1].fields[0]
 		l.first = 1
 	}
 	l.named = len(opts.Names) > 0 && hasAll(l.rows[l.header], s.delimiter, opts.Names)
 	for l.first += l.header + 1; l.first < len(l.rows) && l.isSubheader(l.first); l.first++ {
-		if opts.Verbatim && len(l.rows[l.first].cells[0]) > 0 {
+		if opts.Verbatim && len(l.rows[l.first].fields[0]) > 0 {
 			break
 		}
-		if row := l.rows[l.first]; !row.marked && !l.isUnits(row) {
+		if row := l.rows[l.first]; !row.hasHash && !l.isUnits(row) {
 			l.moreNames = append(l.moreNames, row.line)
 		}
 	}
@@ -55,22 +55,22 @@ func (l *layout) namesRows(i int) bool {
 		return false
 	}
 	above, row := l.rows[i-1], l.rows[i]
-	return filled(above.cells) == l.width && !IsIDName(string(above.cells[0])) &&
-		len(row.cells) == l.width && filled(row.cells) == 1 && row.kinds[0] == scalar.Text && !row.marked &&
-		(IsIDName(string(row.cells[0])) || l.kinds[0].IsValue() && above.values >= l.width-2)
+	return filled(above.fields) == l.width && !IsIDName(string(above.fields[0])) &&
+		len(row.fields) == l.width && filled(row.fields) == 1 && row.kinds[0] == scalar.Text && !row.hasHash &&
+		(IsIDName(string(row.fields[0])) || l.kinds[0].IsValue() && above.values >= l.width-2)
 }
 
 func (l *layout) readWithoutHeader() {
 	isTitle := func(row sampleRow) bool {
 		alike, _ := l.compare(row)
-		return l.isComment(row) || alike == 0 && slices.Contains(row.kinds, scalar.Text) && (!row.fits(l.width) || filled(row.cells) == 1 && l.width > 1)
+		return l.isComment(row) || alike == 0 && slices.Contains(row.kinds, scalar.Text) && (!row.fits(l.width) || filled(row.fields) == 1 && l.width > 1)
 	}
 	for l.first < len(l.rows) && isTitle(l.rows[l.first]) {
 		l.first++
 	}
 	width := l.width
 	if l.first < len(l.rows) {
-		width = len(l.rows[l.first].cells)
+		width = len(l.rows[l.first].fields)
 	}
 	l.names = make([]string, width)
 	l.dropEmptyEnd()
@@ -85,30 +85,30 @@ func (l *layout) readNames() {
 }
 
 func verbatimNames(header sampleRow) (names []string) {
-	for _, text := range header.cells[:filled(header.cells)] {
+	for _, text := range header.fields[:filled(header.fields)] {
 		names = append(names, string(text))
 	}
 	return names
 }
 
-// dropEmptyEnd forgets the columns that a delimiter at the end of each row makes.
+// dropEmptyEnd drops the empty last columns that come of ending each row with a delimiter.
 func (l *layout) dropEmptyEnd() {
 	used := 1
 	for _, row := range l.data() {
-		used = max(used, filled(row.cells))
+		used = max(used, filled(row.fields))
 	}
 	for len(l.names) > used && l.names[len(l.names)-1] == "" {
 		l.names = l.names[:len(l.names)-1]
 	}
 }
 
-// namesOf returns a header's cells without the # that may start it.
+// namesOf returns a header's fields without the # that may start it.
 func namesOf(row sampleRow, delimiter byte) []string {
-	names := make([]string, len(row.cells))
-	for i, text := range row.cells {
+	names := make([]string, len(row.fields))
+	for i, text := range row.fields {
 		names[i] = scalar.String(text)
 	}
-	if row.marked && !row.quoted {
+	if row.hasHash && !row.quoted {
 		if names[0] = strings.TrimLeft(names[0], "# "); names[0] == "" && delimiter == Spaces && len(names) > 1 {
 			return names[1:]
 		}
@@ -141,20 +141,21 @@ func (l *layout) findHeader(wanted []string) int {
 	return header
 }
 
-// findAmongData finds a header that is made of numbers, or that lies below
-// details such as "Height,10", which look like data.
+// findAmongData looks for the header from the first row that looks like data
+// onward. It may be made of numbers, or lie below a preamble that holds some.
 func (l *layout) findAmongData(start int) int {
-	for i := start; i < min(len(l.rows)-1, start+maxDetails); i++ {
+	for i := start; i < min(len(l.rows)-1, start+maxPreamble); i++ {
 		row := l.rows[i]
 		if l.labelsBins(i, i == start) {
 			return i
 		}
-		// In two columns, only a gap tells a header from a row with a bad value.
+		// With two columns, a header looks like a row with a bad value, so an empty
+		// line must come before it.
 		alike, unlike := l.compare(row)
 		if alike == 0 && unlike > 0 && l.headerRank(row) >= l.width && (row.afterGap || l.width > 2) {
 			return i
 		}
-		if isDetail := 2*filled(row.cells) <= l.width+1 || l.width <= 2 || !row.fits(l.width); !isDetail {
+		if isPreamble := 2*filled(row.fields) <= l.width+1 || l.width <= 2 || !row.fits(l.width); !isPreamble {
 			break
 		}
 	}
@@ -166,7 +167,7 @@ func (l *layout) findAmongData(start int) int {
 func (l *layout) findNamed(wanted []string, start int) int {
 	found := -1
 	for i, row := range l.rows {
-		if len(wanted) == 0 || i > start && (found >= 0 || i > start+maxDetails) {
+		if len(wanted) == 0 || i > start && (found >= 0 || i > start+maxPreamble) {
 			break
 		}
 		if hasAll(row, l.delimiter, wanted) && (found < 0 || l.headerRank(row) >= l.headerRank(l.rows[found])) {
@@ -202,11 +203,11 @@ func (l *layout) headerRank(row sampleRow) int {
 		}
 	}
 	alike, unlike := l.compare(row)
-	spans := len(names) == l.width || len(names) == l.width-1 && len(names) > 0 || row.fits(l.width) && !row.marked
+	spans := len(names) == l.width || len(names) == l.width-1 && len(names) > 0 || row.fits(l.width) && !row.hasHash
 	switch {
-	case !spans && (row.marked || l.delimiter == Spaces || len(distinct) < 2):
+	case !spans && (row.hasHash || l.delimiter == Spaces || len(distinct) < 2):
 		return 0
-	case alike > unlike && !row.marked, 2*len(distinct) < min(l.width, l.usedColumns()):
+	case alike > unlike && !row.hasHash, 2*len(distinct) < min(l.width, l.usedColumns()):
 		return 0
 	case len(distinct) == 1 && l.usedColumns() > 1 && unlike == 0 && !row.quoted && names[0] != "":
 		return 0 // a title
@@ -226,17 +227,17 @@ func (l *layout) usedColumns() int {
 	return used
 }
 
-// hasRowNames reports whether every row has one cell more than the header
+// hasRowNames reports whether every row has one field more than the header
 // because R put its name first, and not because the table is ragged.
 func (l *layout) hasRowNames() bool {
 	data := l.data()
-	if len(l.names) != l.width-1 || len(data) == 0 || filled(data[0].cells) < l.width && !data[0].quoted {
+	if len(l.names) != l.width-1 || len(data) == 0 || filled(data[0].fields) < l.width && !data[0].quoted {
 		return false
 	}
 	seen := map[string]bool{}
 	counts, quoted := true, true
 	for i, row := range data {
-		name := string(row.cells[0])
+		name := string(row.fields[0])
 		if seen[name] || name == "" {
 			return false
 		}
@@ -248,7 +249,7 @@ func (l *layout) hasRowNames() bool {
 	case IsIDName(firstName) && l.kinds[1] != scalar.Text:
 		return counts && quoted
 	case quoted:
-		return counts || l.kinds[1] != scalar.Blank && filled(data[0].cells) == l.width
+		return counts || l.kinds[1] != scalar.Blank && filled(data[0].fields) == l.width
 	case counts:
 		return l.delimiter != ',' || len(data) >= 3 && l.width > 2
 	}

@@ -8,7 +8,7 @@ import (
 	"unicode/utf8"
 )
 
-// MaxLineBytes is the longest line, or quoted cell, that is read.
+// MaxLineBytes is the longest line, or quoted field, that is read.
 const MaxLineBytes = 64 << 20
 
 const readSize = 256 << 10
@@ -17,10 +17,10 @@ const readSize = 256 << 10
 // each line. It is not safe for concurrent use.
 type Lines struct {
 	source   io.Reader
-	err      error // from source, due once buf is used up
+	err      error // from source; returned once buf is used up
 	buf      []byte
 	start    int // buf[start:] is unread
-	lf, cr   int // no LF, or no CR, lies in buf[start:] before these
+	lf, cr   int // where the searches for the next LF and the next CR have got to
 	number   int
 	ending   string
 	encoding string

@@ -23,18 +23,19 @@ var badNumber = scalar.Pattern(`\d|^#.*[!?]$`)
 
 // labelsBins reports whether row i, which looks like data, is a header whose
 // numbers are angles or the bins' positions. With mayWarn, a row that could be
-// either is left as data, and the doubt is noted.
+// either is left as data, and a warning is kept.
 func (l *layout) labelsBins(i int, mayWarn bool) bool {
 	row := l.rows[i]
 	var numbers []float64
 	hasText, hasName, hasWord := false, false, false
-	for column, text := range row.cells[:min(len(row.cells), l.width)] {
+	for column, text := range row.fields[:min(len(row.fields), l.width)] {
 		switch row.kinds[column] {
 		case scalar.Numeric:
 			angle, _ := scalar.PointLikely.Angle(text)
 			numbers = append(numbers, angle.Value)
 		case scalar.Text:
-			// A word over numbers is a name, unless it is a number gone wrong.
+			// A word above a column of numbers is that column's name, unless it looks
+			// like a mistyped number or a spreadsheet's error.
 			hasText, hasWord = true, hasWord || l.kinds[column].IsValue() && !badNumber().Match(text) && !scalar.IsInfinite(text)
 			hasName = hasName || IsIDName(strings.TrimLeft(string(text), "# ")) && !l.repeatsBelow(i, column)
 		}
@@ -42,7 +43,7 @@ func (l *layout) labelsBins(i int, mayWarn bool) bool {
 	if len(numbers) < 2 || !row.fits(l.width) {
 		return false
 	}
-	blankCorner := len(row.cells[0]) == 0 && l.kinds[0] != scalar.Blank
+	blankCorner := len(row.fields[0]) == 0 && l.kinds[0] != scalar.Blank
 	step, even := evenStep(numbers)
 	counts := even && step == 1 && (numbers[0] == 0 || numbers[0] == 1)
 	switch {
@@ -51,7 +52,7 @@ func (l *layout) labelsBins(i int, mayWarn bool) bool {
 	case counts && (len(numbers) >= 12 && numbers[0] == 0 || len(numbers) >= 8 && hasText):
 		return true
 	case counts && mayWarn && len(numbers) >= 3 && (numbers[0] == 0 || len(numbers) >= 8):
-		l.doubt = fmt.Sprintf("line %d was read as data, but may be a header that numbers the bins; say which with --header %d or --header none", row.line, row.line)
+		l.warning = fmt.Sprintf("line %d was read as data, but may be a header that numbers the bins; say which with --header %d or --header none", row.line, row.line)
 	}
 	return false
 }

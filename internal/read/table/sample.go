@@ -19,11 +19,11 @@ const (
 type sampleRow struct {
 	line     int
 	lastLine int
-	cells    [][]byte
+	fields   [][]byte
 	kinds    []scalar.Kind
-	values   int    // how many of the cells are values
-	marked   bool   // it starts with #
-	quoted   bool   // its first cell is in quotes
+	values   int    // how many of the fields are values
+	hasHash  bool   // it starts with #
+	quoted   bool   // its first field is in quotes
 	afterGap bool   // an empty row lies above it
 	prose    string // the whole line, if it was cut at spaces and has no values
 }
@@ -32,8 +32,8 @@ type sampleRow struct {
 type sample struct {
 	delimiter byte
 	rows      []sampleRow
-	width     int           // of most rows that hold values
-	kinds     []scalar.Kind // of most cells in each column of those rows
+	width     int           // the number of fields in most rows that hold values
+	kinds     []scalar.Kind // the commonest kind in each column of those rows
 }
 
 // takeSample reads from a copy of ahead.
@@ -41,17 +41,17 @@ func takeSample(ahead Lines, delimiter byte, opts Options) (*sample, error) {
 	s := &sample{delimiter: delimiter}
 	split := splitter{lines: &ahead, delimiter: delimiter, verbatim: opts.Verbatim}
 	for gap := false; len(s.rows) < sampleRows; {
-		cells, err := split.next()
+		fields, err := split.next()
 		if errors.Is(err, io.EOF) || errors.Is(err, errUnclosed) && len(s.rows) > 0 {
 			break // the sample may end inside a quote; a true fault shows when the row is read
 		} else if err != nil {
 			return nil, err
 		}
-		if filled(cells) == 0 || isFence(cells) {
+		if filled(fields) == 0 || isFence(fields) {
 			gap = true
 			continue
 		}
-		row := newSampleRow(cells)
+		row := newSampleRow(fields)
 		row.line, row.lastLine, row.quoted, row.afterGap = split.line, ahead.number, split.quoted, gap
 		if delimiter == Spaces && row.values == 0 && row.line == row.lastLine && len(split.raw) < sampleBytes {
 			row.prose = string(scalar.Trim(split.raw))
@@ -68,27 +68,27 @@ func takeSample(ahead Lines, delimiter byte, opts Options) (*sample, error) {
 
 var wideGap = scalar.Pattern(`\s{2,}|\t`)
 
-// joinSpacedNames mends a header such as "Wind Dir  Air Temp" over aligned columns.
+// joinSpacedNames splits again, at the wide gaps only, a header such as "Wind Dir  Air Temp" over aligned columns.
 func (s *sample) joinSpacedNames() {
 	for i, row := range s.rows {
-		if len(row.cells) <= s.width || row.marked || s.width < 2 {
+		if len(row.fields) <= s.width || row.hasHash || s.width < 2 {
 			continue
 		}
 		if names := wideGap().Split(row.prose, -1); len(names) == s.width {
-			s.rows[i].cells, s.rows[i].kinds = nil, slices.Repeat([]scalar.Kind{scalar.Text}, s.width)
+			s.rows[i].fields, s.rows[i].kinds = nil, slices.Repeat([]scalar.Kind{scalar.Text}, s.width)
 			for _, name := range names {
-				s.rows[i].cells = append(s.rows[i].cells, []byte(name))
+				s.rows[i].fields = append(s.rows[i].fields, []byte(name))
 			}
 		}
 	}
 }
 
-func newSampleRow(cells [][]byte) sampleRow {
-	for i, text := range cells {
-		cells[i] = text[:min(len(text), sampleBytes)] // which is past any name's limit
+func newSampleRow(fields [][]byte) sampleRow {
+	for i, text := range fields {
+		fields[i] = text[:min(len(text), sampleBytes)] // no name or value is this long
 	}
-	row := sampleRow{cells: cloneCells(cells), kinds: make([]scalar.Kind, len(cells)), marked: bytes.HasPrefix(cells[0], []byte("#"))}
-	for i, text := range cells {
+	row := sampleRow{fields: cloneFields(fields), kinds: make([]scalar.Kind, len(fields)), hasHash: bytes.HasPrefix(fields[0], []byte("#"))}
+	for i, text := range fields {
 		if row.kinds[i] = scalar.KindOf(text); row.kinds[i].IsValue() {
 			row.values++
 		}
@@ -96,38 +96,38 @@ func newSampleRow(cells [][]byte) sampleRow {
 	return row
 }
 
-func cloneCells(cells [][]byte) [][]byte {
-	text := bytes.Join(cells, nil)
-	clones := make([][]byte, len(cells))
-	for i, original := range cells {
+func cloneFields(fields [][]byte) [][]byte {
+	text := bytes.Join(fields, nil)
+	clones := make([][]byte, len(fields))
+	for i, original := range fields {
 		clones[i], text = text[:len(original):len(original)], text[len(original):]
 	}
 	return clones
 }
 
-// filled returns the number of cells up to the last that is not empty.
-func filled(cells [][]byte) int {
-	n := len(cells)
-	for n > 0 && len(cells[n-1]) == 0 {
+// filled returns the number of fields up to the last that is not empty.
+func filled(fields [][]byte) int {
+	n := len(fields)
+	for n > 0 && len(fields[n-1]) == 0 {
 		n--
 	}
 	return n
 }
 
 // isFence reports whether a row opens or closes a Markdown code block.
-func isFence(cells [][]byte) bool {
-	return filled(cells) == 1 && bytes.HasPrefix(cells[0], []byte("```"))
+func isFence(fields [][]byte) bool {
+	return filled(fields) == 1 && bytes.HasPrefix(fields[0], []byte("```"))
 }
 
 func (s *sample) pad() {
 	width := 0
 	for _, row := range s.rows {
-		width = max(width, len(row.cells))
+		width = max(width, len(row.fields))
 	}
 	s.rows = s.rows[:min(len(s.rows), max(4, sampleBytes*4/max(width, 1)))]
 	for i := range s.rows {
 		row := &s.rows[i]
-		row.cells = append(row.cells, make([][]byte, width-len(row.cells))...)
+		row.fields = append(row.fields, make([][]byte, width-len(row.fields))...)
 		row.kinds = append(row.kinds, make([]scalar.Kind, width-len(row.kinds))...)
 	}
 }
@@ -137,8 +137,8 @@ func (s *sample) pad() {
 func (s *sample) profile() {
 	votes := map[int]float64{}
 	for i, row := range s.rows {
-		width := len(row.cells)
-		if votes[width]++; !row.marked {
+		width := len(row.fields)
+		if votes[width]++; !row.hasHash {
 			share := float64(row.values) / float64(width)
 			if i == 0 {
 				share /= 2 // it may be a header of angles or compass points
@@ -150,10 +150,10 @@ func (s *sample) profile() {
 		}
 	}
 	data := slices.DeleteFunc(slices.Clone(s.rows), func(row sampleRow) bool {
-		return len(row.cells) != s.width || row.values == 0 || s.isComment(row)
+		return len(row.fields) != s.width || row.values == 0 || s.isComment(row)
 	})
 	if len(data) > 1 {
-		data = data[1:] // for the same reason
+		data = data[1:] // the first of these may be such a header too
 	}
 	s.kinds = make([]scalar.Kind, s.width)
 	for column := range s.kinds {
@@ -173,16 +173,16 @@ func (s *sample) profile() {
 }
 
 func (s *sample) isComment(row sampleRow) bool {
-	return row.marked && (row.values == 0 || len(row.cells) != s.width || isRemark(row.cells[0]))
+	return row.hasHash && (row.values == 0 || len(row.fields) != s.width || startsComment(row.fields[0]))
 }
 
-// isRemark reports whether a row's first cell starts a comment, unlike "#12".
-func isRemark(first []byte) bool {
+// startsComment reports whether a row's first field starts a comment, unlike "#12".
+func startsComment(first []byte) bool {
 	return len(first) > 0 && first[0] == '#' && (len(first) == 1 || first[1] == ' ' || first[1] == '#')
 }
 
-// compare counts a row's cells that are the value their column holds, and those
-// that are something else in a column of values.
+// compare looks at a row's fields in the columns of values. It counts those of
+// their column's kind, and those of another kind. Blank fields count as neither.
 func (s *sample) compare(row sampleRow) (alike, unlike int) {
 	for column, kind := range row.kinds[:min(len(row.kinds), s.width)] {
 		switch expected := s.kinds[column]; {
@@ -196,9 +196,9 @@ func (s *sample) compare(row sampleRow) (alike, unlike int) {
 	return alike, unlike
 }
 
-// fits reports whether a row has the given width, but for empty cells past it.
+// fits reports whether a row has the given width, but for empty fields past it.
 func (row sampleRow) fits(width int) bool {
-	return len(row.cells) >= width && filled(row.cells) <= width
+	return len(row.fields) >= width && filled(row.fields) <= width
 }
 
 func (s *sample) looksLikeData(row sampleRow) bool {
@@ -206,13 +206,13 @@ func (s *sample) looksLikeData(row sampleRow) bool {
 	return alike > 0 && alike >= unlike && row.fits(s.width) && !s.isComment(row)
 }
 
-// columnOf returns one column's cells in the rows that have it.
+// columnOf returns one column's fields in the rows that have it.
 func columnOf(rows []sampleRow, column int) [][]byte {
-	var cells [][]byte
+	var fields [][]byte
 	for _, row := range rows {
-		if column < len(row.cells) {
-			cells = append(cells, row.cells[column])
+		if column < len(row.fields) {
+			fields = append(fields, row.fields[column])
 		}
 	}
-	return cells
+	return fields
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
-// Delimiters beside the plain characters.
+// Delimiters with a special meaning.
 const (
 	Spaces      = ' '  // a run of spaces and tabs
 	NoDelimiter = '\n' // a table of one column
@@ -18,7 +18,7 @@ const (
 // maxColumns leaves room for other columns beside the most bins of a measure.
 const maxColumns = 1<<20 + 1<<10
 
-var errTooWide = errors.New("the row has more cells than the limit of 1,048,576 (2^20) bins")
+var errTooWide = errors.New("the row has more fields than the limit of 1,048,576 (2^20) bins")
 
 // A RowError is a fault in one row. Reading can go on after it.
 type RowError struct {
@@ -30,18 +30,18 @@ func (e *RowError) Error() string { return fmt.Sprintf("line %d: %v", e.Line, e.
 
 func (e *RowError) Unwrap() error { return e.Err }
 
-// A splitter cuts lines into trimmed cells. Quotes are as in RFC 4180, except
-// that they may have padding around them and are plain text inside a cell.
+// A splitter cuts lines into trimmed fields. Quotes are as in RFC 4180, except
+// that they may have padding around them and are plain text inside a field.
 type splitter struct {
 	lines     *Lines
 	delimiter byte
 	verbatim  bool // do not trim inside quotes
 
 	line   int    // where the last row began
-	quoted bool   // its first cell was in quotes
+	quoted bool   // its first field was in quotes
 	raw    []byte // its first line
-	cells  [][]byte
-	text   []byte // the cells of a row with quotes, end to end
+	fields [][]byte
+	text   []byte // the fields of a row with quotes, end to end
 	spans  []span
 }
 
@@ -50,13 +50,13 @@ type span struct {
 	quoted bool
 }
 
-// next returns the cells of the next row, which are valid until the next call.
+// next returns the fields of the next row, which are valid until the next call.
 func (s *splitter) next() ([][]byte, error) {
 	line, err := s.lines.Next()
 	if err != nil {
 		return nil, err
 	}
-	s.line, s.quoted, s.raw, s.cells = s.lines.number, false, line, s.cells[:0]
+	s.line, s.quoted, s.raw, s.fields = s.lines.number, false, line, s.fields[:0]
 	switch {
 	case bytes.IndexByte(line, '"') >= 0:
 		err = s.splitQuoted(line)
@@ -65,34 +65,34 @@ func (s *splitter) next() ([][]byte, error) {
 	default:
 		s.splitPlain(line)
 	}
-	if len(s.cells) > maxColumns {
+	if len(s.fields) > maxColumns {
 		return nil, fmt.Errorf("line %d: %w", s.line, errTooWide)
 	}
-	return s.cells, err
+	return s.fields, err
 }
 
 func (s *splitter) splitPlain(line []byte) {
-	cells, delimiter, start := s.cells, s.delimiter, 0
+	fields, delimiter, start := s.fields, s.delimiter, 0
 	for i, c := range line {
 		if c == delimiter {
-			if cells, start = append(cells, scalar.Trim(line[start:i])), i+1; len(cells) > maxColumns {
+			if fields, start = append(fields, scalar.Trim(line[start:i])), i+1; len(fields) > maxColumns {
 				break
 			}
 		}
 	}
-	cells = append(cells, scalar.Trim(line[start:]))
-	s.cells = cells
+	fields = append(fields, scalar.Trim(line[start:]))
+	s.fields = fields
 }
 
 func (s *splitter) splitAtSpaces(line []byte) {
 	line = scalar.Trim(line)
-	for i := 0; i < len(line) && len(s.cells) <= maxColumns; i++ {
+	for i := 0; i < len(line) && len(s.fields) <= maxColumns; i++ {
 		start := i
 		for i < len(line) && line[i] != ' ' && line[i] != '\t' {
 			i++
 		}
 		if i > start {
-			s.cells = append(s.cells, line[start:i])
+			s.fields = append(s.fields, line[start:i])
 		}
 	}
 }
@@ -127,7 +127,7 @@ func (s *splitter) splitQuoted(line []byte) (err error) {
 		if !s.verbatim || !span.quoted {
 			text = scalar.Trim(text)
 		}
-		s.cells, start = append(s.cells, text), span.end
+		s.fields, start = append(s.fields, text), span.end
 	}
 	s.quoted = s.spans[0].quoted
 	return nil
@@ -155,7 +155,7 @@ func (s *splitter) readQuoted(line []byte) (rest []byte, err error) {
 	for {
 		inside, after, closed := bytes.Cut(line, []byte{'"'})
 		if len(s.text)+len(inside) > MaxLineBytes {
-			return nil, fmt.Errorf("line %d: a quoted cell is longer than the limit of 64 MiB; look for a quote that is never closed", s.line)
+			return nil, fmt.Errorf("line %d: a quoted field is longer than the limit of 64 MiB; look for a quote that is never closed", s.line)
 		}
 		s.text = append(s.text, inside...)
 		switch {
@@ -174,7 +174,8 @@ func (s *splitter) readQuoted(line []byte) (rest []byte, err error) {
 	}
 }
 
-var errUnclosed = errors.New(`a quote opens a cell and is never closed; close it, or remove it`)
+var errUnclosed = errors.New(`a quote opens a field and is never closed; close it, or remove it`)
 
-// unclosed is no RowError: the quote has swallowed rows that cannot be counted.
+// unclosed does not return a RowError, since the open quote has swallowed an
+// unknown number of rows, and reading cannot go on.
 func (s *splitter) unclosed() error { return fmt.Errorf("line %d: %w", s.line, errUnclosed) }

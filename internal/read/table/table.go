@@ -32,7 +32,7 @@ type Options struct {
 	// header is data, but for a total at the end, and text in quotes keeps its padding.
 	Verbatim bool
 
-	padded bool // rows may leave out empty cells at their end
+	padded bool // rows may leave out empty fields at their end
 }
 
 // A Reader streams the rows of a table. It is not safe for concurrent use.
@@ -75,15 +75,15 @@ func NewReader(lines *Lines, opts Options) (*Reader, error) {
 	r := &Reader{Names: l.names, MoreNames: l.moreNames, Notation: opts.Notation, opts: opts, firstKind: l.kinds[0], named: l.named}
 	r.split = splitter{lines: lines, delimiter: l.delimiter, verbatim: opts.Verbatim}
 	r.sample = slices.DeleteFunc(slices.Clone(l.data()), func(row sampleRow) bool {
-		return !row.fits(len(l.names)) || l.isComment(row) || totalWord(row.cells) != ""
+		return !row.fits(len(l.names)) || l.isComment(row) || totalWord(row.fields) != ""
 	})
 	if opts.Notation == scalar.Undecided {
 		r.Notation = l.notation()
 	}
 	if l.header >= 0 {
-		r.HeaderLine, r.header = l.rows[l.header].line, l.rows[l.header].cells
-	} else if l.doubt != "" {
-		r.Warnings = append(r.Warnings, l.doubt)
+		r.HeaderLine, r.header = l.rows[l.header].line, l.rows[l.header].fields
+	} else if l.warning != "" {
+		r.Warnings = append(r.Warnings, l.warning)
 	}
 	if l.first < len(l.rows) {
 		r.FirstLine = l.rows[l.first].line
@@ -118,52 +118,52 @@ func skipOpening(lines *Lines, opts *Options) error {
 	}
 }
 
-// Next returns the next row's cells, one for each column, or io.EOF. They are
+// Next returns the next row's fields, one for each column, or io.EOF. They are
 // valid until the next call. After a *RowError, reading can go on.
 func (r *Reader) Next() ([][]byte, error) {
 	for {
-		cells, err := r.split.next()
+		fields, err := r.split.next()
 		if err != nil {
 			return nil, err
 		}
-		used, width := filled(cells), len(r.Names)
+		used, width := filled(fields), len(r.Names)
 		if used == 0 {
 			continue
 		}
-		if (!r.opts.Verbatim || len(cells) != width) && r.isAside(cells, used) {
+		if (!r.opts.Verbatim || len(fields) != width) && r.isNonData(fields, used) {
 			continue
 		}
-		if cells = r.unlessTotal(cells); cells == nil {
+		if fields = r.unlessTotal(fields); fields == nil {
 			continue
 		}
-		for r.opts.padded && len(cells) < width {
-			cells = append(cells, nil)
+		for r.opts.padded && len(fields) < width {
+			fields = append(fields, nil)
 		}
-		if len(cells) < width || used > width {
-			return nil, r.ragged(len(cells))
+		if len(fields) < width || used > width {
+			return nil, r.ragged(len(fields))
 		}
-		return cells[:width], nil
+		return fields[:width], nil
 	}
 }
 
-func (r *Reader) ragged(cells int) error {
+func (r *Reader) ragged(fields int) error {
 	model, cure := "the first row", "fix the row"
 	if r.HeaderLine > 0 {
 		model = fmt.Sprintf("the header on line %d", r.HeaderLine)
 	}
 	switch {
 	case r.split.delimiter == Spaces:
-		cure = "between spaces, a cell cannot be empty, or hold a space without quotes"
-	case r.split.delimiter == ',' && cells > len(r.Names):
-		cure = "put quotes around a cell that holds a comma"
+		cure = "between spaces, a field cannot be empty, or hold a space without quotes"
+	case r.split.delimiter == ',' && fields > len(r.Names):
+		cure = "put quotes around a field that holds a comma"
 	}
-	return &RowError{r.Line(), fmt.Errorf("the row has %d cells, but %s has %d; %s, or correct the layout with --delimiter, --header or --skip", cells, model, len(r.Names), cure)}
+	return &RowError{r.Line(), fmt.Errorf("the row has %d cells, but %s has %d; %s, or correct the layout with --delimiter, --header or --skip", fields, model, len(r.Names), cure)}
 }
 
 // Line returns the line on which the last row began; in a workbook, its row number.
 func (r *Reader) Line() int { return r.split.line }
 
-// Describe says how the text is cut into cells.
+// Describe says how the text is cut into fields.
 func (r *Reader) Describe() string {
 	if r.sheet != "" {
 		return fmt.Sprintf("xlsx, sheet %q", r.sheet)

@@ -36,14 +36,14 @@ func readRows(r *Reader, err error) ([][]string, error) {
 	defer r.Close()
 	rows := [][]string{r.Names}
 	for {
-		cells, err := r.Next()
+		fields, err := r.Next()
 		if errors.Is(err, io.EOF) {
 			return rows, nil
 		} else if err != nil {
 			return rows, err
 		}
-		row := make([]string, len(cells))
-		for i, text := range cells {
+		row := make([]string, len(fields))
+		for i, text := range fields {
 			row[i] = string(text)
 		}
 		rows = append(rows, row)
@@ -111,7 +111,7 @@ func TestAReadErrorIsNotAnEnd(t *testing.T) {
 
 func TestAnOpenQuoteIsBounded(t *testing.T) {
 	endless := io.MultiReader(strings.NewReader("a,b\n1,\"2\n"), strings.NewReader(strings.Repeat(strings.Repeat("x", 1<<16)+"\n", 1<<10+1)))
-	if _, err := readText(endless, "", Options{}); err == nil || !strings.Contains(err.Error(), "line 2: a quoted cell is longer than the limit") {
+	if _, err := readText(endless, "", Options{}); err == nil || !strings.Contains(err.Error(), "line 2: a quoted field is longer than the limit") {
 		t.Errorf("got %v", err)
 	}
 }

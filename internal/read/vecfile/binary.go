@@ -62,7 +62,7 @@ func (r *Reader) readValues(e element) error {
 	if err != nil {
 		return r.cutShort(err)
 	}
-	if r.row == nil { // Only now is the width known to be honest.
+	if r.row == nil { // Allocate only once a whole row has shown the width to be true.
 		r.row = make([]float64, r.width)
 	}
 	e.decode(r.row, data)

@@ -50,7 +50,7 @@ var elements = map[string]element{
 }
 
 // elementOf makes a type from its decoder for one value. The common types
-// spell the loop out instead, to save a call for each value.
+// have their own loops instead, to save a call for each value.
 func elementOf(size int, value func([]byte) float64) element {
 	return element{size, func(dst []float64, src []byte) {
 		for i := range dst {

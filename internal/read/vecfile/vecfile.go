@@ -118,7 +118,7 @@ func NewReader(r io.Reader, format Format, size int64) (*Reader, error) {
 
 // Next returns the next row, which the caller may change and the following
 // call overwrites. After the last row it returns io.EOF. Any other error is an
-// [*Error], and ends the reading. Values are passed on unjudged, NaN included.
+// [*Error], and ends the reading. Values are not checked, and may be NaN.
 func (r *Reader) Next() ([]float64, error) {
 	if r.err != nil {
 		return nil, r.err
@@ -187,7 +187,7 @@ func (r *Reader) cutShort(err error) error {
 		"after %d of them; copy it again", r.rows, r.in.end(), r.done)
 }
 
-// ReverseBins makes each cell of a row turn the other way, in place: bin k
+// ReverseBins reverses the direction of each cell of a row, in place: bin k
 // becomes bin -k, modulo the number of bins in a cell. With 8 bins it converts
 // between Lowe's SIFT descriptors and VLFeat's.
 func ReverseBins(row []float64, bins int) {

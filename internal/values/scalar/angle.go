@@ -10,10 +10,10 @@ import (
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 )
 
-// An Angle is a place on the circle as a cell gave it.
+// An Angle is a place on the circle as a field gave it.
 type Angle struct {
 	Value  float64
-	Circle float64 // Value's full circle: 360, 24, or 0 for a bare number
+	Circle float64 // one turn in Value's unit: 360, 24, or 0 for a bare number
 	Zone   int     // a timestamp's offset from UTC in minutes, not applied
 }
 
@@ -34,16 +34,16 @@ func (n Notation) Angle(text []byte) (Angle, error) {
 	if degrees, ok := compassPoints[string(text)]; ok {
 		return Angle{Value: degrees, Circle: 360}, nil
 	}
-	moment, isMoment := timestamp.Parse(text)
-	if isMoment && moment.HasTime {
-		return Angle{Value: moment.Seconds / 3600, Circle: 24, Zone: moment.Zone}, nil
+	stamp, isStamp := timestamp.Parse(text)
+	if isStamp && stamp.HasTime {
+		return Angle{Value: stamp.Seconds / 3600, Circle: 24, Zone: stamp.Zone}, nil
 	}
-	x, err := n.spelledNumber(text)
+	x, err := n.formattedNumber(text)
 	switch {
 	case len(text) > 0 && text[len(text)-1] == '%' || len(text) > longestValue:
 	case err == nil || errors.Is(err, ErrAmbiguous):
 		return Angle{Value: x}, err
-	case isMoment:
+	case isStamp:
 		return Angle{}, fmt.Errorf("%q is a date without a time of day", text)
 	default:
 		if degrees, ok := bearing(string(text)); ok {

@@ -33,7 +33,7 @@ func (n Notation) Number(text []byte) (float64, error) {
 	if x, ok := plainDecimal(text, n.readsPoint()); ok {
 		return x, nil
 	}
-	return n.spelledNumber(text)
+	return n.formattedNumber(text)
 }
 
 // IsComma reports whether the decimal mark is a comma.
@@ -75,7 +75,7 @@ func plainDecimal(text []byte, allowPoint bool) (float64, bool) {
 	return x, true
 }
 
-func (n Notation) spelledNumber(text []byte) (float64, error) {
+func (n Notation) formattedNumber(text []byte) (float64, error) {
 	plain := text
 	if !n.readsPoint() || !isScientific(text) {
 		parts, ok := splitNumber(text)
@@ -113,7 +113,7 @@ func (n Notation) mark() byte {
 	return '.'
 }
 
-// IsInfinite reports whether a cell spells an infinity.
+// IsInfinite reports whether a field is a word for infinity.
 func IsInfinite(text []byte) bool {
 	word := bytes.TrimLeft(text, "+-")
 	return len(text) < 10 && (bytes.EqualFold(word, []byte("inf")) || bytes.EqualFold(word, []byte("infinity")) || string(word) == "∞")
@@ -126,8 +126,8 @@ func notNumber(text []byte) error {
 	return fmt.Errorf("%.40q is not a number", text)
 }
 
-// isScientific reports whether text is for strconv as it stands. Go's own
-// spellings (inf, 0x10, 1_000) are not.
+// isScientific reports whether text can go to strconv as it stands. Forms that only Go
+// accepts (inf, 0x10, 1_000) are not.
 func isScientific(text []byte) bool {
 	points := 0
 	for _, c := range text {
@@ -182,7 +182,8 @@ func (p numberParts) decimalMark() (mark byte, sure bool) {
 	return mark, !likeThousands
 }
 
-// plain spells the number for strconv, if its thousands are in threes.
+// plain rewrites the number for strconv. It fails unless the separators of
+// thousands come every three digits.
 func (p numberParts) plain(mark byte) ([]byte, bool) {
 	whole, fraction, _ := strings.Cut(p.body, string(rune(mark)))
 	out := append(make([]byte, 0, 32), p.sign...)
@@ -201,15 +202,15 @@ func (p numberParts) plain(mark byte) ([]byte, bool) {
 	return append(out, p.exponent...), true
 }
 
-// A Census finds the notation of a table from its cells. The zero Census is empty.
-type Census struct {
+// A NotationDetector finds the notation of a table from its fields. Its zero value is ready for use.
+type NotationDetector struct {
 	points, commas int  // numbers that show their decimal mark
 	doubtful       byte // the mark of a number like 1,234
 	hasWhole       bool // some number has no mark
 }
 
 // Add counts the numbers of one column.
-func (c *Census) Add(column [][]byte) {
+func (c *NotationDetector) Add(column [][]byte) {
 	var doubtful byte
 	var hasWhole bool
 	for _, text := range column {
@@ -235,9 +236,9 @@ func (c *Census) Add(column [][]byte) {
 	}
 }
 
-// Notation returns the notation that the cells show. Semicolons between the
-// cells are a sign of a country where 1.234 may be over a thousand.
-func (c *Census) Notation(semicolons bool) Notation {
+// Notation returns the notation that the fields show. Semicolons between the
+// fields are a sign of a country where 1.234 may be over a thousand.
+func (c *NotationDetector) Notation(semicolons bool) Notation {
 	switch {
 	case c.commas > c.points:
 		return CommaLikely

@@ -1,4 +1,4 @@
-// Package scalar reads the values that people put in a table's cells: numbers,
+// Package scalar reads the values that people put in a table's fields: numbers,
 // angles, compass points, dates and times, and the marks for a missing value.
 // Its functions expect trimmed UTF-8, and keep no reference to it.
 package scalar
@@ -14,10 +14,10 @@ import (
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 )
 
-// Kind is what a cell looks like.
+// Kind is what a field looks like.
 type Kind uint8
 
-// The kinds of cell.
+// The kinds of field.
 const (
 	Blank    Kind = iota // empty, or a mark for a missing value
 	Text                 // none of the others
@@ -26,10 +26,10 @@ const (
 	Numeric              // a number, perhaps with a degree sign
 )
 
-// IsValue reports whether cells of this kind can be measurements.
+// IsValue reports whether fields of this kind can be measurements.
 func (k Kind) IsValue() bool { return k > Text }
 
-// KindOf classifies a cell.
+// KindOf classifies a field.
 func KindOf(text []byte) Kind {
 	if _, ok := plainDecimal(text, true); ok {
 		return Numeric
@@ -40,7 +40,7 @@ func KindOf(text []byte) Kind {
 	if len(text) > longestValue {
 		return Text
 	}
-	// "10 200" is more often two cells than one number.
+	// "10 200" is more often two fields than one number.
 	if _, err := PointLikely.Number(text); err == nil && !bytes.ContainsRune(text, ' ') {
 		return Numeric
 	}
@@ -56,13 +56,13 @@ func KindOf(text []byte) Kind {
 	return Text
 }
 
-// These bound the cells that are worth trying as a value, and worth respelling.
+// These bound the fields that are worth trying as a value, and worth normalizing.
 const (
 	longestValue = 400
 	longestText  = 128 << 10
 )
 
-// IsMissing reports whether a cell is empty or a usual mark for a missing value.
+// IsMissing reports whether a field is empty or a usual mark for a missing value.
 func IsMissing(text []byte) bool {
 	switch string(text) {
 	case "", "M", "MM", "-", "--", "---", "----", "–", "—", ".", "?",
@@ -72,10 +72,10 @@ func IsMissing(text []byte) bool {
 	return IsNaN(text)
 }
 
-// IsNaN reports whether a cell spells "not a number".
+// IsNaN reports whether a field is "NaN", in any case.
 func IsNaN(text []byte) bool { return len(text) == 3 && bytes.EqualFold(text, []byte("nan")) }
 
-// Trim drops the padding around a cell: spaces of any width, NULs, byte-order
+// Trim drops the padding around a field: spaces of any width, NULs, byte-order
 // marks and the end-of-file mark of DOS.
 func Trim(text []byte) []byte {
 	if n := len(text); n == 0 || isGraphicASCII(text[0]) && isGraphicASCII(text[n-1]) {
@@ -92,7 +92,7 @@ func trimPadding(text []byte) []byte {
 	})
 }
 
-// String returns a cell as text in one spelling: accents composed, no-break
+// String returns a field as normalized text: accents composed, no-break
 // spaces plain, and the ="007" that keeps a spreadsheet's zeros undone.
 func String(text []byte) string {
 	if len(text) > 3 && text[0] == '=' && text[1] == '"' && bytes.IndexByte(text[2:], '"') == len(text)-3 {

@@ -64,7 +64,7 @@ func TestAngle(t *testing.T) {
 	}
 }
 
-func FuzzCell(f *testing.F) {
+func FuzzField(f *testing.F) {
 	for _, seed := range []string{"-12.5", "1.234,5", "0.1234567890123", "12°30'", "N45E", "2024-01-31T08:30:00+01:00", "Jan 3, 24 1:00 pm", "20240131"} {
 		f.Add([]byte(seed))
 	}
@@ -79,8 +79,8 @@ func FuzzCell(f *testing.F) {
 				t.Errorf("got %v", angle)
 			}
 		}
-		if moment, ok := timestamp.Parse(text); ok && (moment.Seconds > 24*3600 || !KindOf(text).IsValue()) {
-			t.Errorf("got %+v, of kind %d", moment, KindOf(text))
+		if stamp, ok := timestamp.Parse(text); ok && (stamp.Seconds > 24*3600 || !KindOf(text).IsValue()) {
+			t.Errorf("got %+v, of kind %d", stamp, KindOf(text))
 		}
 	})
 }
