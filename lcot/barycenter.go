@@ -72,10 +72,10 @@ func weighted(measures []Measure, weights []float64) (kept []Measure, shares []f
 	return kept, shares, nil
 }
 
-// exactMean averages the measures' maps between each two places where one bends.
+// exactMean averages the measures' maps between each two neighbouring breakpoints.
 func (s *Space) exactMean(ctx context.Context, measures []Measure, shares []float64) ([]arc, error) {
-	b := bundle{shares: shares, atoms: make([]atom, len(measures))}
-	var bends []float64
+	b := meanMap{shares: shares, atoms: make([]atom, len(measures))}
+	var breakpoints []float64
 	for _, m := range measures {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -83,25 +83,25 @@ func (s *Space) exactMean(ctx context.Context, measures []Measure, shares []floa
 		c := s.mapOf(m, 2)
 		b.maps = append(b.maps, c)
 		for _, p := range c {
-			bends = append(bends, p.start)
+			breakpoints = append(breakpoints, p.start)
 		}
 	}
-	slices.Sort(bends)
-	bends = slices.Compact(bends)
-	for i, start := range bends[:len(bends)-1] {
+	slices.Sort(breakpoints)
+	breakpoints = slices.Compact(breakpoints)
+	for i, start := range breakpoints[:len(breakpoints)-1] {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		for k, c := range b.maps {
 			b.maps[k] = c[oneIf(c[1].start <= start):]
 		}
-		b.average(start, bends[i+1])
+		b.average(start, breakpoints[i+1])
 	}
 	return b.arcs, nil
 }
 
-// A bundle walks several maps together, and collects the arcs of their mean.
-type bundle struct {
+// A meanMap walks several maps together, and collects the arcs of their mean.
+type meanMap struct {
 	maps   []curve // what is left of each, from its current piece on
 	shares []float64
 	atoms  []atom // scratch
@@ -111,9 +111,9 @@ type bundle struct {
 // average adds the mean over a run of mass on which every map is straight. The mean
 // is straight too while the best cut stays put, so the run is halved until the line
 // through its middle is also the best mean at its ends.
-func (b *bundle) average(start, end float64) {
+func (b *meanMap) average(start, end float64) {
 	length, middle := end-start, (start+end)/2
-	if length <= sliver {
+	if length <= negligible {
 		return
 	}
 	var slope float64
@@ -129,7 +129,7 @@ func (b *bundle) average(start, end float64) {
 	b.arcs = append(b.arcs, arc{mean - slope*length/2, slope * length, length})
 }
 
-func (b *bundle) meanAt(u float64) (mean, cost float64) {
+func (b *meanMap) meanAt(u float64) (mean, cost float64) {
 	for k, c := range b.maps {
 		b.atoms[k] = atom{c[0].at(u), b.shares[k]}
 	}
@@ -137,7 +137,7 @@ func (b *bundle) meanAt(u float64) (mean, cost float64) {
 }
 
 // holdsAt reports whether the cut that gives the mean at middle is still best at u.
-func (b *bundle) holdsAt(u, middle, mean, slope float64) bool {
+func (b *meanMap) holdsAt(u, middle, mean, slope float64) bool {
 	var cost float64
 	for k, c := range b.maps {
 		gap := wrap(c[0].at(middle)-mean) + (c[0].slope-slope)*(u-middle)
@@ -149,7 +149,7 @@ func (b *bundle) holdsAt(u, middle, mean, slope float64) bool {
 
 // sampledMean averages the measures' maps at evenly spaced masses.
 func (s *Space) sampledMean(ctx context.Context, measures []Measure, shares []float64) ([]arc, error) {
-	tallies := make([]tally, samples)
+	sums := make([]angleSums, samples)
 	var t Map
 	for k, m := range measures {
 		if err := ctx.Err(); err != nil {
@@ -157,23 +157,23 @@ func (s *Space) sampledMean(ctx context.Context, measures []Measure, shares []fl
 		}
 		s.solve(&t, m, 2)
 		c := t.pieces
-		for j := range tallies {
+		for j := range sums {
 			u := (float64(j) + 0.5) / samples
 			for c[1].start <= u {
 				c = c[1:]
 			}
-			tallies[j].add(c[0].at(u), shares[k])
+			sums[j].add(c[0].at(u), shares[k])
 		}
 	}
 	means := make([]float64, samples)
-	for j := range tallies {
-		means[j] = tallies[j].mean()
+	for j := range sums {
+		means[j] = sums[j].mean()
 	}
 	arcs := make([]arc, samples)
-	spread := slices.ContainsFunc(measures, Measure.IsHistogram)
+	hasBins := slices.ContainsFunc(measures, Measure.IsHistogram)
 	for j, mean := range means {
 		var width float64
-		if spread { // the smaller step to a neighbour, since the larger may be a jump
+		if hasBins { // the smaller step to a neighbour, since the larger may be a jump
 			width = max(min(wrap(mean-means[(j+samples-1)%samples]), wrap(means[(j+1)%samples]-mean)), 0)
 		}
 		arcs[j] = arc{mean - width/2, width, 1.0 / samples}

@@ -22,11 +22,11 @@ type piece struct{ start, value, slope float64 }
 
 func (p piece) at(u float64) float64 { return p.value + float64(p.slope*(u-p.start)) }
 
-// grain is the spacing of the masses at which pieces may start. On this grid
-// shifts are exact, and no piece is so short that its slope overflows.
-const grain = 0x1p-52
+// massStep is the resolution of mass: pieces start only at its multiples. On this
+// grid shifts are exact, and no piece is so short that its slope overflows.
+const massStep = 0x1p-52
 
-// snap rounds u, in [0, 1], to a multiple of grain.
+// snap rounds u, in [0, 1], to a multiple of massStep.
 func snap(u float64) float64 { return u + 1 - 1 }
 
 // earlier and later are min and max for masses. Floats that are not negative sort
@@ -112,8 +112,8 @@ func (c curve) find(u float64) int {
 	return low
 }
 
-// reach inverts the curve: it returns the greatest mass up to which c is at most x.
-func (c curve) reach(x float64) float64 {
+// rank inverts the curve: it returns the greatest mass up to which c is at most x.
+func (c curve) rank(x float64) float64 {
 	low := 0
 	for n := len(c) - 1; n > 1; n -= n >> 1 {
 		low += n >> 1 & -oneIf(c[low+n>>1].value <= x)
@@ -144,7 +144,7 @@ func (c curve) shifted(dst curve, shift float64) curve {
 	if shift == 1 {
 		turns, shift = turns+1, 0
 	}
-	// The mass beyond seam passes 1, and comes round to the front.
+	// The shift carries the mass beyond seam past 1, so those pieces go first.
 	seam := 1 - shift
 	dst = resize(dst, len(c)+1)[:0]
 	split := len(c) - 1

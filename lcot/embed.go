@@ -52,8 +52,8 @@ func (s *Space) embed(e *Embedding, m Measure) {
 // A workspace is the scratch memory of one embedding.
 type workspace struct {
 	Map
-	areas  []float64 // the map's integral up to the start of each piece
-	owners []int32   // the piece that holds each edge between spans
+	areas      []float64 // the map's integral up to the start of each piece
+	edgePieces []int32   // the piece that holds each edge between spans
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}

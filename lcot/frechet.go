@@ -44,14 +44,14 @@ func frechetMean(atoms []atom) (mean, cost float64) {
 // tie is the difference in cost below which two means are equally good.
 const tie = 1e-12
 
-// A tally gathers any number of weighted angles in fixed memory, for their Fréchet
+// An angleSums gathers any number of weighted angles in fixed memory, for their Fréchet
 // mean. Each sector of the circle keeps a weight and a moment, so the mean is exact
 // unless the best cut passes between two angles in one sector.
-type tally [sectors]struct{ weight, moment float64 }
+type angleSums [sectors]struct{ weight, moment float64 }
 
 const sectors = 512
 
-func (t *tally) add(angle, weight float64) {
+func (t *angleSums) add(angle, weight float64) {
 	index := nearest(angle * sectors)
 	sector := &t[int(index)&(sectors-1)]
 	sector.weight += weight
@@ -59,7 +59,7 @@ func (t *tally) add(angle, weight float64) {
 }
 
 // mean returns the Fréchet mean of the angles, whose weights must add up to 1.
-func (t *tally) mean() float64 {
+func (t *angleSums) mean() float64 {
 	var buffer [sectors]atom
 	atoms := buffer[:0]
 	for i, sector := range t {

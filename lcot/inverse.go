@@ -86,16 +86,16 @@ func (s *Space) assemble(arcs []arc, g grid) (Measure, error) {
 	weights := make([]float64, g.bins)
 	for _, a := range arcs {
 		a.start = fraction(a.start - float64(g.firstEdge)*s.folds)
-		a.pour(weights)
+		a.addTo(weights)
 	}
 	return HistogramFrom(g.firstEdge, weights)
 }
 
-// pour adds the arc's mass to the bins that it covers.
-func (a arc) pour(bins []float64) {
+// addTo adds the arc's mass to the bins that it covers.
+func (a arc) addTo(bins []float64) {
 	position := func(angle float64) float64 {
 		x := angle * float64(len(bins))
-		if edge := math.Round(x); math.Abs(x-edge) < 1e-9 { // or rounding would leave dust next door
+		if edge := math.Round(x); math.Abs(x-edge) < 1e-9 { // or rounding would put a trace of mass in the next bin
 			return edge
 		}
 		return x
@@ -111,7 +111,7 @@ func (a arc) pour(bins []float64) {
 }
 
 // atomsOf makes atoms of arcs that have no width, with weights that sum to 1. It
-// joins those that only rounding parts, and rounds their angles to 1e-10 degrees,
+// merges those that differ only by rounding, and rounds their angles to 1e-10 degrees,
 // so that the mean of 350° and 10° is one atom at 0°.
 func (s *Space) atomsOf(arcs []arc) Measure {
 	const noise, ticks = 1e-12, 360e10

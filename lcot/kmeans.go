@@ -43,7 +43,7 @@ func (s *Space) KMeans(ctx context.Context, measures []Measure, k int, seed uint
 	random := rand.New(rand.NewPCG(seed, 0))
 	var best *lloyd
 	for range min(max(restartWork/len(measures)/k, 1), maxRuns) {
-		run := &lloyd{vectors: vectors, labels: make([]int, len(vectors)), gaps: make([]uint64, len(vectors))}
+		run := &lloyd{vectors: vectors, labels: make([]int, len(vectors)), squared: make([]uint64, len(vectors))}
 		if err := run.converge(ctx, k, random); err != nil {
 			return Clustering{}, err
 		}
@@ -66,7 +66,7 @@ const (
 type lloyd struct {
 	vectors, centres [][]uint16
 	labels           []int
-	gaps             []uint64 // from each vector to its centre, squared
+	squared          []uint64 // from each vector to its centre, squared
 }
 
 func (l *lloyd) converge(ctx context.Context, k int, random *rand.Rand) error {
@@ -103,10 +103,10 @@ func (l *lloyd) seed(ctx context.Context, k int, random *rand.Rand) error {
 			return err
 		}
 		next = -1
-		ticket := float64(random.Float64() * l.cost())
-		for i := 0; i < len(l.gaps) && ticket >= 0; i++ {
-			if l.gaps[i] > 0 {
-				next, ticket = i, ticket-float64(l.gaps[i])
+		draw := float64(random.Float64() * l.cost())
+		for i := 0; i < len(l.squared) && draw >= 0; i++ {
+			if l.squared[i] > 0 {
+				next, draw = i, draw-float64(l.squared[i])
 			}
 		}
 	}
@@ -120,8 +120,8 @@ func (l *lloyd) assign(ctx context.Context, first int) error {
 	return inParallel(ctx, (len(l.vectors)+chunk-1)/chunk, func(part int) {
 		for i := part * chunk; i < min((part+1)*chunk, len(l.vectors)); i++ {
 			for c := first; c < len(l.centres); c++ {
-				if gap := kernel.Distance(l.vectors[i], l.centres[c]); c == 0 || gap < l.gaps[i] {
-					l.labels[i], l.gaps[i] = c, gap
+				if squared := kernel.Distance(l.vectors[i], l.centres[c]); c == 0 || squared < l.squared[i] {
+					l.labels[i], l.squared[i] = c, squared
 				}
 			}
 		}
@@ -129,7 +129,7 @@ func (l *lloyd) assign(ctx context.Context, first int) error {
 }
 
 // moveCentres moves each centre to the barycenter of its members, and one that has
-// none to the vector that is worst served.
+// none to the vector that is farthest from its own centre.
 func (l *lloyd) moveCentres(ctx context.Context) error {
 	members := make([][][]uint16, len(l.centres))
 	for i, label := range l.labels {
@@ -137,8 +137,8 @@ func (l *lloyd) moveCentres(ctx context.Context) error {
 	}
 	for c := range members {
 		if len(members[c]) == 0 {
-			worst := slices.Index(l.gaps, slices.Max(l.gaps))
-			members[c], l.gaps[worst] = l.vectors[worst:worst+1], 0
+			worst := slices.Index(l.squared, slices.Max(l.squared))
+			members[c], l.squared[worst] = l.vectors[worst:worst+1], 0
 		}
 	}
 	return inParallel(ctx, len(members), func(c int) { meanVector(l.centres[c], members[c]) })
@@ -146,25 +146,25 @@ func (l *lloyd) moveCentres(ctx context.Context) error {
 
 // meanVector sets each coordinate of dst to the Fréchet mean of the vectors'.
 func meanVector(dst []uint16, vectors [][]uint16) {
-	var tallies [8]tally // a few coordinates at a time stay in cache
+	var sums [8]angleSums // a few coordinates at a time stay in cache
 	share := 1 / float64(len(vectors))
-	for first := 0; first < len(dst); first += len(tallies) {
-		last := min(first+len(tallies), len(dst))
-		clear(tallies[:])
+	for first := 0; first < len(dst); first += len(sums) {
+		last := min(first+len(sums), len(dst))
+		clear(sums[:])
 		for _, vector := range vectors {
 			for j, x := range vector[first:last] {
-				tallies[j].add(float64(x)/levels, share)
+				sums[j].add(float64(x)/levels, share)
 			}
 		}
 		for j := range last - first {
-			dst[first+j], _ = coordinate(tallies[j].mean(), 0)
+			dst[first+j], _ = coordinate(sums[j].mean(), 0)
 		}
 	}
 }
 
 func (l *lloyd) cost() (total float64) {
-	for _, gap := range l.gaps {
-		total += float64(gap)
+	for _, squared := range l.squared {
+		total += float64(squared)
 	}
 	return total
 }

@@ -16,7 +16,8 @@ import (
 // to a symmetric matrix of distances, by classical multidimensional scaling. It
 // returns a row of coordinates for each row of the matrix.
 //
-// Axes come in order of spread, and each points towards its first far point. One
+// Axes come in order of variance. Each has the sign that is positive for the first
+// point that lies far along it. One
 // that the distances do not need is all zeros.
 func MDS(ctx context.Context, distances [][]Angle, dims int) ([][]Angle, error) {
 	if dims < 1 || dims > MaxDims {
@@ -38,13 +39,13 @@ func MDS(ctx context.Context, distances [][]Angle, dims int) ([][]Angle, error) 
 	}
 	points := rows[Angle](len(distances), dims)
 	for d, axis := range axes[:min(dims, len(axes))] {
-		reach := floats.Norm(axis, math.Inf(1))
-		if reach <= 1e-6*floats.Norm(axes[0], math.Inf(1)) { // the root of a rounding error
+		extent := floats.Norm(axis, math.Inf(1))
+		if extent <= 1e-6*floats.Norm(axes[0], math.Inf(1)) { // the root of a rounding error
 			break
 		}
 		sign := 1.0
 		for _, x := range axis {
-			if math.Abs(x) > 0.4*reach {
+			if math.Abs(x) > 0.4*extent {
 				sign = math.Copysign(1, x)
 				break
 			}
@@ -58,7 +59,7 @@ func MDS(ctx context.Context, distances [][]Angle, dims int) ([][]Angle, error) 
 
 const (
 	denseScaling = 200 // the most points for which cubic time goes unnoticed
-	spareAxes    = 4   // followed beside the wanted ones, so that close eigenvalues part quickly
+	spareAxes    = 4   // computed beside the wanted ones, so that close eigenvalues separate quickly
 	krylovDepth  = 8
 	maxRestarts  = 100
 )

@@ -16,8 +16,8 @@ const (
 // quantize fills vector with the mean displacement of w's map over each of
 // len(vector) equal spans of mass, and returns a bound on the squared residual.
 //
-// A span's mean is a difference of the map's integral, so no loop here asks
-// whether a piece or a span ends first: the CPU would guess wrong half the time.
+// A span's mean is a difference of the map's integral, so no loop here tests
+// whether a piece or a span ends first, a branch that the CPU could not predict.
 // The residual is ∫(T - m)² = ∫T² + ∫m(m - 2T), where m is the rounded mean.
 func (w *workspace) quantize(vector []uint16) float64 {
 	squares := w.integrate(len(vector))
@@ -28,11 +28,11 @@ func (w *workspace) quantize(vector []uint16) float64 {
 	return max(squares, 0) + float64(float64(len(w.pieces)+len(vector))*roundingAllowance)
 }
 
-// integrate fills w.areas, and counts in w.owners the pieces that start in each
+// integrate fills w.areas, and counts in w.edgePieces the pieces that start in each
 // span. It returns ∫T².
 func (w *workspace) integrate(spans int) float64 {
-	w.areas, w.owners = resize(w.areas, len(w.pieces)), resize(w.owners, spans+1)
-	pieces, areas, starts := w.pieces, w.areas[:len(w.pieces)], w.owners
+	w.areas, w.edgePieces = resize(w.areas, len(w.pieces)), resize(w.edgePieces, spans+1)
+	pieces, areas, starts := w.pieces, w.areas[:len(w.pieces)], w.edgePieces
 	clear(starts)
 	var area, squares float64
 	for i := 1; i < len(pieces); i++ {
@@ -48,24 +48,24 @@ func (w *workspace) integrate(spans int) float64 {
 	return squares
 }
 
-// average fills vector with plain means, and turns the counts in w.owners into
+// average fills vector with plain means, and turns the counts in w.edgePieces into
 // indexes. It returns ∫m(m - 2T).
 func (w *workspace) average(vector []uint16) float64 {
-	pieces, areas, owners := w.pieces, w.areas[:len(w.pieces)], w.owners[1:][:len(vector)]
+	pieces, areas, edgePieces := w.pieces, w.areas[:len(w.pieces)], w.edgePieces[1:][:len(vector)]
 	spans := float64(len(vector))
 	width := 1 / spans
-	owner := w.owners[0] - 1
-	w.owners[0] = owner
+	current := w.edgePieces[0] - 1
+	w.edgePieces[0] = current
 
 	var count, area, total float64
 	for j := range vector {
-		owner += owners[j]
-		owners[j] = owner
+		current += edgePieces[j]
+		edgePieces[j] = current
 		count++
 		end := float64(count * width)
-		p := &pieces[owner]
+		p := &pieces[current]
 		into := end - p.start
-		endArea := areas[owner] + float64(into*(p.value+float64(p.slope*into)/2))
+		endArea := areas[current] + float64(into*(p.value+float64(p.slope*into)/2))
 		mean := float64((endArea - area) * spans)
 		area = endArea
 
@@ -92,12 +92,13 @@ type span struct {
 }
 
 // steepSpan returns the span, if any, in which the map rises by over half a turn.
-// The map rises by one turn in all, so it can only be where the map is halfway.
+// The map rises by one turn in all, so such a span must hold the point where
+// the map is half a turn above its start.
 func (w *workspace) steepSpan() (s span, ok bool) {
-	c, spans := w.pieces, len(w.owners)-1
-	s.index = min(int(c.reach(c[0].value+0.5)*float64(spans)), spans-1)
+	c, spans := w.pieces, len(w.edgePieces)-1
+	s.index = min(int(c.rank(c[0].value+0.5)*float64(spans)), spans-1)
 	s.start, s.end = float64(s.index)/float64(spans), float64(s.index+1)/float64(spans)
-	first, last := w.owners[s.index], w.owners[s.index+1]
+	first, last := w.edgePieces[s.index], w.edgePieces[s.index+1]
 	s.pieces = c[first : last+2]
 	return s, c[last].at(s.end)-c[first].at(s.start) > farSide
 }
@@ -136,8 +137,8 @@ func (s *span) clip(i int) (length, low, rise float64) {
 	return length, p.at(start), float64(p.slope * length)
 }
 
-// shareBeyond returns the share of a run, of the given rise and greatest gap, that
-// lies past farSide.
+// shareBeyond returns the share of a straight piece that is over farSide from an
+// anchor, given its rise and its greatest gap from the anchor.
 func shareBeyond(gap, rise float64) float64 {
 	switch beyond := gap - farSide; {
 	case beyond <= 0:

@@ -17,27 +17,27 @@ func (t *Map) align(source curve, p float64) (shift float64) {
 
 // search looks for the shift at which the cost, which is convex, stops falling.
 func (t *Map) search(source curve, p, balanced float64) float64 {
-	const reach = 0.75 // no optimal plan moves any mass by over half a turn
-	return findRoot(balanced-reach, balanced+reach, func(shift float64) float64 {
+	const widest = 0.75 // no optimal plan moves any mass by over half a turn
+	return findRoot(balanced-widest, balanced+widest, func(shift float64) float64 {
 		t.pieces = t.quantile.shifted(t.pieces, shift)
 		return costSlope(source, t.pieces, p)
 	})
 }
 
 // findRoot returns where a rising function, which may jump, passes zero between
-// low and high, to within a grain.
+// low and high, to within a massStep.
 //
 // It takes secant steps, which need a handful of calls where f is smooth, and
 // bisects whenever a step has halved neither the bracket nor f.
 func findRoot(low, high float64, f func(float64) float64) float64 {
-	onGrid := func(x float64) float64 { return math.RoundToEven(x/grain) * grain }
+	onGrid := func(x float64) float64 { return math.RoundToEven(x/massStep) * massStep }
 	low, high = onGrid(low), onGrid(high)
 	x, slope := onGrid((low+high)/2), 2.0 // as for two uniform measures
 	previous, fPrevious := x, math.Inf(1)
 	for {
 		y, width := f(x), high-low
 		switch {
-		case math.Abs(y) <= grain:
+		case math.Abs(y) <= massStep:
 			return x
 		case y < 0:
 			low = x
@@ -53,7 +53,7 @@ func findRoot(low, high float64, f func(float64) float64) float64 {
 		}
 		next := onGrid(x - y/slope)
 		if next == x { // converged from one side: step over the root to close the bracket
-			next -= math.Copysign(2*grain, y)
+			next -= math.Copysign(2*massStep, y)
 		}
 		if !(low < next && next < high) || high-low > 0.6*width && math.Abs(y) > math.Abs(fPrevious)/2 {
 			next = middle
@@ -74,9 +74,9 @@ func costSlope(source, target curve, p float64) float64 {
 		c.unit = widestGap(source, target)
 	}
 	var slope float64
-	a, b := source[0].value, target[0].value // where the previous stretch ended
-	for s := range stretches(source, target) {
-		if s.a > a+4*grain { // a jump, and not just rounding
+	a, b := source[0].value, target[0].value // where the previous interval ended
+	for s := range intervals(source, target) {
+		if s.a > a+4*massStep { // a jump, and not just rounding
 			slope -= float64((s.a - a) * c.meanSlope(b-a, b-s.a))
 		}
 		if s.riseA > 0 {
@@ -116,8 +116,8 @@ func (c cost) powerSlope(first, last float64) float64 {
 // widestGap returns the largest gap that costSlope meets. Dividing by it keeps
 // high powers from overflowing, or all rounding to zero.
 func widestGap(source, target curve) float64 {
-	widest, b := grain, target[0].value
-	for s := range stretches(source, target) {
+	widest, b := massStep, target[0].value
+	for s := range intervals(source, target) {
 		first, last := s.gaps()
 		widest = max(widest, math.Abs(b-s.a), math.Abs(first), math.Abs(last))
 		b = s.b + s.riseB

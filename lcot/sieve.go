@@ -9,13 +9,13 @@ import (
 // phases is how many times finer than an embedding a Sieve is.
 const phases = 16
 
-// A Sieve tells that measures are far from one measure under the continuous LCOT,
-// by their embeddings alone. It rules out far more than [Space.Distance] less both
-// residuals does. Fill one with [Space.SieveInto];
-// it may then be read concurrently.
+// A Sieve holds lower bounds on the continuous LCOT from one measure to others,
+// of which it needs only the embeddings. The bounds are far tighter than
+// [Space.Distance] less both residuals. Fill one with [Space.SieveInto]; it may
+// then be read concurrently.
 type Sieve struct {
-	// For each of the phases in turn, the map's mean over that part of each span,
-	// as a displacement from the centre of the whole span.
+	// Each span is cut into equal parts, called phases. There is a vector for each
+	// phase, of the map's mean displacement there from the centre of the whole span.
 	vectors  []uint16
 	fine     []uint16
 	residual Angle
@@ -68,7 +68,8 @@ func (s *Sieve) RulesOut(e Embedding, radius Angle) bool {
 	return len(s.vectors) == phases*len(e.Vector) && (s.smoothBound(e.Vector) > radius || s.fineBound(e) > radius)
 }
 
-// fineBound is the triangle inequality, with little residual on the sieve's side.
+// fineBound is the triangle inequality, in which the sieve's finer vectors leave
+// little residual on its side.
 func (s *Sieve) fineBound(e Embedding) Angle {
 	var squared uint64
 	for phase := range phases {

@@ -5,13 +5,13 @@ import (
 	"unsafe"
 )
 
-// order returns the bits of p.start, which sort as it does. Every step of a merge
+// startBits returns the bits of p.start, which sort as it does. Every step of a merge
 // waits for them, and math.Float64bits would bring them by way of a floating-point
 // register, which makes the step a third longer.
-func order(p *piece) uint64 { return *(*uint64)(unsafe.Pointer(&p.start)) }
+func startBits(p *piece) uint64 { return *(*uint64)(unsafe.Pointer(&p.start)) }
 
 // squaredDistance returns the integral of wrap(a - b)², in one merging pass. It
-// does without [stretches] because exact search spends its time here.
+// does without [intervals] because exact search spends its time here.
 func squaredDistance(a, b curve) float64 {
 	if a[0].slope == 0 && b[0].slope == 0 {
 		return squaredSteps(a, b)
@@ -19,7 +19,7 @@ func squaredDistance(a, b curve) float64 {
 	var start, total float64
 	for i, j := uint(1), uint(1); i < uint(len(a)) && j < uint(len(b)); {
 		p, q := &a[i-1], &b[j-1]
-		endA, endB := order(&a[i]), order(&b[j])
+		endA, endB := startBits(&a[i]), startBits(&b[j])
 		end := math.Float64frombits(min(endA, endB))
 		i += uint(oneIf(endA <= endB))
 		j += uint(oneIf(endB <= endA))
@@ -39,13 +39,13 @@ func squaredSteps(a, b curve) float64 {
 	i, j, k, l := 0, 0, len(a)-2, len(b)-2
 	low, high, front, back := 0.0, 1.0, 0.0, 0.0
 	for i+j < k+l {
-		endA, endB := order(&a[i+1]), order(&b[j+1])
+		endA, endB := startBits(&a[i+1]), startBits(&b[j+1])
 		end, gap := math.Float64frombits(min(endA, endB)), wrap(a[i].value-b[j].value)
 		front, low = front+float64((end-low)*(gap*gap)), end
 		inB := oneIf(endA > endB)
 		i, j = i+1-inB, j+inB
 
-		startA, startB := order(&a[k]), order(&b[l])
+		startA, startB := startBits(&a[k]), startBits(&b[l])
 		start, gap := math.Float64frombits(max(startA, startB)), wrap(a[k].value-b[l].value)
 		back, high = back+float64((high-start)*(gap*gap)), start
 		inA := oneIf(startA > startB)

@@ -72,33 +72,33 @@ func (t Transport) Apply(x Angle) Angle {
 	const noise = 1e-14 // so that an atom's own angle finds it
 	first := t.source[0].value
 	below := first + fraction(float64(x)*t.folds-first+noise) - 2*noise
-	u := fraction((t.source.reach(below) + t.source.reach(below+2*noise)) / 2)
+	u := fraction((t.source.rank(below) + t.source.rank(below+2*noise)) / 2)
 	return Angle(fraction(t.target[t.target.find(u)].at(u)) / t.folds)
 }
 
 // cutPoint returns an angle at which the graphs of two coupled curves meet, their
 // jumps included. It prefers the middle of the widest arc that both jump over.
 func cutPoint(source, target curve) (cut float64) {
-	var a, b float64 // where the previous stretch ended
-	for s := range stretches(source, target) {
-		if s.length > sliver {
+	var a, b float64 // where the previous interval ended
+	for s := range intervals(source, target) {
+		if s.length > negligible {
 			a, b = s.a+s.riseA-1, s.b+s.riseB-1
 		}
 	}
 	widest := math.Inf(-1)
-	for s := range stretches(source, target) {
-		if s.length <= sliver {
+	for s := range intervals(source, target) {
+		if s.length <= negligible {
 			continue
 		}
 		if low, high := max(a, b), min(s.a, s.b); high-low > widest {
 			cut, widest = (low+high)/2, high-low
 		}
-		room := 0.0
+		width := 0.0
 		if s.riseA == 0 || s.riseB == 0 {
-			room = -1e-9 // a crossing on an atom is the last resort
+			width = -1e-9 // cut through an atom only if there is no other place
 		}
-		if first, last := s.gaps(); first*last < 0 && room > widest {
-			cut, widest = s.a+s.riseA*first/(first-last), room
+		if first, last := s.gaps(); first*last < 0 && width > widest {
+			cut, widest = s.a+s.riseA*first/(first-last), width
 		}
 		a, b = s.a+s.riseA, s.b+s.riseB
 	}

@@ -11,7 +11,7 @@ import (
 
 // An exact search narrows the records down in three steps, each costlier and
 // each sure to keep the true answer. The index passes those whose embedding is
-// within reach, given both residuals. The query's sieve rules most of those out.
+// near enough, given both residuals. The query's sieve rules most of those out.
 // What remains is read and integrated.
 
 const (
@@ -22,18 +22,18 @@ const (
 	pendingLimit = 16
 )
 
-// checkExactMemory refuses a search whose maps and sieves, one for each turn of
+// checkExactMemory refuses a search whose maps and sieves, one for each rotation of
 // the query, would take over a gigabyte.
-func checkExactMemory(m lcot.Measure, width, turns int) error {
-	if size := int64(turns) * int64(48*m.Len()+64*width); size > 1<<30 {
+func checkExactMemory(m lcot.Measure, width, rotations int) error {
+	if size := int64(rotations) * int64(48*m.Len()+64*width); size > 1<<30 {
 		return fmt.Errorf("%w: an exact search at %d rotations of %d points needs %d MiB; bin the query, or search without one of the two options",
-			lcot.ErrTooLarge, turns, m.Len(), size>>20)
+			lcot.ErrTooLarge, rotations, m.Len(), size>>20)
 	}
 	return nil
 }
 
 // searchExactly first finds the k nearest embeddings. The worst of their exact
-// distances bounds the answer, so the real search starts with a short reach.
+// distances bounds the answer, so the real search starts with a small pruning radius.
 func (r *runner) searchExactly(ctx context.Context, snapshot *store.Snapshot, k int, radius lcot.Angle) error {
 	r.ctx = ctx
 	if k < snapshot.Len() {
@@ -41,68 +41,69 @@ func (r *runner) searchExactly(ctx context.Context, snapshot *store.Snapshot, k 
 			return err
 		}
 	}
-	for _, t := range r.targets {
+	for _, q := range r.queries {
 		bound := radius
-		if found := t.ranking.finish(); len(found) == k {
+		if found := q.ranking.finish(); len(found) == k {
 			var worst lcot.Angle
 			for _, c := range found {
-				worst = max(worst, t.exactDistance(c))
+				worst = max(worst, q.exactDistance(c))
 			}
 			bound = min(bound, worst)
 		}
-		t.begin(k, bound, true)
+		q.begin(k, bound, true)
 	}
 	if err := r.search(ctx, snapshot); err != nil {
 		return err
 	}
-	for _, t := range r.targets {
-		t.integratePending()
+	for _, q := range r.queries {
+		q.integratePending()
 	}
 	return r.err
 }
 
-func (u *turn) visitExactly(slot int) {
-	r := u.runner
+func (p *probe) visitExactly(slot int) {
+	r := p.runner
 	r.vector = r.tree.AppendVector(r.vector[:0], slot)
 	record := lcot.Embedding{Vector: r.vector, Residual: lcot.Angle(r.tree.Radius(slot)) * r.space.Step()}
-	if u.sieve.RulesOut(record, u.distance(u.ranking.limit)+rounding) {
+	if p.sieve.RulesOut(record, p.distance(p.ranking.limit)+rounding) {
 		return
 	}
-	// Among ties at zero, a late ID is not wanted even at the least distance.
-	if c, ok := u.candidateAt(slot, 0); ok && u.ranking.wants(&c) && u.mayBeHit(c.place) {
-		if u.pending = append(u.pending, c); len(u.pending) == pendingLimit {
-			u.integratePending()
+	// If the ranking would refuse this record even at distance zero, because k
+	// earlier IDs are at zero already, there is no need to read it.
+	if c, ok := p.candidateAt(slot, 0); ok && p.ranking.wants(&c) && p.mayBeHit(c.rowRef) {
+		if p.pending = append(p.pending, c); len(p.pending) == pendingLimit {
+			p.integratePending()
 		}
 	}
 }
 
-func (t *target) integratePending() {
-	for _, c := range t.pending {
+func (q *queryState) integratePending() {
+	for _, c := range q.pending {
 		c.segment.Prefetch(c.row)
 	}
-	for _, c := range t.pending {
-		if t.runner.fail(t.runner.ctx.Err()); t.runner.err != nil {
+	for _, c := range q.pending {
+		if q.runner.fail(q.runner.ctx.Err()); q.runner.err != nil {
 			break
 		}
-		if !t.passesFunc(c.place) {
+		if !q.passesFunc(c.rowRef) {
 			continue
 		}
-		if c.key = exactKey(t.exactDistance(c)); t.ranking.wants(&c) {
-			t.admit(c)
+		if c.key = exactKey(q.exactDistance(c)); q.ranking.wants(&c) {
+			q.admit(c)
 		}
 	}
-	t.pending = t.pending[:0]
+	q.pending = q.pending[:0]
 }
 
-func (t *target) exactDistance(c candidate) lcot.Angle {
-	r := t.runner
+func (q *queryState) exactDistance(c candidate) lcot.Angle {
+	r := q.runner
 	m, shift, err := c.segment.Measure(c.row)
 	if err != nil {
 		r.fail(err)
 		return lcot.Turn
 	}
 	r.space.MapInto(&r.stored, m, shift)
-	return r.space.MapDistance(&t.turns[c.turn].continuous, &r.stored)
+	return r.space.MapDistance(&q.probes[c.step].continuous, &r.stored)
 }
 
 // exactKey returns a distance's bits, which sort as distances do.

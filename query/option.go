@@ -10,7 +10,7 @@ import (
 type Hit struct {
 	ID       string
 	Distance lcot.Angle
-	Rotation lcot.Angle  // how far the query was turned to fit; zero without AnyRotation
+	Rotation lcot.Angle  // by which the query was rotated to fit; zero without AnyRotation
 	Meta     record.Meta // nil when the record has none
 }
 
@@ -52,7 +52,7 @@ func AnyRotation() Option {
 }
 
 // Ratio applies Lowe's ratio test: the search returns its best hit alone, and
-// only when that is nearer than ratio times the second best, or has no rival.
+// only when that is nearer than ratio times the second best, or is the only one.
 // The second best counts even when it lies outside the radius.
 func Ratio(ratio float64) Option {
 	return func(p *plan.Plan) { p.Ratio, p.HasRatio = ratio, true }

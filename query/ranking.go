@@ -8,38 +8,38 @@ import (
 	"github.com/lcotdb/lcotdb/store"
 )
 
-// A place is where a record is in a snapshot.
-type place struct {
+// A rowRef is where a record is in a snapshot.
+type rowRef struct {
 	segment *store.Segment
 	row     int
 }
 
-func (p place) id() []byte { return p.segment.ID(p.row) }
+func (p rowRef) id() []byte { return p.segment.ID(p.row) }
 
 // compare orders places by ID. Within a segment, that is by row.
-func (p place) compare(other place) int {
+func (p rowRef) compare(other rowRef) int {
 	if p.segment == other.segment {
 		return cmp.Compare(p.row, other.row)
 	}
 	return bytes.Compare(p.id(), other.id())
 }
 
-// A candidate is a record at one turn of the query. Its key grows with its distance.
+// A candidate is a record at one rotation of the query. Its key grows with its distance.
 type candidate struct {
 	key uint64
-	place
-	turn int
+	rowRef
+	step int // of the rotation
 }
 
-// compare orders by distance, then ID, then turn.
+// compare orders by distance, then ID, then rotation.
 func (c *candidate) compare(other *candidate) int {
 	if c.key != other.key {
 		return cmp.Compare(c.key, other.key)
 	}
-	return cmp.Or(c.place.compare(other.place), cmp.Compare(c.turn, other.turn))
+	return cmp.Or(c.rowRef.compare(other.rowRef), cmp.Compare(c.step, other.step))
 }
 
-// A ranking keeps the k best records, each at its best turn.
+// A ranking keeps the k best records, each at its best rotation.
 type ranking struct {
 	k       int
 	limit   uint64 // the greatest key that can still enter
@@ -49,8 +49,9 @@ type ranking struct {
 	sorted int // kept is in order up to here, and holds no repeats
 }
 
-// Up to smallK candidates are kept in order one by one, so that the limit is
-// always as low as it can be. More are sorted each time that they double.
+// For k up to smallK, each candidate is inserted in order, which keeps the limit
+// as low as it can be. For a larger k, candidates are appended, and sorted
+// whenever their number has doubled.
 const smallK = 64
 
 func (r *ranking) reset(k int, limit uint64, repeats bool) {
@@ -75,10 +76,10 @@ func (r *ranking) add(c candidate) {
 }
 
 func (r *ranking) insert(c candidate) {
-	// The new candidate takes the place of its own repeat, or else of the worst.
+	// The new candidate replaces an earlier one for the same record, or else the worst.
 	i := -1
 	if r.repeats {
-		i = slices.IndexFunc(r.kept, func(other candidate) bool { return other.place == c.place })
+		i = slices.IndexFunc(r.kept, func(other candidate) bool { return other.rowRef == c.rowRef })
 		if i >= 0 && c.compare(&r.kept[i]) > 0 {
 			return
 		}
@@ -103,10 +104,10 @@ func (r *ranking) finish() []candidate {
 	}
 	slices.SortFunc(r.kept, func(a, b candidate) int { return a.compare(&b) })
 	if r.repeats {
-		seen := make(map[place]bool, len(r.kept))
+		seen := make(map[rowRef]bool, len(r.kept))
 		r.kept = slices.DeleteFunc(r.kept, func(c candidate) bool {
-			repeat := seen[c.place]
-			seen[c.place] = true
+			repeat := seen[c.rowRef]
+			seen[c.rowRef] = true
 			return repeat
 		})
 	}

@@ -11,14 +11,14 @@ import (
 	"github.com/lcotdb/lcotdb/store"
 )
 
-// A runner runs one plan for groups of targets, on one goroutine and one
+// A runner runs one plan for groups of queries, on one goroutine and one
 // snapshot. Runners are pooled, so that a search allocates only its results.
 type runner struct {
 	plan      plan.Plan
 	space     *lcot.Space
 	callsFunc bool
 
-	targets  []*target // those in use; more wait in its capacity
+	queries  []*queryState // those in use; spare ones lie between its length and its capacity
 	probes   []index.Probe
 	selector selector
 	allowed  []index.SlotSet // for each segment, once the filter has been applied to it
@@ -59,36 +59,36 @@ func (r *runner) recycle() {
 	runners.Put(r)
 }
 
-func (r *runner) targetsFor(count int) []*target {
-	r.targets = r.targets[:cap(r.targets)]
-	if more := count - len(r.targets); more > 0 {
-		r.targets = append(r.targets, make([]*target, more)...)
+func (r *runner) queriesFor(count int) []*queryState {
+	r.queries = r.queries[:cap(r.queries)]
+	if more := count - len(r.queries); more > 0 {
+		r.queries = append(r.queries, make([]*queryState, more)...)
 	}
-	r.targets = r.targets[:count]
-	for i, t := range r.targets {
-		if t == nil {
-			r.targets[i] = &target{runner: r}
+	r.queries = r.queries[:count]
+	for i, q := range r.queries {
+		if q == nil {
+			r.queries[i] = &queryState{runner: r}
 		}
 	}
-	return r.targets
+	return r.queries
 }
 
-// run searches for the targets, and puts their results in hits.
+// run answers the queries, and puts their results in hits.
 func (r *runner) run(ctx context.Context, snapshot *store.Snapshot, hits [][]Hit) (err error) {
 	if r.plan.K == 0 {
 		return ctx.Err()
 	}
 	k, radius := r.plan.Sought()
-	for _, t := range r.targets {
-		t.begin(k, radius, false)
+	for _, q := range r.queries {
+		q.begin(k, radius, false)
 	}
 	if r.plan.Exact {
 		err = r.searchExactly(ctx, snapshot, k, radius)
 	} else {
 		err = r.search(ctx, snapshot)
 	}
-	for i := 0; i < len(r.targets) && err == nil; i++ {
-		hits[i], err = r.targets[i].hits()
+	for i := 0; i < len(r.queries) && err == nil; i++ {
+		hits[i], err = r.queries[i].hits()
 	}
 	return err
 }
@@ -108,8 +108,8 @@ func (r *runner) search(ctx context.Context, snapshot *store.Snapshot) error {
 			r.allowed = append(r.allowed, allowed)
 		}
 		r.probes = r.probes[:0]
-		for _, t := range r.targets {
-			r.probes = t.appendProbes(r.probes, r.allowed[i])
+		for _, q := range r.queries {
+			r.probes = q.appendProbes(r.probes, r.allowed[i])
 		}
 		if err := r.tree.Search(ctx, r.probes...); err != nil {
 			return err

@@ -2,8 +2,9 @@
 //
 //	hits, err := db.Nearest(ctx, rose, 10, query.Where(query.Ge("year", 2013)), query.Exact())
 //
-// It also runs searches, over one snapshot of a store.Store. Programs reach that
-// through the methods of lcotdb.DB.
+// An application needs [Option] and [Filter], the functions that return them, and
+// [Hit]. The rest is the engine's: [Nearest], [NearestTo], [NearestBatch] and
+// [Chooser] work on a store.Store, and the methods of lcotdb.DB call them.
 package query
 
 import (
@@ -18,17 +19,17 @@ import (
 	"github.com/lcotdb/lcotdb/store"
 )
 
-// Nearest runs lcotdb.DB.Nearest on a store whose indexes are index.Trees.
+// Nearest runs lcotdb.DB.Nearest.
 func Nearest(ctx context.Context, s *store.Store, m lcot.Measure, k int, options ...Option) ([]Hit, error) {
-	return searchOne(ctx, s, k, options, func(t *target, _ *store.Snapshot) error { return t.aimAt(m) })
+	return searchOne(ctx, s, k, options, func(q *queryState, _ *store.Snapshot) error { return q.load(m) })
 }
 
 // NearestTo runs lcotdb.DB.NearestTo.
 func NearestTo(ctx context.Context, s *store.Store, id string, k int, options ...Option) ([]Hit, error) {
-	return searchOne(ctx, s, k, options, func(t *target, snapshot *store.Snapshot) error { return t.aimAtStored(snapshot, id) })
+	return searchOne(ctx, s, k, options, func(q *queryState, snapshot *store.Snapshot) error { return q.loadStored(snapshot, id) })
 }
 
-func searchOne(ctx context.Context, s *store.Store, k int, options []Option, aim func(*target, *store.Snapshot) error) ([]Hit, error) {
+func searchOne(ctx context.Context, s *store.Store, k int, options []Option, load func(*queryState, *store.Snapshot) error) ([]Hit, error) {
 	r, err := newRunner(s.Space(), k, options)
 	if err != nil {
 		return nil, err
@@ -36,7 +37,7 @@ func searchOne(ctx context.Context, s *store.Store, k int, options []Option, aim
 	defer r.recycle()
 	var hits [1][]Hit
 	err = view(s, r, func(snapshot *store.Snapshot) error {
-		if err := aim(r.targetsFor(1)[0], snapshot); err != nil {
+		if err := load(r.queriesFor(1)[0], snapshot); err != nil {
 			return err
 		}
 		return r.run(ctx, snapshot, hits[:])
@@ -62,7 +63,7 @@ func view(s *store.Store, r *runner, read func(*store.Snapshot) error) error {
 // less evenly between the cores.
 func (r *runner) groupSize() int {
 	switch {
-	case r.plan.AnyRotation || r.plan.Exact: // each takes much memory, and long
+	case r.plan.AnyRotation || r.plan.Exact: // each query is slow, and needs much memory
 		return 1
 	case r.space.Config().Cells > 1: // too many dimensions for a tree to prune well
 		return 256
@@ -131,8 +132,8 @@ func (b *batch) work(ctx context.Context, r *runner, snapshot *store.Snapshot) e
 			return nil
 		}
 		end := min(first+b.size, len(b.measures))
-		for i, t := range r.targetsFor(end - first) {
-			if err := t.aimAt(b.measures[first+i]); err != nil {
+		for i, q := range r.queriesFor(end - first) {
+			if err := q.load(b.measures[first+i]); err != nil {
 				return err
 			}
 		}

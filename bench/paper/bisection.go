@@ -16,7 +16,7 @@ const precision = 1e-9
 // bisection is the paper's baseline, COT for p = 2 between atoms by bisecting the
 // shift. It is kept as lean as the library's own code: each measure is prepared
 // once, a step takes one derivative in one pass, and a pair allocates nothing.
-var bisection = rival{"COT by bisection", func(_ context.Context, measures []lcot.Measure) ([][]lcot.Angle, error) {
+var bisection = method{"COT by bisection", func(_ context.Context, measures []lcot.Measure) ([][]lcot.Angle, error) {
 	stairs := make([]staircase, len(measures))
 	for i, m := range measures {
 		stairs[i] = newStaircase(m)

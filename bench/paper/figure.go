@@ -58,10 +58,10 @@ func mapPanel(title string, groups []plotter.XYs) *plot.Plot {
 	for i, points := range slices.Backward(groups) {
 		panel.Add(&plotter.Scatter{XYs: points, GlyphStyle: canvas.GlyphStyle{Color: palette[i], Radius: 2.2, Shape: canvas.CircleGlyph{}}})
 	}
-	reach := 0.56 * max(panel.X.Max-panel.X.Min, panel.Y.Max-panel.Y.Min)
+	halfWidth := 0.56 * max(panel.X.Max-panel.X.Min, panel.Y.Max-panel.Y.Min)
 	for _, axis := range []*plot.Axis{&panel.X, &panel.Y} {
 		middle := (axis.Min + axis.Max) / 2
-		axis.Min, axis.Max = middle-reach, middle+reach
+		axis.Min, axis.Max = middle-halfWidth, middle+halfWidth
 	}
 	panel.HideAxes()
 	return panel

@@ -22,7 +22,7 @@ import (
 // A lab is what every experiment works with.
 type lab struct {
 	space  *lcot.Space
-	report io.Writer // lines up cells that end in a tab
+	report io.Writer // lines up fields that end in a tab
 	folder string    // for the figures
 }
 

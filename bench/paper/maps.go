@@ -64,7 +64,7 @@ func (l lab) dilations(ctx context.Context) error {
 // mapRotations draws the families' maps, and reports how each distance sees one step
 // of rotation in the first few.
 func (l lab) mapRotations(ctx context.Context, name string, families []family, turned int) error {
-	matrices, stresses, err := l.drawMaps(ctx, name, families, l.rivals(resolution))
+	matrices, stresses, err := l.drawMaps(ctx, name, families, l.methods(resolution))
 	if err != nil {
 		return err
 	}
@@ -72,8 +72,8 @@ func (l lab) mapRotations(ctx context.Context, name string, families []family, t
 	for _, f := range families[:turned] {
 		fmt.Fprintf(l.report, "\tstep, %s", f.name)
 	}
-	for r, rival := range l.rivals(resolution) {
-		fmt.Fprintf(l.report, "\n%s\t%.2f", rival.name, stresses[r])
+	for r, method := range l.methods(resolution) {
+		fmt.Fprintf(l.report, "\n%s\t%.2f", method.name, stresses[r])
 		for f := range turned {
 			steps := make([]float64, familySize)
 			for i := range steps {
@@ -88,7 +88,7 @@ func (l lab) mapRotations(ctx context.Context, name string, families []family, t
 
 // drawMaps saves a figure of the families beside their map under each distance. It
 // returns each distance's matrix, and its map's stress.
-func (l lab) drawMaps(ctx context.Context, name string, families []family, rivals []rival) (matrices [][][]lcot.Angle, stresses []float64, err error) {
+func (l lab) drawMaps(ctx context.Context, name string, families []family, methods []method) (matrices [][][]lcot.Angle, stresses []float64, err error) {
 	key := densityPanel("One of each family")
 	for i, f := range families {
 		line := l.densityLine(f.example, palette[i])
@@ -97,8 +97,8 @@ func (l lab) drawMaps(ctx context.Context, name string, families []family, rival
 	}
 	key.Y.Max *= 1.2 + 0.17*float64(len(families)) // room for the legend
 	panels := []*plot.Plot{key}
-	for _, rival := range rivals {
-		matrix, err := rival.matrix(ctx, flatten(families))
+	for _, method := range methods {
+		matrix, err := method.matrix(ctx, flatten(families))
 		if err != nil {
 			return nil, nil, err
 		}
@@ -110,7 +110,7 @@ func (l lab) drawMaps(ctx context.Context, name string, families []family, rival
 		for i, p := range points {
 			groups[i/familySize] = append(groups[i/familySize], plotter.XY{X: p[0].Turns(), Y: p[1].Turns()})
 		}
-		panels = append(panels, mapPanel(rival.name, groups))
+		panels = append(panels, mapPanel(method.name, groups))
 		matrices, stresses = append(matrices, matrix), append(stresses, stress(matrix, points))
 	}
 	return matrices, stresses, l.save(name, panels)
@@ -157,7 +157,7 @@ func sampleClasses(seed uint64, kappa float64) (families []family) {
 // classes is the paper's experiment 2, which it judges by eye. Here it is also scored.
 func (l lab) classes(ctx context.Context) error {
 	const bins, seeds = 36, 10
-	if _, _, err := l.drawMaps(ctx, "classes", sampleClasses(0, 10), l.rivals(bins)); err != nil {
+	if _, _, err := l.drawMaps(ctx, "classes", sampleClasses(0, 10), l.methods(bins)); err != nil {
 		return err
 	}
 	kappas := []float64{2, 10, 50}
@@ -165,12 +165,12 @@ func (l lab) classes(ctx context.Context) error {
 	for _, kappa := range kappas {
 		fmt.Fprintf(l.report, "\tκ = %v", kappa)
 	}
-	for _, rival := range slices.Insert(l.rivals(bins), 1, metricRival("LCOT, embedded", l.space, lcot.MetricEmbedding)) {
-		fmt.Fprintf(l.report, "\n%s", rival.name)
+	for _, method := range slices.Insert(l.methods(bins), 1, metricMethod("LCOT, embedded", l.space, lcot.MetricEmbedding)) {
+		fmt.Fprintf(l.report, "\n%s", method.name)
 		for _, kappa := range kappas {
 			scores := make([]float64, seeds)
 			for seed := range scores {
-				matrix, err := rival.matrix(ctx, flatten(sampleClasses(uint64(seed), kappa)))
+				matrix, err := method.matrix(ctx, flatten(sampleClasses(uint64(seed), kappa)))
 				if err != nil {
 					return err
 				}

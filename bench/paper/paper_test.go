@@ -31,17 +31,17 @@ func TestBisectionAgreesWithTheLibrary(t *testing.T) {
 	}
 }
 
-func TestRivalsOnEitherSideOfTheCut(t *testing.T) {
+func TestMethodsOnEitherSideOfTheCut(t *testing.T) {
 	want := map[string]float64{"LCOT": 0.25, "COT": 0.25, "OT, cut at 0°": 0.75, "Euclidean": math.Sqrt2}
 	atom, bin := valid(lcot.Atoms([]lcot.Angle{0.125}, nil)), valid(lcot.Histogram([]float64{5, 0, 0, 0}))
 	for _, m := range []lcot.Measure{atom, bin} {
-		for _, rival := range newLab(t).rivals(4) {
-			if rival.name == "LCOT" && m.IsHistogram() {
+		for _, method := range newLab(t).methods(4) {
+			if method.name == "LCOT" && m.IsHistogram() {
 				continue // its maps differ by more than the rotation
 			}
-			matrix, err := rival.matrix(t.Context(), []lcot.Measure{m, m.Rotate(-0.25)})
-			if err != nil || math.Abs(matrix[0][1].Turns()-want[rival.name]) > 1e-12 {
-				t.Errorf("%s gives %v, %v; want %v turns", rival.name, matrix, err, want[rival.name])
+			matrix, err := method.matrix(t.Context(), []lcot.Measure{m, m.Rotate(-0.25)})
+			if err != nil || math.Abs(matrix[0][1].Turns()-want[method.name]) > 1e-12 {
+				t.Errorf("%s gives %v, %v; want %v turns", method.name, matrix, err, want[method.name])
 			}
 		}
 	}

@@ -37,28 +37,28 @@ func randomWeights(random *rand.Rand, n int) []float64 {
 	return weights
 }
 
-// racers returns the ways to compute a matrix that are timed, the baseline first.
+// timedMethods returns the ways to compute a matrix that are timed, the baseline first.
 // The reference that is not uniform has n random bins.
-func (l lab) racers(n int) ([]rival, error) {
+func (l lab) timedMethods(n int) ([]method, error) {
 	reference := valid(lcot.Histogram(randomWeights(rand.New(rand.NewPCG(2, 2)), n)))
 	skewed, err := lcot.NewSpace(lcot.Config{Reference: reference})
-	return []rival{
+	return []method{
 		bisection,
-		metricRival("exact LCOT, random reference", skewed, lcot.MetricLCOT),
-		metricRival("exact LCOT", l.space, lcot.MetricLCOT),
-		metricRival("embedded LCOT", l.space, lcot.MetricEmbedding),
+		metricMethod("exact LCOT, random reference", skewed, lcot.MetricLCOT),
+		metricMethod("exact LCOT", l.space, lcot.MetricLCOT),
+		metricMethod("embedded LCOT", l.space, lcot.MetricEmbedding),
 	}, err
 }
 
-// race returns each racer's best time, on one thread, to get from sorted atoms to
-// their matrix. The racers take turns, so that a busy machine slows them alike.
-func race(ctx context.Context, racers []rival, measures []lcot.Measure, patience time.Duration) ([]time.Duration, error) {
+// bestTimes returns each method's best time, on one thread, to get from sorted atoms to
+// their matrix. The methods alternate, so that a busy machine slows them alike.
+func bestTimes(ctx context.Context, methods []method, measures []lcot.Measure, budget time.Duration) ([]time.Duration, error) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	best := make([]time.Duration, len(racers))
-	for round, began := 0, clock(); round == 0 || clock()-began < patience; round++ {
-		for i, racer := range racers {
+	best := make([]time.Duration, len(methods))
+	for round, began := 0, clock(); round == 0 || clock()-began < budget; round++ {
+		for i, timed := range methods {
 			start := clock()
-			if _, err := racer.matrix(ctx, measures); err != nil {
+			if _, err := timed.matrix(ctx, measures); err != nil {
 				return nil, err
 			}
 			if took := clock() - start; round == 0 || took < best[i] {
@@ -72,7 +72,7 @@ func race(ctx context.Context, racers []rival, measures []lcot.Measure, patience
 // speedup times the paper's largest matrix.
 func (l lab) speedup(ctx context.Context) error {
 	const count, n = 64, 5000
-	racers, err := l.racers(n)
+	methods, err := l.timedMethods(n)
 	if err != nil {
 		return err
 	}
@@ -82,12 +82,12 @@ func (l lab) speedup(ctx context.Context) error {
 		if err := l.checkBisection(ctx, measures[:8]); err != nil {
 			return err
 		}
-		times, err := race(ctx, racers, measures, 5*time.Second)
+		times, err := bestTimes(ctx, methods, measures, 5*time.Second)
 		if err != nil {
 			return err
 		}
-		for i, racer := range racers {
-			fmt.Fprintf(l.report, "%s\t%s\t%.1f ms\t%.1f×\n", weights, racer.name, 1000*times[i].Seconds(), float64(times[0])/float64(times[i]))
+		for i, timed := range methods {
+			fmt.Fprintf(l.report, "%s\t%s\t%.1f ms\t%.1f×\n", weights, timed.name, 1000*times[i].Seconds(), float64(times[0])/float64(times[i]))
 		}
 	}
 	return nil
@@ -130,30 +130,30 @@ func (l lab) timing(ctx context.Context) error {
 }
 
 func (l lab) timingPanel(ctx context.Context, title, axis string, xs []int, size func(x int) (count, n int)) (*plot.Plot, error) {
-	var racers []rival
+	var methods []method
 	lines := map[string]plotter.XYs{}
 	for _, x := range xs {
 		count, n := size(x)
 		var err error
-		if racers, err = l.racers(n); err != nil {
+		if methods, err = l.timedMethods(n); err != nil {
 			return nil, err
 		}
-		times, err := race(ctx, racers, randomAtoms(count, n, true), 100*time.Millisecond)
+		times, err := bestTimes(ctx, methods, randomAtoms(count, n, true), 100*time.Millisecond)
 		if err != nil {
 			return nil, err
 		}
 		fmt.Fprintf(l.report, "K = %d\tN = %d", count, n)
-		for i, racer := range racers {
-			lines[racer.name] = append(lines[racer.name], plotter.XY{X: float64(x), Y: max(times[i], time.Microsecond).Seconds()})
-			fmt.Fprintf(l.report, "\t%s %.3f ms", racer.name, 1000*times[i].Seconds())
+		for i, timed := range methods {
+			lines[timed.name] = append(lines[timed.name], plotter.XY{X: float64(x), Y: max(times[i], time.Microsecond).Seconds()})
+			fmt.Fprintf(l.report, "\t%s %.3f ms", timed.name, 1000*times[i].Seconds())
 		}
 		fmt.Fprintln(l.report)
 	}
 	panel := logPanel(title, axis, xs)
-	for i, racer := range racers {
-		line := newLine(lines[racer.name], palette[i])
+	for i, timed := range methods {
+		line := newLine(lines[timed.name], palette[i])
 		panel.Add(line)
-		panel.Legend.Add(racer.name, line)
+		panel.Legend.Add(timed.name, line)
 	}
 	return panel, nil
 }

@@ -38,7 +38,7 @@ func newQueryCommand(app *app) *cobra.Command {
 or each record in a file. DB is a file or the URL of a cluster.
 
 Hits come in order of distance, then ID. A distance reads as an angle: the root
-mean square turn that carries one record's mass onto the other's.`,
+mean square rotation that carries one record's mass onto the other's.`,
 		Example: `  lcotdb query wind.db --id Harbor/7 -k 5
   lcotdb query wind.db --angles 350,10,25 --where 'month>=6' --exact
   lcotdb query wind.db --hist 3,0,1,8 --radius 45 -o json
@@ -76,11 +76,11 @@ func (o *queryOptions) validate(cmd *cobra.Command, isCluster bool) error {
 			kinds++
 		}
 	}
-	switch idle := o.idleFlag(given); {
+	switch unused := o.unusedFlag(given); {
 	case kinds != 1:
 		return usagef("give exactly one of --id, --hist, --angles and --from")
-	case idle != "":
-		return usagef("--%s says how to read a file, so it needs --from FILE", idle)
+	case unused != "":
+		return usagef("--%s says how to read a file, so it needs --from FILE", unused)
 	case given("source") && (!isCluster || !given("id") || given("from")):
 		return usagef("--source says whose record --id means, and so needs --id and a cluster URL")
 	case given("plot") && isCluster:
@@ -95,16 +95,16 @@ func (o *queryOptions) validate(cmd *cobra.Command, isCluster bool) error {
 	return o.picture.validate(cmd)
 }
 
-// idleFlag returns a reading flag that was given and would do nothing, if any.
-func (o *queryOptions) idleFlag(given func(flag string) bool) (idle string) {
+// unusedFlag returns a reading flag that was given and would do nothing, if any.
+func (o *queryOptions) unusedFlag(given func(flag string) bool) (unused string) {
 	isTyped := given("hist") || given("angles")
 	o.reading.VisitAll(func(flag *pflag.Flag) {
 		suitsTyped := slices.Contains([]string{"bins", "centered", "reverse-bins"}, flag.Name)
 		if isUsed := given("from") || (isTyped && suitsTyped); flag.Changed && !isUsed {
-			idle = flag.Name
+			unused = flag.Name
 		}
 	})
-	return idle
+	return unused
 }
 
 func (o *queryOptions) run(cmd *cobra.Command, app *app, name string) error {

@@ -53,7 +53,8 @@ func (s search) stream(ctx context.Context, space *lcot.Space, queries iter.Seq2
 	p := &pipeline{search: s, read: make(chan chunk, 1), answered: make(chan chunk, 1)}
 	p.chunkSize.Store(firstChunk)
 	group, ctx := errgroup.WithContext(ctx)
-	// The reader stays outside the group, which a silent pipe must not hold up.
+	// The reader stays outside the group: it may block on a pipe, and an error
+	// must not have to wait for it.
 	go func() {
 		defer close(p.read)
 		p.readErr = p.readChunks(ctx, space, queries)

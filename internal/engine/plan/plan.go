@@ -57,7 +57,7 @@ func (p *Plan) Sought() (k int, radius lcot.Angle) {
 }
 
 // KeepsBest applies the ratio test to the two least distances of a search that
-// ignored the radius. A best hit that has no rival passes it.
+// ignored the radius. If there is no second hit, the best one passes.
 func (p *Plan) KeepsBest(best, second lcot.Angle, hasSecond bool) bool {
 	return p.K > 0 && best <= p.Radius && (!hasSecond || float64(best) < p.Ratio*float64(second))
 }

@@ -9,17 +9,17 @@ import (
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
-// A rival is one of the distances that the paper compares.
-type rival struct {
+// A method is one of the distances that the paper compares.
+type method struct {
 	name   string
 	matrix func(context.Context, []lcot.Measure) ([][]lcot.Angle, error)
 }
 
-// rivals returns the paper's four distances. The Euclidean one counts mass in bins.
-func (l lab) rivals(bins int) []rival {
-	return []rival{
-		metricRival("LCOT", l.space, lcot.MetricLCOT),
-		metricRival("COT", l.space, lcot.MetricCOT),
+// methods returns the paper's four distances. The Euclidean one counts mass in bins.
+func (l lab) methods(bins int) []method {
+	return []method{
+		metricMethod("LCOT", l.space, lcot.MetricLCOT),
+		metricMethod("COT", l.space, lcot.MetricCOT),
 		{"OT, cut at 0°", l.fixedCut},
 		{"Euclidean", func(_ context.Context, measures []lcot.Measure) ([][]lcot.Angle, error) {
 			var shares [][]float64
@@ -31,8 +31,8 @@ func (l lab) rivals(bins int) []rival {
 	}
 }
 
-func metricRival(name string, space *lcot.Space, metric lcot.Metric) rival {
-	return rival{name, func(ctx context.Context, measures []lcot.Measure) ([][]lcot.Angle, error) {
+func metricMethod(name string, space *lcot.Space, metric lcot.Metric) method {
+	return method{name, func(ctx context.Context, measures []lcot.Measure) ([][]lcot.Angle, error) {
 		return space.Matrix(ctx, measures, metric, 2)
 	}}
 }

@@ -5,21 +5,21 @@ import (
 	"math"
 )
 
-// A stretch is a run of mass over which two curves are both straight.
-type stretch struct {
+// An interval is a range of mass over which two curves are both straight.
+type interval struct {
 	start, length float64
 	a, riseA      float64 // the first curve's value at the start, and its gain by the end
 	b, riseB      float64
 }
 
-// gaps returns b - a at the two ends of the stretch.
-func (s stretch) gaps() (first, last float64) {
+// gaps returns b - a at the two ends of the interval.
+func (s interval) gaps() (first, last float64) {
 	return s.b - s.a, s.b - s.a + (s.riseB - s.riseA)
 }
 
-// stretches walks two curves together.
-func stretches(a, b curve) iter.Seq[stretch] {
-	return func(yield func(stretch) bool) {
+// intervals walks two curves together.
+func intervals(a, b curve) iter.Seq[interval] {
+	return func(yield func(interval) bool) {
 		start := 0.0
 		for i, j := 1, 1; i < len(a) && j < len(b); {
 			p, q := &a[i-1], &b[j-1]
@@ -27,7 +27,7 @@ func stretches(a, b curve) iter.Seq[stretch] {
 			i, j = i+oneIf(endA <= endB), j+oneIf(endB <= endA)
 			end := earlier(endA, endB)
 			length := end - start
-			if !yield(stretch{start, length, p.at(start), float64(p.slope * length), q.at(start), float64(q.slope * length)}) {
+			if !yield(interval{start, length, p.at(start), float64(p.slope * length), q.at(start), float64(q.slope * length)}) {
 				return
 			}
 			start = end
@@ -35,16 +35,16 @@ func stretches(a, b curve) iter.Seq[stretch] {
 	}
 }
 
-// sliver is the mass below which a stretch is taken for a rounding error: two
-// jumps that should coincide, and miss each other by a few grains.
-const sliver = 16 * grain
+// negligible is the mass below which an interval is taken for a rounding error: two
+// jumps that should coincide, and miss each other by a few massSteps.
+const negligible = 16 * massStep
 
-// shortWays is like stretches without the slivers, but moves b by whole turns to
-// within half a turn of a. It splits a stretch where the way round changes.
-func shortWays(a, b curve) iter.Seq[stretch] {
-	return func(yield func(stretch) bool) {
-		for s := range stretches(a, b) {
-			if s.length <= sliver {
+// shortWays is like intervals without the negligible ones, but moves b by whole turns to
+// within half a turn of a. It splits an interval where the shorter way round changes.
+func shortWays(a, b curve) iter.Seq[interval] {
+	return func(yield func(interval) bool) {
+		for s := range intervals(a, b) {
+			if s.length <= negligible {
 				continue
 			}
 			if first, _ := s.gaps(); math.Abs(first) > farSide {
@@ -52,10 +52,10 @@ func shortWays(a, b curve) iter.Seq[stretch] {
 			}
 			if first, last := s.gaps(); math.Abs(last) > farSide {
 				side := math.Copysign(0.5, last)
-				var near stretch
+				var near interval
 				near, s = s.split(max((side-first)/(last-first), 0))
 				s.b -= 2 * side
-				if near.length > sliver && !yield(near) {
+				if near.length > negligible && !yield(near) {
 					return
 				}
 			}
@@ -67,9 +67,9 @@ func shortWays(a, b curve) iter.Seq[stretch] {
 }
 
 // split cuts s after the given share of its length.
-func (s stretch) split(share float64) (before, after stretch) {
-	before = stretch{s.start, s.length * share, s.a, s.riseA * share, s.b, s.riseB * share}
-	after = stretch{
+func (s interval) split(share float64) (before, after interval) {
+	before = interval{s.start, s.length * share, s.a, s.riseA * share, s.b, s.riseB * share}
+	after = interval{
 		s.start + before.length, s.length - before.length,
 		s.a + before.riseA, s.riseA - before.riseA,
 		s.b + before.riseB, s.riseB - before.riseB,
@@ -82,7 +82,7 @@ func powerDistance(a, b curve, p float64) float64 {
 	if p == 2 {
 		return math.Sqrt(squaredDistance(a, b))
 	}
-	var unit float64 // the widest gap; in its terms no power rounds to zero that matters
+	var unit float64 // the widest gap; dividing by it keeps high powers from all rounding to zero
 	for s := range shortWays(a, b) {
 		first, last := s.gaps()
 		unit = max(unit, math.Abs(first), math.Abs(last))
