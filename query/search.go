@@ -45,8 +45,12 @@ func searchOne(ctx context.Context, s *store.Store, k int, options []Option, loa
 	return hits[0], err
 }
 
-// view pins the snapshot if a filter runs the caller's code, which may use the store.
+// view reads the plan's snapshot, or else the latest. It pins the latest if a
+// filter runs the caller's code, which may use the store.
 func view(s *store.Store, r *runner, read func(*store.Snapshot) error) error {
+	if r.plan.Snapshot != nil {
+		return r.plan.Snapshot.Read(read)
+	}
 	if !r.callsFunc {
 		return s.View(read)
 	}

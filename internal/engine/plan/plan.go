@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/store"
 )
 
 // A Plan is a search's k and options.
@@ -19,7 +20,14 @@ type Plan struct {
 	AnyRotation bool
 	Ratio       float64 // counts only with HasRatio
 	HasRatio    bool
+
+	// Snapshot, unless nil, is searched in place of the latest one. Whoever sets it
+	// keeps it pinned until the search returns.
+	Snapshot *store.Snapshot
 }
+
+// On returns the option that searches a pinned snapshot.
+func On(snapshot *store.Snapshot) func(*Plan) { return func(p *Plan) { p.Snapshot = snapshot } }
 
 // New applies options to a search for the k nearest, and checks the result.
 func New[Option ~func(*Plan)](k int, options []Option) (Plan, error) {
