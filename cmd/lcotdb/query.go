@@ -2,8 +2,10 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -15,11 +17,11 @@ import (
 )
 
 type queryOptions struct {
-	id, hist, angles string
-	source           string
-	from             []string
-	input            inputFlags
-	reading          *pflag.FlagSet // the flags of input
+	ids, hists, angles []string
+	source             string
+	from               []string
+	input              inputFlags
+	reading            *pflag.FlagSet // the flags of input
 
 	k                  int
 	radius, ratio      float64
@@ -48,9 +50,9 @@ mean square rotation that carries one record's mass onto the other's.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return o.run(cmd, app, args[0]) },
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&o.id, "id", "", "search with the stored record `ID`, which is left out of its results")
-	flags.StringVar(&o.hist, "hist", "", "search with a histogram: a `LIST` of weights, such as 3,0,1,8")
-	flags.StringVar(&o.angles, "angles", "", "search with a `LIST` of angles, such as 350,10,25")
+	flags.StringArrayVar(&o.ids, "id", nil, "search with the stored record `ID`, which is left out of its results; may repeat")
+	flags.StringArrayVar(&o.hists, "hist", nil, "search with a histogram: a `LIST` of weights, such as 3,0,1,8; may repeat")
+	flags.StringArrayVar(&o.angles, "angles", nil, "search with a `LIST` of angles, such as 350,10,25; may repeat")
 	flags.StringArrayVar(&o.from, "from", nil, "search with every record in `FILE`, read as ingest would; may repeat")
 	flags.StringVar(&o.source, "source", "", "with a URL and --id, the `NAME` of the source that holds the record")
 	flags.IntVarP(&o.k, "k", "k", 10, "find the `K` nearest; with --radius alone there is no limit")
@@ -129,7 +131,7 @@ func (o *queryOptions) run(cmd *cobra.Command, app *app, name string) error {
 	s := o.search(cmd, db, style.Unit, filters)
 	report := &hitReport{
 		app: app, db: db, style: style,
-		withQuery: len(o.from) > 0, withRotation: o.anyRotation, withSource: isURL(name),
+		withQuery: len(o.from) > 0 || len(o.ids)+len(o.hists)+len(o.angles) > 1, withRotation: o.anyRotation, withSource: isURL(name),
 	}
 	err = report.finish(o.answer(cmd, s, style, report.add))
 	return o.picture.writeAfter(ctx, app, err, report.figure)
@@ -172,41 +174,51 @@ func (o *queryOptions) answer(cmd *cobra.Command, s search, style rose.Style, em
 	switch {
 	case given("from"):
 		if given("id") {
-			o.input.useIDColumns(o.id)
+			o.input.useIDColumns(strings.Join(o.ids, ","))
 		}
 		return s.stream(ctx, style.Space, o.input.records(cmd, settings, style.Unit, o.from...), emit)
 	case given("hist"):
-		measure, err := o.input.typedHistogram(o.hist, settings)
-		if err != nil {
-			return err
-		}
-		return s.typed(ctx, style.Space, "hist", measure, emit)
+		return s.typed(ctx, style.Space, "hist", o.hists, emit, func(list string) (lcot.Measure, error) {
+			return o.input.typedHistogram(list, settings)
+		})
 	case given("angles"):
-		measure, err := o.input.typedAngles(o.angles, settings, style.Unit)
-		if err != nil {
-			return err
-		}
-		return s.typed(ctx, style.Space, "angles", measure, emit)
+		return s.typed(ctx, style.Space, "angles", o.angles, emit, func(list string) (lcot.Measure, error) {
+			return o.input.typedAngles(list, settings, style.Unit)
+		})
 	}
-	return s.stored(ctx, o.id, o.source, emit)
+	return s.stored(ctx, o.ids, o.source, emit)
 }
 
-// typed answers a measure from the command line, and names it after its flag.
-func (s search) typed(ctx context.Context, space *lcot.Space, flag string, measure lcot.Measure, emit emitFunc) (err error) {
-	if err := space.Check(measure); err != nil {
-		return usagef("--%s: %w", flag, err)
+// typed answers measures from the command line. It names them after their flag,
+// and numbers them if there are several.
+func (s search) typed(ctx context.Context, space *lcot.Space, flag string, lists []string, emit emitFunc, parse func(string) (lcot.Measure, error)) (err error) {
+	c := chunk{isLast: true}
+	for i, list := range lists {
+		measure, err := parse(list)
+		if err != nil {
+			return err
+		}
+		if err := space.Check(measure); err != nil {
+			return usagef("--%s: %w", flag, err)
+		}
+		name := flag
+		if len(lists) > 1 {
+			name = fmt.Sprintf("%s/%d", flag, i+1)
+		}
+		c.ids, c.measures = append(c.ids, name), append(c.measures, measure)
 	}
-	c := chunk{ids: []string{flag}, measures: []lcot.Measure{measure}, isLast: true}
 	if c.answers, err = s.db.search(ctx, c.measures, s.k, s.options...); err != nil {
 		return err
 	}
 	return emit(ctx, c)
 }
 
-func (s search) stored(ctx context.Context, id, source string, emit emitFunc) error {
-	found, err := s.db.searchStored(ctx, id, source, s.k, s.options...)
-	if err != nil {
-		return err
+func (s search) stored(ctx context.Context, ids []string, source string, emit emitFunc) (err error) {
+	c := chunk{ids: ids, answers: make([]answer, len(ids)), isLast: true}
+	for i, id := range ids {
+		if c.answers[i], err = s.db.searchStored(ctx, id, source, s.k, s.options...); err != nil {
+			return err
+		}
 	}
-	return emit(ctx, chunk{ids: []string{id}, answers: []answer{found}, isLast: true})
+	return emit(ctx, c)
 }

@@ -25,7 +25,7 @@ const (
 // A chunk is a run of queries that are searched as one batch.
 type chunk struct {
 	ids      []string
-	measures []lcot.Measure // nil for a stored record
+	measures []lcot.Measure // nil for stored records
 	answers  []answer
 	isLast   bool
 }
