@@ -13,7 +13,7 @@ import (
 // slowSample is how many queries the slowest brute-force searches answer.
 const slowSample = 20
 
-// exact measures the search under the continuous LCOT, and that at any rotation.
+// exact measures two searches: by the continuous LCOT, and at any rotation.
 func (b *bench) exact(ctx context.Context) error {
 	if b.cells > 1 {
 		b.notef("skipped: records of several cells have neither search")
@@ -36,7 +36,7 @@ func (b *bench) exact(ctx context.Context) error {
 	return b.embeddingRecall(ctx, truth)
 }
 
-// continuous returns the true neighbours of every query.
+// continuous times the exact search, and returns the true neighbours of every query.
 func (b *bench) continuous(ctx context.Context, db *lcotdb.DB, searches table) ([]answer, error) {
 	integrated, want, err := b.integrateAll(ctx)
 	if err != nil {
@@ -81,16 +81,16 @@ func (b *bench) anyRotation(ctx context.Context, db *lcotdb.DB, searches table) 
 	}
 	var truth []answer
 	for _, vector := range b.embedded[:b.sample(slowSample)] {
-		truth = append(truth, scanEveryTurn(v, vector))
+		truth = append(truth, scanEveryRotation(v, vector))
 	}
 	ours, _, err := b.timeNearest(ctx, db, truth, query.AnyRotation())
 	if err != nil {
 		return err
 	}
-	turns := b.space.Width()
+	rotations := b.space.Width()
 	separate, err := b.timeCalls(ctx, 1, len(b.measures), func(i int) error {
-		for turn := range turns {
-			if _, err := db.Nearest(ctx, b.measures[i].Rotate(lcot.Angle(ratio(turn, turns))), k); err != nil {
+		for rotation := range rotations {
+			if _, err := db.Nearest(ctx, b.measures[i].Rotate(lcot.Angle(ratio(rotation, rotations))), k); err != nil {
 				return err
 			}
 		}
@@ -100,17 +100,17 @@ func (b *bench) anyRotation(ctx context.Context, db *lcotdb.DB, searches table) 
 		return err
 	}
 	searches.add(times("any rotation", ours)...)
-	searches.add(times(fmt.Sprintf("%d separate searches", turns), separate)...)
+	searches.add(times(fmt.Sprintf("%d separate searches", rotations), separate)...)
 	b.aim(target{name: "any rotation's time over separate searches'", value: ratio(ours.mean(), separate.mean()), atMost: 0.5, setFor: photographs})
 	return nil
 }
 
-// scanEveryTurn finds the records nearest to any cyclic shift of vector. Each of
+// scanEveryRotation finds the records nearest to any cyclic shift of vector. Each of
 // them is among the k nearest to its best shift.
-func scanEveryTurn(v vectors, vector []uint16) (best answer) {
+func scanEveryRotation(v vectors, vector []uint16) (best answer) {
 	var found answer
-	for turn := range vector {
-		found = append(found, v.scan(slices.Concat(vector[turn:], vector[:turn]), byDistanceThenID, everyRow)...)
+	for shift := range vector {
+		found = append(found, v.scan(slices.Concat(vector[shift:], vector[:shift]), byDistanceThenID, everyRow)...)
 	}
 	slices.SortFunc(found, byDistanceThenID)
 	for _, n := range found {

@@ -15,8 +15,8 @@ import (
 
 const levels = 1 << 16
 
-// effort makes gonum pick vantage points at random, which shows it at its best:
-// trying 8 at each node doubles the distances in a build, and spares none in a search.
+// An effort of 0 makes gonum pick vantage points at random, which shows it at its best.
+// Trying 8 at each node doubles the work of a build, and makes a search no faster.
 const effort = 0
 
 func floatsOf(data []byte) []float64 {

@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// memory is what a process has resident, in bytes. Only Linux tells; elsewhere it is zero.
+// memory is what a process has resident, in bytes. It is zero except on Linux.
 type memory struct {
 	anonymous int64 // its own
 	mapped    int64 // pages of files, which the system shares and can take back

@@ -29,9 +29,9 @@ func plotSeries(path string, all []series) error {
 	p.Add(grid)
 	for i, s := range all {
 		var scan, search plotter.XYs
-		for _, step := range s.steps {
-			scan = append(scan, plotter.XY{X: float64(step.records), Y: float64(step.scan.mean())})
-			search = append(search, plotter.XY{X: float64(step.records), Y: float64(step.search.mean())})
+		for _, size := range s.sizes {
+			scan = append(scan, plotter.XY{X: float64(size.records), Y: float64(size.scan.mean())})
+			search = append(search, plotter.XY{X: float64(size.records), Y: float64(size.search.mean())})
 		}
 		if err := addLine(p, scanName+", "+s.name, scan, seriesColors[i], vg.Points(4), vg.Points(3)); err != nil {
 			return err

@@ -33,7 +33,7 @@ func (r *report) table(columns ...string) table {
 	return t
 }
 
-func (t table) add(cells ...string) { fmt.Fprintln(t.w, strings.Join(cells, "\t")) }
+func (t table) add(fields ...string) { fmt.Fprintln(t.w, strings.Join(fields, "\t")) }
 
 func (t table) print() {
 	t.report.notef("")
@@ -119,7 +119,7 @@ func megabytes(bytes int64) string {
 	return number(ratio(bytes, 1e6)) + " MB"
 }
 
-// times returns a table's row: a name, and then the cells under timeColumns.
+// times returns a table's row: a name, and then the fields under timeColumns.
 func times(name string, r round, more ...string) []string {
 	return append([]string{name, duration(r.mean()), duration(r.percentile(50)), duration(r.percentile(99))}, more...)
 }

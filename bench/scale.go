@@ -18,10 +18,11 @@ import (
 // A series is one kind of data at sizes that grow tenfold.
 type series struct {
 	name  string
-	steps []step
+	sizes []sizeResult
 }
 
-type step struct {
+// A sizeResult is the measurements of a database of one size.
+type sizeResult struct {
 	records      int
 	search, scan round
 	ingest       time.Duration
@@ -81,20 +82,20 @@ func (b *bench) growSeries(ctx context.Context, all rows, count, divisor int) (s
 		if count/divisor < k {
 			continue
 		}
-		next, err := b.measureStep(ctx, source, v.first(count/divisor))
+		next, err := b.measureSize(ctx, source, v.first(count/divisor))
 		if err != nil {
 			return s, err
 		}
-		s.steps = append(s.steps, next)
+		s.sizes = append(s.sizes, next)
 	}
 	b.printSeries(s)
 	return s, nil
 }
 
-func (b *bench) measureStep(ctx context.Context, source string, v vectors) (s step, err error) {
+func (b *bench) measureSize(ctx context.Context, source string, v vectors) (s sizeResult, err error) {
 	s.records = v.size()
 	job := ingestJob{Source: source, Database: b.path("scale.db"), Records: s.records, Cells: b.cells}
-	if s.ingest, s.memory, err = job.runApart(ctx); err != nil {
+	if s.ingest, s.memory, err = job.runInChild(ctx); err != nil {
 		return s, err
 	}
 	defer os.Remove(job.Database)
@@ -115,13 +116,13 @@ func (b *bench) measureStep(ctx context.Context, source string, v vectors) (s st
 
 func (b *bench) printSeries(s series) {
 	table := b.table(timeColumns(s.name, "allocations", scanName, "ingest", "its own memory", "mapped", "file")...)
-	for i, now := range s.steps {
+	for i, now := range s.sizes {
 		table.add(times(strconv.Itoa(now.records), now.search, fmt.Sprintf("%.1f", now.search.allocations), duration(now.scan.mean()),
 			duration(now.ingest), megabytes(now.memory.anonymous), megabytes(now.memory.mapped), megabytes(now.file))...)
 		if i == 0 {
 			continue
 		}
-		before := s.steps[i-1]
+		before := s.sizes[i-1]
 		name := fmt.Sprintf("%s, %d over %d records: ", s.name, now.records, before.records)
 		b.aim(target{name: name + "search time", value: ratio(now.search.mean(), before.search.mean()), atMost: 4, goal: 2.5, setFor: photographs})
 		b.aim(target{name: name + "allocations", value: math.Round(now.search.allocations) / math.Round(before.search.allocations), atMost: 1})
@@ -140,7 +141,7 @@ type ingestJob struct {
 	Records, Cells   int
 }
 
-func (job ingestJob) runApart(ctx context.Context) (elapsed time.Duration, peak memory, err error) {
+func (job ingestJob) runInChild(ctx context.Context) (elapsed time.Duration, peak memory, err error) {
 	self, err := os.Executable()
 	if err != nil {
 		return 0, peak, err

@@ -84,7 +84,7 @@ func (v vectors) truth(queries [][]uint16, keep func(row int) bool) []answer {
 	return answers
 }
 
-// timeScan times the SIMD scan, which is spared the ordering of ties.
+// timeScan times the SIMD scan, which need not order ties by ID as lcotdb does.
 func (b *bench) timeScan(ctx context.Context, v vectors) (round, []answer, error) {
 	return b.timeAnswers(ctx, b.sample(scanSample), func(i int) answer {
 		return v.scan(b.embedded[i], byDistance, everyRow)

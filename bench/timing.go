@@ -32,16 +32,17 @@ func (r round) percentile(p int) time.Duration {
 	return slices.Sorted(slices.Values(r.times))[(len(r.times)*p+99)/100-1]
 }
 
-// medianRound plays a round to warm up and then several that count. Keeping one
-// whole round, and not each query's best time, leaves in the pauses that recur.
-func (o options) medianRound(ctx context.Context, play func() (round, error)) (round, error) {
+// medianRound runs one round to warm up, then several more, and returns the median
+// of those. Unlike each query's best time, a whole round includes recurring pauses,
+// such as the garbage collector's.
+func (o options) medianRound(ctx context.Context, runRound func() (round, error)) (round, error) {
 	runtime.GC()
-	if _, err := play(); err != nil {
+	if _, err := runRound(); err != nil {
 		return round{}, err
 	}
 	var rounds []round
 	for start := time.Now(); len(rounds) < fewestRounds || time.Since(start) < o.duration; {
-		r, err := play()
+		r, err := runRound()
 		if err := cmp.Or(ctx.Err(), err); err != nil {
 			return round{}, err
 		}

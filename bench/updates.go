@@ -19,17 +19,17 @@ import (
 )
 
 const (
-	lots        = 10_000 // filters choose among this many equal groups of records
+	groups      = 10_000 // the records fall into this many equal groups, for filters to choose among
 	churnRounds = 20
 	singlePuts  = 5000 // enough for the merges that they cause to be counted
 )
 
-// lot spreads rows over the lots, without regard to their histograms or order.
-func lot(row int) int { return int(int64(row) * 7919 % lots) }
+// group assigns a row to a group, without regard to its histogram or its neighbours.
+func group(row int) int { return int(int64(row) * 7919 % groups) }
 
-func recordWithLot(row int, measure lcot.Measure) lcotdb.Record {
+func recordWithGroup(row int, measure lcot.Measure) lcotdb.Record {
 	record := plainRecord(row, measure)
-	record.Meta = lcotdb.Meta{"lot": lcotdb.Int(int64(lot(row)))}
+	record.Meta = lcotdb.Meta{"group": lcotdb.Int(int64(group(row)))}
 	return record
 }
 
@@ -53,7 +53,7 @@ func (b *bench) updates(ctx context.Context) (err error) {
 		return err
 	}
 	path := b.path("updates.db")
-	if _, err := ingest(ctx, path, b.space.Config(), b.all(), recordWithLot); err != nil {
+	if _, err := ingest(ctx, path, b.space.Config(), b.all(), recordWithGroup); err != nil {
 		return err
 	}
 	if c.db, err = lcotdb.Open(path, nil); err != nil {
@@ -76,7 +76,7 @@ func (b *bench) updates(ctx context.Context) (err error) {
 	return c.putSingly(ctx)
 }
 
-// A state is how the database does at one time.
+// A state is the database's search time and file size at one point of the suite.
 type state struct {
 	search time.Duration
 	file   int64
@@ -106,10 +106,10 @@ func (c *changing) filters(ctx context.Context) error {
 		return err
 	}
 	c.searches.add(times(scanName+", unfiltered", scan, absent, absent)...)
-	for _, passing := range []int{lots / 2, lots / 100, 1} {
-		name := fmt.Sprintf("filter that passes %g%%", 100*ratio(passing, lots))
-		truth := c.original.truth(c.embedded[:c.sample(scanSample)], func(row int) bool { return lot(row) < passing })
-		r, _, err := c.timeNearest(ctx, c.db, truth, query.Where(query.Lt("lot", passing)))
+	for _, passing := range []int{groups / 2, groups / 100, 1} {
+		name := fmt.Sprintf("filter that passes %g%%", 100*ratio(passing, groups))
+		truth := c.original.truth(c.embedded[:c.sample(scanSample)], func(row int) bool { return group(row) < passing })
+		r, _, err := c.timeNearest(ctx, c.db, truth, query.Where(query.Lt("group", passing)))
 		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
@@ -119,7 +119,7 @@ func (c *changing) filters(ctx context.Context) error {
 	return nil
 }
 
-// shuffle picks n records and passes their histograms round among them. Each one
+// shuffle picks n records and permutes their histograms. Each one
 // changes, yet the data as a whole is still that of the fresh database.
 func (c *changing) shuffle(n int) []int {
 	picked := c.random.Perm(len(c.holds))[:n]
@@ -137,7 +137,7 @@ func (c *changing) put(ctx context.Context, picked ...int) error {
 		if err != nil {
 			return err
 		}
-		records[i] = recordWithLot(row, measure)
+		records[i] = recordWithGroup(row, measure)
 	}
 	return c.db.Put(ctx, records...)
 }
@@ -199,8 +199,8 @@ func (c *changing) putSingly(ctx context.Context) error {
 	return err
 }
 
-// timePuts alternates single puts with the commits of a new bbolt file that hold
-// as many bytes of histogram and vector, so that a slow spell of the disk hits both.
+// timePuts compares single puts with commits of as many bytes to a plain bbolt file.
+// The two alternate, so that changes in the disk's speed affect both alike.
 func (c *changing) timePuts(ctx context.Context, writes table, kind string, picked []int) (err error) {
 	bare, err := bbolt.Open(c.path(kind+".bolt"), 0o600, nil)
 	if err != nil {

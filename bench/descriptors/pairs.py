@@ -35,15 +35,15 @@ SETS = {
 KEYPOINTS, TOLERANCE, LONGEST_SIDE = 2500, 3, 900
 
 
-def turn(angle):
+def rotation(angle):
     return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
 
 
 def viewpoint(rng, shape, tilt, zoom):
     """A homography about the image's centre that squeezes a random direction by tilt."""
-    axis = turn(rng.uniform(0, np.pi))
+    axis = rotation(rng.uniform(0, np.pi))
     h = np.eye(3)
-    h[:2, :2] = zoom * turn(rng.uniform(-0.6, 0.6)) @ axis @ np.diag([1, 1 / tilt]) @ axis.T
+    h[:2, :2] = zoom * rotation(rng.uniform(-0.6, 0.6)) @ axis @ np.diag([1, 1 / tilt]) @ axis.T
     h[2, :2] = rng.uniform(-0.25, 0.25, 2) / max(shape)
     centre = np.eye(3)
     centre[:2, 2] = shape[1] / 2, shape[0] / 2
@@ -63,7 +63,7 @@ def compressed(_, image):
     return cv2.imdecode(cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, 10])[1], 0)
 
 
-CHANGES = {  # tilt, zoom, and what then befalls the pixels
+CHANGES = {  # tilt, zoom, and the change to the pixels
     "slant": (1.6, 0.9, lambda rng, image: noisy(rng, image, 6)),
     "steep": (2.0, 1.1, lambda rng, image: noisy(rng, image, 2)),
     "blur": (1.25, 1.0, lambda rng, image: noisy(rng, cv2.GaussianBlur(image, (0, 0), 1.8), 2)),
@@ -108,11 +108,11 @@ def save_changes(out, photo):
     first = load(photo)
     shrink = min(1, LONGEST_SIDE / max(first.shape))
     first = cv2.resize(first, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
-    for change, (tilt, zoom, spoil) in CHANGES.items():
+    for change, (tilt, zoom, degrade) in CHANGES.items():
         name = f"{photo.stem}-{change}"
         rng = np.random.default_rng(zlib.crc32(name.encode()))
         h = viewpoint(rng, first.shape, tilt, zoom)
-        save_pair(out / name, first, spoil(rng, warp(first, h)), h)
+        save_pair(out / name, first, degrade(rng, warp(first, h)), h)
 
 
 def save_views(out):

@@ -46,8 +46,8 @@ var (
 	trials = []trial{
 		{"half size, by hue: color photographs", byHue, halve, nil, func(p photo) bool { return p.chroma > colorChroma }},
 		{"half size, by hue: any trace of color", byHue, halve, nil, func(photo) bool { return true }},
-		{"turned by 90°, by orientation", byOrientation, turn, anyRotation, func(photo) bool { return true }},
-		{"half size and turned, by orientation", byOrientation, func(img image.Image) image.Image { return turn(halve(img)) },
+		{"rotated by 90°, by orientation", byOrientation, rotate, anyRotation, func(photo) bool { return true }},
+		{"half size and rotated, by orientation", byOrientation, func(img image.Image) image.Image { return rotate(halve(img)) },
 			anyRotation, func(photo) bool { return true }},
 	}
 )
@@ -169,8 +169,8 @@ func resize(img image.Image, width, height int) *image.RGBA {
 
 func halve(img image.Image) image.Image { return resize(img, img.Bounds().Dx()/2, img.Bounds().Dy()/2) }
 
-// turn turns an image clockwise by 90°.
-func turn(img image.Image) image.Image {
+// rotate rotates an image clockwise by 90°.
+func rotate(img image.Image) image.Image {
 	size := img.Bounds().Size()
 	out := image.NewRGBA(image.Rect(0, 0, size.Y, size.X))
 	for i := range size.X * size.Y {
