@@ -19,7 +19,10 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-PHOTOS = Path("/usr/share/doc/opencv-doc")
+sys.dont_write_bytecode = True
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from make_data import PHOTOS, save_fvecs, sift
+
 SETS = {
     "tuning": {
         "examples/data": "aero1.jpg aloeL.jpg basketball1.png board.jpg box_in_scene.png butterfly.jpg "
@@ -32,7 +35,7 @@ SETS = {
         "detect_test2.jpg fusion_mertens.jpg gst_input.jpg plant.jpg",
     },
 }
-KEYPOINTS, TOLERANCE, LONGEST_SIDE = 2500, 3, 900
+TOLERANCE, LONGEST_SIDE = 3, 900
 
 
 def rotation(angle):
@@ -73,19 +76,8 @@ CHANGES = {  # tilt, zoom, and the change to the pixels
 }
 
 
-def describe(image):
-    keypoints, descriptors = cv2.SIFT_create(KEYPOINTS).detectAndCompute(image, None)
-    return np.array([k.pt for k in keypoints]), descriptors
-
-
-def save_fvecs(path, rows):
-    table = np.empty(len(rows), [("length", "<i4"), ("values", "<f4", rows.shape[1])])
-    table["length"], table["values"] = rows.shape[1], rows
-    table.tofile(path)
-
-
 def save_pair(stem, first, second, homography):
-    (places, queries), (found, records) = describe(first), describe(second)
+    (places, queries), (found, records) = sift(first), sift(second)
     expected = cv2.perspectiveTransform(places[None], homography)[0]
     matches = [np.flatnonzero(np.hypot(*(found - place).T) < TOLERANCE).tolist() for place in expected]
     save_fvecs(f"{stem}-a.fvecs", queries[[bool(m) for m in matches]])
