@@ -119,21 +119,3 @@ func TestRoundStatistics(t *testing.T) {
 		t.Errorf("got %d, %d and %d, want 201, 200 and 396", mean, median, p99)
 	}
 }
-
-func TestVerdicts(t *testing.T) {
-	for _, test := range []struct {
-		target
-		want string
-	}{
-		{target{value: 2.1, atMost: 2, goal: 1}, "MISSED"},
-		{target{value: 2, atMost: 2, goal: 1}, "met"},
-		{target{value: 0.9, atMost: 2, goal: 1}, "goal met"},
-		{target{value: 4, atLeast: 5}, "MISSED"},
-		{target{value: 6, atLeast: 5}, "met"},
-		{target{value: 15, atLeast: 5, goal: 15}, "goal met"},
-	} {
-		if cells := test.cells(); !slices.Contains(cells, test.want) {
-			t.Errorf("got %q, want %q", cells, test.want)
-		}
-	}
-}

@@ -37,7 +37,7 @@ func (b *bench) cli(ctx context.Context) error {
 		return err
 	}
 	table.print()
-	b.aim(target{name: "one-shot time, all the records over 1000", value: ratio(whole.mean(), small.mean()), atMost: 3, setFor: orientations})
+	b.compare("one-shot time, all the records over 1000", ratio(whole.mean(), small.mean()))
 	return b.bulk(ctx)
 }
 
@@ -123,7 +123,7 @@ func (b *bench) bulk(ctx context.Context) error {
 		}
 		name := "query --from -o " + format
 		table.add(name, duration(r.mean()))
-		b.aim(target{name: "time of " + name + " over the library's", value: ratio(r.mean(), library), atMost: 1.5, goal: 1.1, setFor: photographs})
+		b.compare("time of "+name+" over the library's", ratio(r.mean(), library))
 	}
 	table.print()
 	return nil

@@ -48,7 +48,7 @@ func (b *bench) continuous(ctx context.Context, db *lcotdb.DB, searches table) (
 	}
 	searches.add(times("exact", ours)...)
 	searches.add(times(fmt.Sprintf("integrating every record (%d queries)", len(want)), integrated)...)
-	b.aim(target{name: "exact search speed over integrating every record", value: ratio(integrated.mean(), ours.mean()), atLeast: 10, setFor: photographs})
+	b.compare("exact search speed over integrating every record", ratio(integrated.mean(), ours.mean()))
 	return truth, nil
 }
 
@@ -101,7 +101,7 @@ func (b *bench) anyRotation(ctx context.Context, db *lcotdb.DB, searches table) 
 	}
 	searches.add(times("any rotation", ours)...)
 	searches.add(times(fmt.Sprintf("%d separate searches", rotations), separate)...)
-	b.aim(target{name: "any rotation's time over separate searches'", value: ratio(ours.mean(), separate.mean()), atMost: 0.5, setFor: photographs})
+	b.compare("any rotation's time over separate searches'", ratio(ours.mean(), separate.mean()))
 	return nil
 }
 

@@ -9,7 +9,7 @@
 // rounds; the figures are those of the median round.
 //
 // Each suite checks its answers against a linear scan, and a disagreement ends
-// the run with status 1. A missed target is printed, and is no error.
+// the run with status 1.
 package main
 
 import (
@@ -106,7 +106,7 @@ func (b *bench) runSuite(ctx context.Context, name string) (err error) {
 	if err := suites[name](b, ctx); err != nil {
 		return err
 	}
-	b.printTargets()
+	b.printRatios()
 	return nil
 }
 

@@ -58,7 +58,6 @@ func (b *bench) lcotdbPeer(ctx context.Context, truth []answer) (p peer, err err
 	if p.file, err = fileSize(path); err != nil {
 		return p, err
 	}
-	b.aim(target{name: "file, bytes a record", value: ratio(p.file, int64(b.size())), atMost: 800, setFor: photographs})
 
 	heapBefore, before := liveHeap(), residentMemory(os.Getpid())
 	db, err := openToRead(path)
@@ -95,8 +94,8 @@ func (b *bench) batches(ctx context.Context, db *lcotdb.DB, truth []answer, sing
 	table.add("batch, one thread", duration(perQuery[1]))
 	table.add("batch, two threads", duration(perQuery[threads]))
 	table.print()
-	b.aim(target{name: "batch speed, two threads over one", value: ratio(perQuery[1], perQuery[threads]), atLeast: 1.7, goal: 1.9})
-	b.aim(target{name: "batch speed over single searches, one thread", value: ratio(single, perQuery[1]), atLeast: 2, setFor: descriptors})
+	b.compare("batch speed, two threads over one", ratio(perQuery[1], perQuery[threads]))
+	b.compare("batch speed over single searches, one thread", ratio(single, perQuery[1]))
 	return nil
 }
 
@@ -107,7 +106,7 @@ func (b *bench) exactPeers(ctx context.Context, v vectors, truth []answer, ours 
 		return nil, err
 	}
 	peers = append(peers, scan)
-	b.aim(target{name: "search time over the SIMD scan's", value: ratio(ours.mean(), scan.mean()), atMost: 1.1, goal: 1})
+	b.compare("search time over the SIMD scan's", ratio(ours.mean(), scan.mean()))
 
 	if !slices.Contains(b.skip, "gonum") {
 		gonum, err := b.gonumPeer(ctx, v)
@@ -115,10 +114,8 @@ func (b *bench) exactPeers(ctx context.Context, v vectors, truth []answer, ours 
 			return nil, err
 		}
 		peers = append(peers, gonum)
-		const name = "search speed over gonum's"
-		b.aim(target{name: name, value: ratio(gonum.mean(), ours.mean()), atLeast: 60, goal: 150, setFor: orientations})
-		b.aim(target{name: name, value: ratio(gonum.mean(), ours.mean()), atLeast: 30, goal: 150, setFor: hues})
-		b.aim(target{name: "ingest time over gonum's build", value: ratio(ours.build, gonum.build), atMost: 0.7, goal: 0.3, setFor: photographs})
+		b.compare("search speed over gonum's", ratio(gonum.mean(), ours.mean()))
+		b.compare("ingest time over gonum's build", ratio(ours.build, gonum.build))
 	}
 	if !slices.Contains(b.skip, "scalar") {
 		scalar, err := b.scalarPeer(ctx, v)
@@ -154,9 +151,9 @@ func (b *bench) approximatePeers(ctx context.Context, v vectors, truth []answer,
 	chosen := choose(sweep)
 	for _, p := range chosen {
 		name := fmt.Sprintf("search time over that of %s (recall %s)", p.name, share(p.recall))
-		b.aim(target{name: name, value: ratio(ours.mean(), p.mean()), atMost: 2, goal: 1, setFor: photographs})
+		b.compare(name, ratio(ours.mean(), p.mean()))
 	}
-	b.aim(target{name: "ingest speed over hnswlib's build", value: ratio(sweep[0].build, ours.build), atLeast: 5, goal: 15, setFor: photographs})
+	b.compare("ingest speed over hnswlib's build", ratio(sweep[0].build, ours.build))
 	return chosen, nil
 }
 

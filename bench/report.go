@@ -13,10 +13,10 @@ import (
 // absent stands for a figure that does not apply or is not known.
 const absent = "-"
 
-// A report prints tables as they are made, and a suite's targets at its end.
+// A report prints tables as they are made, and a suite's ratios at its end.
 type report struct {
-	out     io.Writer
-	targets []target
+	out    io.Writer
+	ratios [][]string
 }
 
 func (r *report) notef(format string, args ...any) { fmt.Fprintf(r.out, format+"\n", args...) }
@@ -40,52 +40,21 @@ func (t table) print() {
 	_ = t.w.Flush()
 }
 
-// A target is a figure of this run beside the limit that the project sets for it.
-type target struct {
-	name            string
-	value           float64
-	atLeast, atMost float64 // one of them
-	goal            float64 // zero when there is none
-	setFor          string  // the data that the limit is meant for, if not any
+// compare adds a ratio of two measurements to the table at the suite's end.
+func (r *report) compare(name string, ratio float64) {
+	r.ratios = append(r.ratios, []string{name, number(ratio)})
 }
 
-// The data sets that limits are set for.
-const (
-	orientations = "orientations"
-	hues         = "hues"
-	photographs  = orientations + ", " + hues
-	descriptors  = "descriptors"
-)
-
-func (r *report) aim(t target) { r.targets = append(r.targets, t) }
-
-func (t target) cells() []string {
-	limit, reaches := fmt.Sprint("at most ", t.atMost), func(x float64) bool { return t.value <= x }
-	if t.atLeast > 0 {
-		limit, reaches = fmt.Sprint("at least ", t.atLeast), func(x float64) bool { return t.value >= x }
-	}
-	goal, verdict := absent, "MISSED"
-	if reaches(t.atLeast + t.atMost) {
-		verdict = "met"
-	}
-	if t.goal > 0 {
-		if goal = fmt.Sprint(t.goal); reaches(t.goal) {
-			verdict = "goal met"
-		}
-	}
-	return []string{t.name, number(t.value), limit, goal, verdict, t.setFor}
-}
-
-func (r *report) printTargets() {
-	if len(r.targets) == 0 {
+func (r *report) printRatios() {
+	if len(r.ratios) == 0 {
 		return
 	}
-	table := r.table("target", "measured", "limit", "goal", "verdict", "set for")
-	for _, t := range r.targets {
-		table.add(t.cells()...)
+	table := r.table("comparison", "ratio")
+	for _, row := range r.ratios {
+		table.add(row...)
 	}
 	table.print()
-	r.targets = nil
+	r.ratios = nil
 }
 
 func ratio[T ~int | ~int64](a, b T) float64 { return float64(a) / float64(b) }

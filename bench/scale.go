@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"os/exec"
 	"strconv"
@@ -124,9 +123,8 @@ func (b *bench) printSeries(s series) {
 		}
 		before := s.sizes[i-1]
 		name := fmt.Sprintf("%s, %d over %d records: ", s.name, now.records, before.records)
-		b.aim(target{name: name + "search time", value: ratio(now.search.mean(), before.search.mean()), atMost: 4, goal: 2.5, setFor: photographs})
-		b.aim(target{name: name + "allocations", value: math.Round(now.search.allocations) / math.Round(before.search.allocations), atMost: 1})
-		b.aim(target{name: name + "ingest time", value: ratio(now.ingest, before.ingest), atMost: 13})
+		b.compare(name+"search time", ratio(now.search.mean(), before.search.mean()))
+		b.compare(name+"ingest time", ratio(now.ingest, before.ingest))
 	}
 	table.print()
 }

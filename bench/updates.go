@@ -114,7 +114,7 @@ func (c *changing) filters(ctx context.Context) error {
 			return fmt.Errorf("%s: %w", name, err)
 		}
 		c.searches.add(times(name, r, absent, absent)...)
-		c.aim(target{name: "search time over the scan's, " + name, value: ratio(r.mean(), scan.mean()), atMost: 1, setFor: orientations})
+		c.compare("search time over the scan's, "+name, ratio(r.mean(), scan.mean()))
 	}
 	return nil
 }
@@ -149,7 +149,7 @@ func (c *changing) replaceHalf(ctx context.Context, fresh state) error {
 		}
 	}
 	now, err := c.measure(ctx, "half replaced, 100 at a time")
-	c.aim(target{name: "search time, half replaced over fresh", value: ratio(now.search, fresh.search), atMost: 2, setFor: orientations})
+	c.compare("search time, half replaced over fresh", ratio(now.search, fresh.search))
 	return err
 }
 
@@ -175,7 +175,7 @@ func (c *changing) churn(ctx context.Context, fresh state) error {
 		return err
 	}
 	now, err := c.measure(ctx, "compacted")
-	c.aim(target{name: "file size, churned and compacted over fresh", value: ratio(now.file, fresh.file), atMost: 1.2})
+	c.compare("file size, churned and compacted over fresh", ratio(now.file, fresh.file))
 	return err
 }
 
@@ -227,6 +227,6 @@ func (c *changing) timePuts(ctx context.Context, writes table, kind string, pick
 	}
 	writes.add(times("Put, "+kind, puts)...)
 	writes.add(times("bare bbolt beside it", commits)...)
-	c.aim(target{name: "time of a single Put over a bare commit, " + kind, value: ratio(puts.mean(), commits.mean()), atMost: 3})
+	c.compare("time of a single Put over a bare commit, "+kind, ratio(puts.mean(), commits.mean()))
 	return nil
 }
