@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -31,7 +32,7 @@ func TestSuitesAgree(t *testing.T) {
 		name, want string
 		args       []string
 	}{
-		{"peers", "hnswlib", nil},
+		{"peers", "gonum vptree", []string{"-skip", "hnswlib"}},
 		{"cells", "in 144 coordinates", []string{"-data", "uniform", "-cells", "16", "-skip", "hnswlib", "-run", "peers,exact"}},
 		{"updates", "churned and compacted over fresh", []string{"-run", "updates"}},
 		{"exact", "share of the true ten nearest", []string{"-run", "exact"}},
@@ -61,6 +62,37 @@ func TestScalePlotsAFileBesideMadeUpData(t *testing.T) {
 	}
 }
 
+// Each of 50 histograms is stored 20 times, and is a query too, so the ten nearest
+// are copies of one vector. hnswlib finds them all only if its answers are expanded.
+func TestHNSWFindsDuplicates(t *testing.T) {
+	t.Setenv("CXXFLAGS", "-O0") // optimizing takes most of the compiler's time
+	file := filepath.Join(t.TempDir(), "copies.fvecs")
+	err := writeFvecs(file, func(yield func([]float64, error) bool) {
+		for range (heldOut + fewestRecords) / 50 {
+			between(madeUpRows(peaks, 1), 0, 50)(yield)
+		}
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	out, err := runTiny(t, "-data", file, "-run", "hnswlib", "-recall", "1")
+	if errors.Is(err, errNoHNSW) {
+		t.Skip(err)
+	}
+	if err != nil || !strings.Contains(out, "the 50 distinct vectors") || !strings.Contains(out, "hnswlib, ef 10 (recall 1.0000)") {
+		t.Errorf("got error %v and\n%s", err, out)
+	}
+}
+
+func TestLeastEF(t *testing.T) {
+	for wanted, want := range map[float64]int{0.0001: k, 0.0011: 11, 0.002: 20, 0.0193: 193, 0.4: 4000, 0.9: maxEF} {
+		ef, reached, err := leastEF(wanted, func(ef int) (float64, error) { return float64(ef) / 10_000, nil })
+		if ef != want || reached != float64(want)/10_000 || err != nil {
+			t.Errorf("for recall %g, got ef %d with recall %g and error %v, want ef %d", wanted, ef, reached, err, want)
+		}
+	}
+}
+
 func TestHNSWIsSkippedWithoutACompiler(t *testing.T) {
 	t.Setenv("CXX", filepath.Join(t.TempDir(), "absent"))
 	if out, err := runTiny(t, "-skip", "gonum,scalar"); err != nil || !strings.Contains(out, "hnswlib is skipped") {
@@ -72,6 +104,7 @@ func TestRefusals(t *testing.T) {
 	for args, want := range map[string]string{
 		"-run speed":      `no suite "speed"`,
 		"-skip lcotdb":    `no peer "lcotdb"`,
+		"-recall 99":      "such as 0.99",
 		"-records 5":      "too few rows",
 		"-queries 1001":   "from 1 to 1000",
 		"-data rows.csv":  "nor a file of vectors",

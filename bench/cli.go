@@ -170,3 +170,13 @@ func (b *bench) checkCommand(ctx context.Context, want [][]lcotdb.Hit, args ...s
 		return a.row == b.row && math.Abs(a.distance-b.distance) < 1e-8 // it prints degrees, in decimal
 	})
 }
+
+// runQuietly runs a command, and shows its standard error only if it fails.
+func runQuietly(cmd *exec.Cmd) error {
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	if err := cmd.Run(); err != nil {
+		return fmt.Errorf("%s: %w\n%s", cmd.Args[0], err, &stderr)
+	}
+	return nil
+}

@@ -1,48 +1,41 @@
 package main
 
 import (
-	"bytes"
-	"cmp"
 	"context"
-	_ "embed"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/exec"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 )
 
-//go:embed hnsw/driver.cpp
-var driverSource string
-
-const wantedRecall = 0.99
-
-// efSweep rises in small steps, so that hnswlib is not timed far past the wanted recall.
-var efSweep = []int{10, 12, 14, 16, 18, 20, 24, 28, 32, 40, 48, 56, 64, 80, 96, 128, 192, 256, 384, 512}
-
-var errNoHNSW = errors.New("it needs a C++ compiler and hnswlib's headers (on Debian, g++ and libhnswlib-dev)")
+// maxEF is the highest ef that is tried for a recall.
+const maxEF = 4096
 
 // A driver is a running hnsw/driver.cpp.
 type driver struct {
+	*bench
 	requests io.Writer
 	replies  *json.Decoder
+	records  vectors
+	rowsOf   [][]int // for each of the driver's vectors, the records that have it
 }
 
-// A driverAnswer is the driver's reply to one query.
-type driverAnswer struct {
-	Nanoseconds time.Duration
-	Rows        []int
-	Squares     []float32
+// A driverReply is the result of one search for each query.
+type driverReply struct {
+	Nanoseconds time.Duration // for them all
+	Answers     []struct {
+		Nanoseconds time.Duration
+		Labels      []int // indexes of the driver's vectors, farthest first
+		Squares     []float32
+	}
 }
 
-// hnswSweep measures hnswlib at each ef, up to the first that reaches wantedRecall.
-func (b *bench) hnswSweep(ctx context.Context, v vectors, truth []answer) (sweep []peer, err error) {
-	cmd, err := b.driverCommand(ctx, v)
+// hnswPeers measures hnswlib at the least ef that reaches each recall of -recall.
+func (b *bench) hnswPeers(ctx context.Context, v vectors, truth []answer) (peers []peer, err error) {
+	distinct, rowsOf := collapseDuplicates(v)
+	cmd, err := b.driverCommand(ctx, distinct)
 	if err != nil {
 		return nil, err
 	}
@@ -56,107 +49,130 @@ func (b *bench) hnswSweep(ctx context.Context, v vectors, truth []answer) (sweep
 	}
 	defer func() { err = errors.Join(err, stdin.Close(), cmd.Wait()) }()
 
-	d := driver{stdin, json.NewDecoder(stdout)}
-	var build time.Duration
-	if err := d.replies.Decode(&build); err != nil {
+	d, built := driver{b, stdin, json.NewDecoder(stdout), v, rowsOf}, peer{isForeign: true}
+	if err := d.replies.Decode(&built.build); err != nil {
 		return nil, fmt.Errorf("hnswlib's build: %w", err)
 	}
-	heap := residentMemory(cmd.Process.Pid).anonymous
-	file, err := discard(b.path("hnsw.index"))
-	if err != nil {
+	built.heap = residentMemory(cmd.Process.Pid).anonymous
+	if built.file, err = discard(b.path("hnsw.index")); err != nil {
 		return nil, err
 	}
-	for _, ef := range efSweep {
-		p := peer{name: fmt.Sprint("hnswlib, ef ", ef), build: build, heap: heap, file: file, isForeign: true}
-		var found []driverAnswer
-		if p.round, err = b.medianRound(ctx, func() (round, error) { return d.search(ef, &found) }); err != nil {
+	b.notef("\nhnswlib indexes the %d distinct vectors of the %d records.", distinct.size(), v.size())
+	for _, wanted := range b.recalls {
+		ef, reached, err := leastEF(wanted, func(ef int) (float64, error) { return d.recallAt(ef, truth) })
+		if err != nil {
 			return nil, err
 		}
-		if p.answers, err = b.checkDriver(found, v); err != nil {
+		if reached < wanted {
+			b.notef("hnswlib falls short of recall %g even at ef %d.", wanted, ef)
+		}
+		p := built
+		p.name, p.recall = fmt.Sprint("hnswlib, ef ", ef), reached
+		if slices.ContainsFunc(peers, func(other peer) bool { return other.name == p.name }) {
+			continue
+		}
+		if err := d.timeSearches(ctx, ef, &p); err != nil {
 			return nil, err
 		}
-		p.recall = b.embeddedRecall(p.answers, truth, v)
-		if sweep = append(sweep, p); p.recall >= wantedRecall {
+		peers = append(peers, p)
+	}
+	return peers, nil
+}
+
+// collapseDuplicates returns each vector once, and the rows that hold it. lcotdb
+// has a shortcut for equal vectors, while in hnswlib's graph they would use up
+// each other's links and stall its recall.
+func collapseDuplicates(v vectors) (distinct vectors, rowsOf [][]int) {
+	distinct.space = v.space
+	labels := make(map[string]int, v.size())
+	for row := range v.size() {
+		label, seen := labels[string(v.row(row))]
+		if !seen {
+			label = len(rowsOf)
+			labels[string(v.row(row))] = label
+			distinct.data, rowsOf = append(distinct.data, v.row(row)...), append(rowsOf, nil)
+		}
+		rowsOf[label] = append(rowsOf[label], row)
+	}
+	return distinct, rowsOf
+}
+
+// leastEF returns the least ef that reaches the wanted recall, or else maxEF, and
+// the recall there. It doubles ef and then bisects, since recall grows with ef.
+// hnswlib treats an ef below k as k.
+func leastEF(wanted float64, recallAt func(ef int) (float64, error)) (ef int, reached float64, err error) {
+	tooLow := k - 1
+	for ef = k; ; tooLow, ef = ef, min(2*ef, maxEF) {
+		if reached, err = recallAt(ef); err != nil || reached < wanted && ef == maxEF {
+			return ef, reached, err
+		}
+		if reached >= wanted {
 			break
 		}
 	}
-	return sweep, nil
-}
-
-// choose returns the setting with the best recall. If that falls short of
-// wantedRecall, it may have cost far more than it gained, and flatter lcotdb; the
-// first setting with nearly that recall is then returned too.
-func choose(sweep []peer) []peer {
-	best := slices.MaxFunc(sweep, func(a, b peer) int { return cmp.Compare(a.recall, b.recall) })
-	nearly := sweep[slices.IndexFunc(sweep, func(p peer) bool { return p.recall >= wantedRecall*best.recall })]
-	if best.recall >= wantedRecall || nearly.name == best.name {
-		return []peer{best}
-	}
-	return []peer{best, nearly}
-}
-
-// discard removes a file before it is written back during a timing, and returns its size.
-func discard(path string) (int64, error) {
-	size, err := fileSize(path)
-	return size, cmp.Or(err, os.Remove(path))
-}
-
-func (b *bench) driverCommand(ctx context.Context, v vectors) (*exec.Cmd, error) {
-	if compile(ctx, "#include <hnswlib/hnswlib.h>", "-E", "-o", os.DevNull) != nil {
-		return nil, cmp.Or(ctx.Err(), errNoHNSW)
-	}
-	program, records, queries := b.path("driver"), b.path("records.u16"), b.path("queries.u16")
-	var encoded []byte
-	for _, vector := range b.embedded {
-		encoded = appendVector(encoded, vector)
-	}
-	err := errors.Join(
-		os.WriteFile(records, v.data, 0o600),
-		os.WriteFile(queries, encoded, 0o600),
-		compile(ctx, driverSource, "-O3", "-march=native", "-DNDEBUG", "-pthread", fmt.Sprint("-DWIDTH=", v.space.Width()), "-o", program),
-	)
-	cmd := exec.CommandContext(ctx, program, records, queries, b.path("hnsw.index"), strconv.Itoa(k), strconv.Itoa(threads))
-	cmd.Stderr = os.Stderr
-	return cmd, err
-}
-
-func compile(ctx context.Context, source string, flags ...string) error {
-	cmd := exec.CommandContext(ctx, cmp.Or(os.Getenv("CXX"), "c++"), append(flags, "-std=c++17", "-x", "c++", "-")...)
-	cmd.Stdin = strings.NewReader(source)
-	return runQuietly(cmd)
-}
-
-// runQuietly runs a command, and shows its standard error only if it fails.
-func runQuietly(cmd *exec.Cmd) error {
-	var stderr bytes.Buffer
-	cmd.Stderr = &stderr
-	if err := cmd.Run(); err != nil {
-		return fmt.Errorf("%s: %w\n%s", cmd.Args[0], err, &stderr)
-	}
-	return nil
-}
-
-func (d driver) search(ef int, found *[]driverAnswer) (r round, err error) {
-	if _, err := fmt.Fprintln(d.requests, ef); err != nil {
-		return r, err
-	}
-	err = d.replies.Decode(found)
-	for _, a := range *found {
-		r.times = append(r.times, a.Nanoseconds)
-	}
-	return r, err
-}
-
-// checkDriver makes sure that the driver's kernel gives the distances that ours does.
-func (b *bench) checkDriver(found []driverAnswer, v vectors) ([]answer, error) {
-	answers := make([]answer, len(found))
-	for i, a := range found {
-		for j, row := range a.Rows {
-			if want := float32(v.squared(b.embedded[i], row)); a.Squares[j] != want {
-				return nil, fmt.Errorf("hnswlib's driver puts row %d at %g squared steps from query %d, and not %g", row, a.Squares[j], i, want)
-			}
-			answers[i] = append(answers[i], neighbour{row: row})
+	for ef-tooLow > 1 {
+		middle := (tooLow + ef) / 2
+		switch got, err := recallAt(middle); {
+		case err != nil:
+			return 0, 0, err
+		case got >= wanted:
+			ef, reached = middle, got
+		default:
+			tooLow = middle
 		}
 	}
-	return answers, nil
+	return ef, reached, nil
+}
+
+func (d driver) search(ef, cores int) (reply driverReply, err error) {
+	if _, err := fmt.Fprintln(d.requests, ef, cores); err != nil {
+		return reply, err
+	}
+	err = d.replies.Decode(&reply)
+	return reply, err
+}
+
+// recallAt expands hnswlib's answers from vectors to records, and compares them with
+// truth. It also checks that the driver's kernel gives the distances that ours does.
+func (d driver) recallAt(ef int, truth []answer) (float64, error) {
+	reply, err := d.search(ef, threads)
+	if err != nil {
+		return 0, err
+	}
+	answers := make([]answer, len(reply.Answers))
+	for i, found := range reply.Answers {
+		for j, label := range slices.Backward(found.Labels) {
+			rows := d.rowsOf[label]
+			if want := float32(d.records.squared(d.embedded[i], rows[0])); found.Squares[j] != want {
+				return 0, fmt.Errorf("hnswlib's driver puts row %d at %g squared steps from query %d, and not %g", rows[0], found.Squares[j], i, want)
+			}
+			for _, row := range rows[:min(len(rows), k-len(answers[i]))] {
+				answers[i] = append(answers[i], neighbour{row: row})
+			}
+		}
+	}
+	return d.embeddedRecall(answers, truth, d.records), nil
+}
+
+// timeSearches fills in p's times. hnswlib has no batch search of its own, so a
+// batch is the queries shared among threads, as in its Python binding.
+func (d driver) timeSearches(ctx context.Context, ef int, p *peer) (err error) {
+	p.round, err = d.medianRound(ctx, func() (r round, err error) {
+		reply, err := d.search(ef, 1)
+		for _, found := range reply.Answers {
+			r.times = append(r.times, found.Nanoseconds)
+		}
+		return r, err
+	})
+	if err != nil {
+		return err
+	}
+	parallel, err := d.medianRound(ctx, func() (round, error) {
+		reply, err := d.search(ef, threads)
+		return round{times: []time.Duration{reply.Nanoseconds}}, err
+	})
+	if err == nil {
+		p.batch, p.parallelBatch = p.mean(), parallel.mean()/time.Duration(len(d.embedded))
+	}
+	return err
 }

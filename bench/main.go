@@ -1,8 +1,9 @@
 // Bench measures lcotdb, through its public API and from its file, beside the
 // other ways to do the same job.
 //
-//	go run ./bench [-data FILE.npy] [-cells 16] [-run peers,scale,updates,exact,cli]
+//	go run ./bench [-data FILE.npy] [-cells 16] [-run peers,hnswlib,scale,updates,exact,cli]
 //
+// make_data.py makes real data from photographs; without -data, rows are made up.
 // The first 1,000 rows of the data are the queries, and never records. Every
 // search is for the ten nearest, and runs on one thread unless its line says
 // otherwise. Whatever is timed runs once to warm up, and then for at least three
@@ -23,6 +24,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -39,6 +41,7 @@ const (
 
 var suites = map[string]func(*bench, context.Context) error{
 	"peers":   (*bench).peers,
+	"hnswlib": (*bench).hnswlib,
 	"scale":   (*bench).scale,
 	"updates": (*bench).updates,
 	"exact":   (*bench).exact,
@@ -49,6 +52,7 @@ type options struct {
 	data                    string
 	cells, records, queries int
 	suites, skip            []string
+	recalls                 []float64
 	duration                time.Duration
 	scaleTo                 int
 	plot, parent            string
@@ -119,8 +123,9 @@ func parseOptions(args []string) (o options, err error) {
 	flags.IntVar(&o.cells, "cells", 1, "the number of cells in a row, 16 for SIFT")
 	flags.IntVar(&o.records, "records", 0, "use at most `N` records (default all of a file, or 100000 made-up ones)")
 	flags.IntVar(&o.queries, "queries", heldOut, "use `N` of the rows that are kept for queries")
-	names := flags.String("run", "peers", "the `SUITES` to run: peers, scale, updates, exact, cli")
+	names := flags.String("run", "peers", "the `SUITES` to run: peers, hnswlib (that peer alone), scale, updates, exact, cli")
 	skip := flags.String("skip", "", "the `PEERS` to leave out: scalar, gonum, hnswlib")
+	recalls := flags.String("recall", "0.99,0.90", "time hnswlib at the least ef that reaches each of these `RECALLS`")
 	flags.DurationVar(&o.duration, "time", 2*time.Second, "repeat each measurement for this long")
 	flags.IntVar(&o.scaleTo, "scale-to", 10_000_000, "the scale suite makes up `N` records, at about 1 kB of disk each; 0 for none")
 	flags.StringVar(&o.plot, "plot", "", "draw the scale suite's times in `FILE`, .svg or .png")
@@ -130,6 +135,13 @@ func parseOptions(args []string) (o options, err error) {
 	}
 	isComma := func(r rune) bool { return r == ',' }
 	o.suites, o.skip = strings.FieldsFunc(*names, isComma), strings.FieldsFunc(*skip, isComma)
+	for text := range strings.SplitSeq(*recalls, ",") {
+		recall, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if isShare := recall > 0 && recall <= 1; err != nil || !isShare {
+			return o, fmt.Errorf("-recall: %q is not a share above 0 and at most 1, such as 0.99", text)
+		}
+		o.recalls = append(o.recalls, recall)
+	}
 	if flags.NArg() > 0 {
 		return o, fmt.Errorf("unexpected argument %q; name a file with -data", flags.Arg(0))
 	}
@@ -139,7 +151,7 @@ func parseOptions(args []string) (o options, err error) {
 func (o options) validate() error {
 	for _, name := range o.suites {
 		if suites[name] == nil {
-			return fmt.Errorf("-run: no suite %q; choose from peers, scale, updates, exact and cli", name)
+			return fmt.Errorf("-run: no suite %q; choose from peers, hnswlib, scale, updates, exact and cli", name)
 		}
 	}
 	for _, name := range o.skip {

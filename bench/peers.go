@@ -16,17 +16,23 @@ const scanName = "SIMD scan"
 // A peer is one way to search, as measured.
 type peer struct {
 	round
-	name               string
-	answers            []answer
-	recall             float64
-	build              time.Duration
-	heap, mapped, file int64 // bytes
-	isForeign          bool  // not in Go, so its allocations are not counted
+	name                 string
+	answers              []answer
+	recall               float64
+	build                time.Duration
+	batch, parallelBatch time.Duration // a query, on one thread and on several
+	heap, mapped, file   int64         // bytes
+	isForeign            bool          // not in Go, so its allocations are not counted
 }
 
 // peers compares lcotdb with the other ways to search. They are handed vectors,
 // while lcotdb's times include the embedding of every record and query.
-func (b *bench) peers(ctx context.Context) error {
+func (b *bench) peers(ctx context.Context) error { return b.comparePeers(ctx, true) }
+
+// hnswlib is the part of peers that compares lcotdb with hnswlib.
+func (b *bench) hnswlib(ctx context.Context) error { return b.comparePeers(ctx, false) }
+
+func (b *bench) comparePeers(ctx context.Context, withExact bool) error {
 	v, err := embedAll(ctx, b.space, b.all(), b.size())
 	if err != nil {
 		return err
@@ -37,15 +43,21 @@ func (b *bench) peers(ctx context.Context) error {
 		return err
 	}
 	ours.recall = b.embeddedRecall(ours.answers, truth, v)
-	exact, err := b.exactPeers(ctx, v, truth, ours)
-	if err != nil {
-		return err
+	var exact, approximate []peer
+	if withExact {
+		if exact, err = b.exactPeers(ctx, v, truth, ours); err != nil {
+			return err
+		}
 	}
-	approximate, err := b.approximatePeers(ctx, v, truth, ours)
-	if err != nil {
-		return err
+	if !slices.Contains(b.skip, "hnswlib") {
+		if approximate, err = b.hnswPeers(ctx, v, truth); errors.Is(err, errNoHNSW) && withExact {
+			b.notef("\nhnswlib is skipped: %v", err)
+		} else if err != nil {
+			return err
+		}
 	}
 	b.printPeers(slices.Concat([]peer{ours}, approximate, exact))
+	b.printBatches(ours, approximate)
 	return nil
 }
 
@@ -74,29 +86,20 @@ func (b *bench) lcotdbPeer(ctx context.Context, truth []answer) (p peer, err err
 	if p.round, p.answers, err = b.timeNearest(ctx, db, truth); err != nil {
 		return p, err
 	}
-	return p, b.batches(ctx, db, truth, p.mean())
+	if p.batch, err = b.batchTime(ctx, 1, db, truth); err != nil {
+		return p, err
+	}
+	p.parallelBatch, err = b.batchTime(ctx, threads, db, truth)
+	return p, err
 }
 
-func (b *bench) batches(ctx context.Context, db *lcotdb.DB, truth []answer, single time.Duration) error {
-	var perQuery [threads + 1]time.Duration
-	for _, cores := range []int{1, threads} {
-		elapsed, hits, err := b.timeBatch(ctx, cores, db, b.measures)
-		if err != nil {
-			return err
-		}
-		if err := agree("NearestBatch", answersOf(hits), truth, sameNeighbour); err != nil {
-			return err
-		}
-		perQuery[cores] = elapsed / time.Duration(len(b.measures))
+// batchTime returns the time a query of NearestBatch, and checks its answers.
+func (b *bench) batchTime(ctx context.Context, cores int, db *lcotdb.DB, truth []answer) (time.Duration, error) {
+	elapsed, hits, err := b.timeBatch(ctx, cores, db, b.measures)
+	if err != nil {
+		return 0, err
 	}
-	table := b.table("lcotdb", "time a query")
-	table.add("single searches", duration(single))
-	table.add("batch, one thread", duration(perQuery[1]))
-	table.add("batch, two threads", duration(perQuery[threads]))
-	table.print()
-	b.compare("batch speed, two threads over one", ratio(perQuery[1], perQuery[threads]))
-	b.compare("batch speed over single searches, one thread", ratio(single, perQuery[1]))
-	return nil
+	return elapsed / time.Duration(len(b.measures)), agree("NearestBatch", answersOf(hits), truth, sameNeighbour)
 }
 
 // exactPeers measures the peers that must find the same distances as lcotdb.
@@ -106,6 +109,7 @@ func (b *bench) exactPeers(ctx context.Context, v vectors, truth []answer, ours 
 		return nil, err
 	}
 	peers = append(peers, scan)
+	b.notef("\nScans are timed on %d queries. gonum builds on one thread.", b.sample(scanSample))
 	b.compare("search time over the SIMD scan's", ratio(ours.mean(), scan.mean()))
 
 	if !slices.Contains(b.skip, "gonum") {
@@ -131,32 +135,6 @@ func (b *bench) exactPeers(ctx context.Context, v vectors, truth []answer, ours 
 	return peers, err
 }
 
-func (b *bench) approximatePeers(ctx context.Context, v vectors, truth []answer, ours peer) ([]peer, error) {
-	if slices.Contains(b.skip, "hnswlib") {
-		return nil, nil
-	}
-	sweep, err := b.hnswSweep(ctx, v, truth)
-	if errors.Is(err, errNoHNSW) {
-		b.notef("\nhnswlib is skipped: %v", err)
-		return nil, nil
-	}
-	if err != nil {
-		return nil, err
-	}
-	table := b.table("sweep", "recall", "mean", "lcotdb over it")
-	for _, p := range sweep {
-		table.add(p.name, share(p.recall), duration(p.mean()), number(ratio(ours.mean(), p.mean())))
-	}
-	table.print()
-	chosen := choose(sweep)
-	for _, p := range chosen {
-		name := fmt.Sprintf("search time over that of %s (recall %s)", p.name, share(p.recall))
-		b.compare(name, ratio(ours.mean(), p.mean()))
-	}
-	b.compare("ingest speed over hnswlib's build", ratio(sweep[0].build, ours.build))
-	return chosen, nil
-}
-
 func (b *bench) embeddedRecall(got, truth []answer, v vectors) float64 {
 	return recall(got, truth, func(query, row int) float64 { return v.turns(v.squared(b.embedded[query], row)) })
 }
@@ -175,6 +153,24 @@ func (b *bench) printPeers(peers []peer) {
 	table.print()
 	b.notef(`
 Heap, mapped (the file's pages that the searches left resident) and file are in bytes a record.
-Only lcotdb's times include the embedding, and only its build is durable; gonum builds on one thread.
-The SIMD scan uses the best of AVX-512, AVX2 and NEON that is here. Scans are timed on %d queries.`, b.sample(scanSample))
+Only lcotdb's times include the embedding, and only its build is durable.`)
+}
+
+func (b *bench) printBatches(ours peer, approximate []peer) {
+	table := b.table("time a query", "recall", "single searches", "batch, one thread", "batch, two threads")
+	for _, p := range slices.Concat([]peer{ours}, approximate) {
+		table.add(p.name, share(p.recall), duration(p.mean()), duration(p.batch), duration(p.parallelBatch))
+	}
+	table.print()
+	b.compare("batch speed over single searches, one thread", ratio(ours.mean(), ours.batch))
+	b.compare("batch speed, two threads over one", ratio(ours.batch, ours.parallelBatch))
+	for _, p := range approximate {
+		over := fmt.Sprintf(" over that of %s (recall %s)", p.name, share(p.recall))
+		b.compare("search time"+over, ratio(ours.mean(), p.mean()))
+		b.compare("batch time on one thread"+over, ratio(ours.batch, p.batch))
+		b.compare("batch time on two threads"+over, ratio(ours.parallelBatch, p.parallelBatch))
+	}
+	if len(approximate) > 0 {
+		b.compare("ingest speed over hnswlib's build", ratio(approximate[0].build, ours.build))
+	}
 }

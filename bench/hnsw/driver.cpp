@@ -4,7 +4,8 @@
 //
 // RECORDS and QUERIES hold vectors of WIDTH 16-bit coordinates. The driver builds
 // the index, saves it to INDEX and prints the build's nanoseconds. Then, for each
-// ef that it reads, it searches once for every query and prints a line of JSON.
+// line "EF THREADS" that it reads, it searches once for every query and prints a
+// line of JSON.
 
 #include <atomic>
 #include <chrono>
@@ -34,9 +35,10 @@ struct Vector {
     uint16_t coordinates[WIDTH];
 };
 
-// The sum of squared wrapping differences, as in internal/engine/kernel. A pair of
-// squares can reach 2^31, so pairs are summed in 64-bit words: both sums them
-// two at a time, and upper the upper one of each word alone.
+// The sum of squared wrapping differences, as in internal/engine/kernel. One instruction
+// gives 32-bit sums of pairs of squares, which can reach 2^31 and so cannot be added
+// in 32 bits. "both" adds them as 64-bit words, each holding two sums, and "upper"
+// adds the words' upper halves alone. The total of all halves follows from the two.
 uint64_t squaredSteps(const uint16_t *a, const uint16_t *b) {
     uint64_t sum = 0;
     size_t i = 0;
@@ -93,37 +95,46 @@ int64_t nanosecondsSince(Clock::time_point start) {
     return std::chrono::duration_cast<std::chrono::nanoseconds>(Clock::now() - start).count();
 }
 
-void addAll(Index &index, const std::vector<Vector> &records, int threads) {
-    index.addPoint(&records[0], 0);  // the entry point, before any race for it
-    std::atomic<size_t> next{1};
-    std::vector<std::thread> workers;
-    for (int i = 0; i < threads; i++) {
-        workers.emplace_back([&] {
-            for (size_t row = next++; row < records.size(); row = next++) index.addPoint(&records[row], row);
-        });
-    }
-    for (auto &worker : workers) worker.join();
+// Calls work(i) for each i from first to before end, on this thread and threads-1 others.
+template <typename Work>
+void inParallel(size_t first, size_t end, int threads, Work work) {
+    std::atomic<size_t> next{first};
+    auto loop = [&] {
+        for (size_t i = next++; i < end; i = next++) work(i);
+    };
+    std::vector<std::thread> others;
+    for (int i = 1; i < threads; i++) others.emplace_back(loop);
+    loop();
+    for (auto &other : others) other.join();
 }
 
-// Prints [{"Nanoseconds": n, "Rows": [...], "Squares": [...]}, ...], farthest first.
-void searchAll(const Index &index, const std::vector<Vector> &queries, size_t k) {
+void addAll(Index &index, const std::vector<Vector> &records, int threads) {
+    index.addPoint(&records[0], 0);  // the entry point, before the threads can race to be it
+    inParallel(1, records.size(), threads, [&](size_t i) { index.addPoint(&records[i], i); });
+}
+
+// Prints the JSON that driverReply in ../hnsw.go reads.
+void searchAll(const Index &index, const std::vector<Vector> &queries, size_t k, int threads) {
     std::vector<decltype(index.searchKnn(nullptr, k))> answers(queries.size());
     std::vector<int64_t> times(queries.size());
-    for (size_t i = 0; i < queries.size(); i++) {
+    auto batchStart = Clock::now();
+    inParallel(0, queries.size(), threads, [&](size_t i) {
         auto start = Clock::now();
         answers[i] = index.searchKnn(&queries[i], k);
         times[i] = nanosecondsSince(start);
-    }
+    });
+    int64_t batchTime = nanosecondsSince(batchStart);
+    std::cout << R"({"Nanoseconds":)" << batchTime << R"(,"Answers":)";
     for (size_t i = 0; i < queries.size(); i++) {
-        std::string rows, squares;
+        std::string labels, squares;
         for (const char *comma = ""; !answers[i].empty(); answers[i].pop(), comma = ",") {
             squares += comma + std::to_string(static_cast<int64_t>(answers[i].top().first));
-            rows += comma + std::to_string(answers[i].top().second);
+            labels += comma + std::to_string(answers[i].top().second);
         }
-        std::cout << (i == 0 ? "[" : ",") << R"({"Nanoseconds":)" << times[i] << R"(,"Rows":[)" << rows
+        std::cout << (i == 0 ? "[" : ",") << R"({"Nanoseconds":)" << times[i] << R"(,"Labels":[)" << labels
                   << R"(],"Squares":[)" << squares << "]}";
     }
-    std::cout << "]" << std::endl;
+    std::cout << "]}" << std::endl;
 }
 
 }  // namespace
@@ -145,8 +156,8 @@ int main(int argc, char **argv) {
     index.saveIndex(argv[3]);
     std::cout << buildTime << std::endl;
 
-    for (size_t ef; std::cin >> ef;) {
+    for (int ef, threads; std::cin >> ef >> threads;) {
         index.setEf(ef);
-        searchAll(index, queries, std::stoul(argv[4]));
+        searchAll(index, queries, std::stoul(argv[4]), threads);
     }
 }
