@@ -8,7 +8,7 @@ import (
 	"github.com/lcotdb/lcotdb/store"
 )
 
-// A selector turns a filter into a set of slots by a segment's metadata index,
+// A selector turns a filter into a set of slots by a segment's inverted index,
 // without reading a record. It reuses the sets that it is given back.
 type selector struct{ spare []index.SlotSet }
 
@@ -22,39 +22,40 @@ func (s *selector) slots(segment *store.Segment, filter *plan.Filter) (index.Slo
 	return set, s.add(set, segment, filter, true)
 }
 
-// add sets the bits of the slots that pass filter. Funcs count as guess, which
-// a Not reverses, so that the whole filter errs towards passing.
-func (s *selector) add(set index.SlotSet, segment *store.Segment, filter *plan.Filter, guess bool) error {
+// add sets the bits of the slots that pass filter. A filter function cannot be
+// answered from the index, so it is assumed to pass, and under a Not to fail. That
+// way no record that passes the whole filter is missing from the set.
+func (s *selector) add(set index.SlotSet, segment *store.Segment, filter *plan.Filter, funcsPass bool) error {
 	switch filter.Op {
 	case plan.Or:
 		for i := range filter.Operands {
-			if err := s.add(set, segment, &filter.Operands[i], guess); err != nil {
+			if err := s.add(set, segment, &filter.Operands[i], funcsPass); err != nil {
 				return err
 			}
 		}
 		return nil
 	case plan.And, plan.Not, plan.Func:
-		return s.addAllBut(set, segment, filter, guess)
+		return s.addAllBut(set, segment, filter, funcsPass)
 	default:
 		return addComparison(set, segment, filter)
 	}
 }
 
 // addAllBut handles the filters that start from every slot and take some away.
-func (s *selector) addAllBut(set index.SlotSet, segment *store.Segment, filter *plan.Filter, guess bool) error {
-	if filter.Op == plan.Func && !guess {
+func (s *selector) addAllBut(set index.SlotSet, segment *store.Segment, filter *plan.Filter, funcsPass bool) error {
+	if filter.Op == plan.Func && !funcsPass {
 		return nil
 	}
 	failing, operand := s.empty(segment), s.empty(segment)
 	defer s.recycle(failing)
 	defer s.recycle(operand)
 	if filter.Op == plan.Not {
-		if err := s.add(failing, segment, &filter.Operands[0], !guess); err != nil {
+		if err := s.add(failing, segment, &filter.Operands[0], !funcsPass); err != nil {
 			return err
 		}
 	} else {
 		for i := range filter.Operands {
-			if err := s.add(operand, segment, &filter.Operands[i], guess); err != nil {
+			if err := s.add(operand, segment, &filter.Operands[i], funcsPass); err != nil {
 				return err
 			}
 			for word := range failing {

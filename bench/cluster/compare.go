@@ -22,7 +22,7 @@ type tally struct {
 	equal int
 }
 
-// compare takes turns between the two ways, so that both meet the same machine.
+// compare alternates between the two ways, so that both meet the same machine.
 func (b *bench) compare(ctx context.Context, queries []lcot.Measure) error {
 	search, scan := tally{name: "Table.Nearest"}, tally{name: "full-scan SQL"}
 	for _, query := range queries {
@@ -44,7 +44,7 @@ func (b *bench) compare(ctx context.Context, queries []lcot.Measure) error {
 		fmt.Printf("%-14s %11d of %3d %9.1f%% %7.1f ms %7.1f ms %7.1f ms\n", t.name, t.equal, len(queries),
 			100*t.rows/float64(len(queries))/float64(len(b.records)), t.mean(), t.median(), milliseconds(t.times[0]))
 	}
-	fmt.Printf("\nfaster than the full scan: %.1f times by the means, %.1f by the medians, %.1f by its least time against our mean\n",
+	fmt.Printf("\nfull scan / Table.Nearest: %.1f by the means, %.1f by the medians, %.1f by the scan's least time and the search's mean\n",
 		scan.mean()/search.mean(), scan.median()/search.median(), milliseconds(scan.times[0])/search.mean())
 	if search.equal < len(queries) {
 		return errors.New("some answers differ from the file's")

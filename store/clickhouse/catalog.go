@@ -23,11 +23,12 @@ const (
 // settles reports whether an entry in this state can decide what a source holds.
 func settles(state string) bool { return state == published || state == dropped }
 
-// A generation numbers one push or drop. From the top, its bits are a counter,
-// which orders it after all that had begun before; 24 random ones, which tell
-// apart pushes that begin together; and zeros, which make room for the cells of
-// a push to be numbered from its generation upwards.
-const counterShift = 24 + cellBits
+// A generation numbers one push or drop. Its bits are, from the top:
+//
+//   - a counter, which orders it after all that had begun before
+//   - 24 random bits, which tell apart pushes that begin together
+//   - zeros, so that a push can number its partitions from its generation upwards
+const counterShift = 24 + partitionBits
 
 // An entry is a row of the catalog, less the large columns.
 type entry struct {
@@ -100,7 +101,7 @@ func (c catalog) nextGeneration() uint64 {
 	for _, e := range c {
 		latest = max(latest, e.generation)
 	}
-	return (latest>>counterShift+1)<<counterShift | rand.Uint64N(1<<(counterShift-cellBits))<<cellBits
+	return (latest>>counterShift+1)<<counterShift | rand.Uint64N(1<<(counterShift-partitionBits))<<partitionBits
 }
 
 // outcomes returns the entry that counts for each source: its latest that is

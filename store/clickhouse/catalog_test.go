@@ -25,7 +25,7 @@ func TestWhichEntriesCount(t *testing.T) {
 	if !slices.Equal(got, catalog{at("a", begun, 7), at("d", begun, 6)}) {
 		t.Errorf("unfinished: %v", got)
 	}
-	if next := c.nextGeneration(); next>>counterShift != 8 || next%(1<<cellBits) != 0 {
+	if next := c.nextGeneration(); next>>counterShift != 8 || next%(1<<partitionBits) != 0 {
 		t.Errorf("the next generation is %#x", next)
 	}
 }

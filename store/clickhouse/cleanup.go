@@ -23,7 +23,7 @@ func (t *Table) deleteBefore(ctx context.Context, outcome entry) error {
 	return err
 }
 
-// deleteRows drops the partitions of a source whose generations pass a test.
+// deleteRows drops the table partitions of a source whose generations pass a test.
 func (t *Table) deleteRows(ctx context.Context, source, test string) error {
 	return t.onEachServer(ctx, func(server, table string) error {
 		var generations []uint64
@@ -36,7 +36,7 @@ func (t *Table) deleteRows(ctx context.Context, source, test string) error {
 			return err
 		}
 		for _, generation := range generations {
-			if err := t.client.exec(ctx, server, "ALTER TABLE "+table+" DROP"+partitionSQL(source, generation)); err != nil {
+			if err := t.client.exec(ctx, server, "ALTER TABLE "+table+" DROP"+tablePartitionSQL(source, generation)); err != nil {
 				return err
 			}
 		}
@@ -67,6 +67,6 @@ func rowsOf(table, source, test string) string {
 	return table + " WHERE source = " + quote(source) + " AND " + test
 }
 
-func partitionSQL(source string, generation uint64) string {
+func tablePartitionSQL(source string, generation uint64) string {
 	return fmt.Sprintf(" PARTITION (%s, %d)", quote(source), generation)
 }

@@ -142,12 +142,12 @@ func TestSetupMistakes(t *testing.T) {
 }
 
 func TestOneServerNeedsNoCluster(t *testing.T) {
-	spread := newTable(t)
-	table, db := via(t, cluster.Shards[0].Address, spread), bumpFile(t, 2, 300)
+	sharded := newTable(t)
+	table, db := via(t, cluster.Shards[0].Address, sharded), bumpFile(t, 2, 300)
 	mustPush(t, table, "a", bumpFile(t, 1, 500))
 	mustPush(t, table, "a", db)
 	wantSame(t, table, db, probe, 10)
 	wantRows(t, table, 300)
-	_, err := spread.Push(t.Context(), "a", db)
+	_, err := sharded.Push(t.Context(), "a", db)
 	wantError(t, err, "not for a cluster")
 }

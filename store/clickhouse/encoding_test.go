@@ -97,7 +97,7 @@ func FuzzQuote(f *testing.F) {
 }
 
 func FuzzRowBinary(f *testing.F) {
-	d := directory{axes: make([]byte, 2*kernel.RowBytes), cells: []cell{{rows: 3, high: sketch.Point{9}}}, samples: [][]uint16{{3, 4}}}
+	d := directory{axes: make([]byte, 2*kernel.RowBytes), partitions: []partition{{rows: 3, high: sketch.Point{9}}}, samples: [][]uint16{{3, 4}}}
 	d.gain = sketch.Fit(d.axes, d.samples)
 	f.Add(d.encode())
 	f.Add(appendMeta(nil, lcotdb.Meta{"a": lcotdb.Float(1.5), "b": lcotdb.String("x"), "c": lcotdb.Bool(true)}))

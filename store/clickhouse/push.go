@@ -41,7 +41,7 @@ func (t *Table) Push(ctx context.Context, source string, db *lcotdb.DB) (Summary
 		return Summary{}, err
 	}
 	// If this fails, the entry may have been written even so: the rows must stay.
-	if err := p.recordAs(ctx, published, p.partition.encode()); err != nil {
+	if err := p.recordAs(ctx, published, p.partitioner.encode()); err != nil {
 		return Summary{}, err
 	}
 	return Summary{Published: p.Records, Removed: p.replaces, Leftover: t.deleteBefore(ctx, p.entry)}, nil
@@ -79,9 +79,9 @@ func (t *Table) Drop(ctx context.Context, source string) (Summary, error) {
 type push struct {
 	*Table
 	entry
-	settings  lcotdb.Settings
-	partition *partition
-	replaces  int64
+	settings    lcotdb.Settings
+	partitioner *partitioner
+	replaces    int64
 }
 
 func (p *push) recordAs(ctx context.Context, state string, directory []byte) error {
@@ -89,12 +89,12 @@ func (p *push) recordAs(ctx context.Context, state string, directory []byte) err
 	return p.record(ctx, p.entry, encodeSettings(p.settings), directory)
 }
 
-// prepare does all but publish.
+// prepare does every step of the push except the last, which publishes it.
 func (p *push) prepare(ctx context.Context, db *lcotdb.DB) (err error) {
 	if err := p.claim(ctx); err != nil {
 		return err
 	}
-	if p.partition, err = planPartition(db.Vectors(ctx), db.Space().Width()); err != nil {
+	if p.partitioner, err = newPartitioner(db.Vectors(ctx), db.Space().Width()); err != nil {
 		return err
 	}
 	if err := p.upload(ctx, db.Vectors(ctx)); err != nil {
@@ -176,7 +176,7 @@ func (p *push) upload(ctx context.Context, records vectors) error {
 		}
 		rows = p.appendRow(rows, record)
 		p.Records++
-		p.partition.fields += uint64(len(record.Meta))
+		p.partitioner.fields += uint64(len(record.Meta))
 		if len(rows) >= p.insertBytes {
 			if err := flush(); err != nil {
 				return err
@@ -195,21 +195,21 @@ func (p *push) upload(ctx context.Context, records vectors) error {
 func (p *push) appendRow(dst []byte, record lcotdb.Embedded) []byte {
 	dst = appendString(dst, p.Name)
 	dst = littleEndian.AppendUint64(dst, p.generation)
-	dst = littleEndian.AppendUint64(dst, p.generation+uint64(p.partition.deal(record.Vector)))
+	dst = littleEndian.AppendUint64(dst, p.generation+uint64(p.partitioner.assign(record.Vector)))
 	dst = appendString(dst, record.ID)
 	dst = appendVector(dst, record.Vector)
 	return appendMeta(dst, record.Meta)
 }
 
-// merge brings each cell's rows together, which every insert has a share of. The
-// servers do that in time by themselves, so a failure costs only speed.
+// merge brings together each partition's rows, which are scattered over all the
+// inserts. The servers do that in time by themselves, so a failure costs only speed.
 func (p *push) merge(ctx context.Context) {
 	_ = p.onEachServer(ctx, func(server, table string) error {
-		return p.client.exec(ctx, server, "OPTIMIZE TABLE "+table+partitionSQL(p.Name, p.generation)+" FINAL")
+		return p.client.exec(ctx, server, "OPTIMIZE TABLE "+table+tablePartitionSQL(p.Name, p.generation)+" FINAL")
 	})
 }
 
-// withdraw tidies up after a failed push, if it can in a moment. Whatever stays
+// withdraw tidies up after a failed push, if it can do so quickly. Whatever stays
 // is invisible, and the next push or drop of the source deletes it.
 func (p *push) withdraw(ctx context.Context) {
 	if p.generation == 0 {

@@ -24,8 +24,8 @@ func retry(step func() error) error {
 	return fmt.Errorf("pushes replaced a source during each of %d attempts to read it; try again", attempts)
 }
 
-// read runs use on the current view. The last one usually still is, so use starts
-// on that while the catalog is being read.
+// read runs use on the current view. The view of the last call is usually still
+// current, so use starts on that one while the catalog is checked.
 func read[T any](ctx context.Context, t *Table, use func(*view) (T, error)) (T, error) {
 	var none T
 	last := t.view.Load()

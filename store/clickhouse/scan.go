@@ -11,23 +11,23 @@ import (
 	"github.com/lcotdb/lcotdb/internal/engine/plan"
 )
 
-// A scan asks for the most promising cells first, and the k-th distance found
+// A scan asks for the most promising partitions first, and the k-th distance found
 // there rules out most or all of the others. A statement has a high fixed cost,
-// so the first is large enough to settle most searches. It can be so only under
-// a close limit, since the servers are slow to collect the rows within it.
+// so the first is large enough to settle most searches. It can be that large only
+// if the distance is limited, since the servers are slow to collect many rows.
 const (
 	firstRows        = 16_000
 	firstRowsUnknown = 2_000 // when there is no telling how far the k-th hit is
 	growth           = 32
 	mostRows         = 1 << 22 // bounds a statement's time, and its memory on the servers
-	mostCells        = 4096    // keeps a statement well within the usual max_query_size
+	mostPartitions   = 4096    // keeps a statement well within the usual max_query_size
 )
 
 // A scan is the state of one search.
 type scan struct {
 	table     *Table
 	view      *view
-	turns     [][]uint16 // the query, at each rotation that is wanted
+	rotations [][]uint16 // the query, at each rotation that is wanted
 	condition string
 	k         int
 	limit     uint64 // no hit has a greater squared distance
@@ -39,11 +39,11 @@ type match struct {
 	squared uint64
 }
 
-// A candidate is a cell that may hold hits.
+// A candidate is a partition that may hold hits.
 type candidate struct {
-	cell  uint64
-	rows  int64
-	bound uint64
+	partition uint64
+	rows      int64
+	bound     uint64
 }
 
 func byBound(a, b candidate) int { return cmp.Compare(a.bound, b.bound) }
@@ -68,7 +68,7 @@ func (s *scan) guess() uint64 {
 	for _, source := range s.view.sources {
 		for _, sample := range source.samples {
 			nearest := uint64(math.MaxUint64)
-			for _, vector := range s.turns {
+			for _, vector := range s.rotations {
 				nearest = min(nearest, kernel.Distance(vector, sample))
 			}
 			if nearest < guess {
@@ -84,8 +84,9 @@ func (s *scan) guess() uint64 {
 	return guess
 }
 
-// enough returns the nearest samples, as many as stand for 4k rows, and their
-// reach. It takes two at least, since one alone is too often among the hits.
+// enough returns the nearest samples, as many as stand for 4k rows, and the squared
+// distance of the farthest. It takes two at least, since one alone is too often
+// among the hits.
 func (s *scan) enough(samples []candidate) ([]candidate, uint64) {
 	slices.SortFunc(samples, byBound)
 	var rows int64
@@ -97,14 +98,14 @@ func (s *scan) enough(samples []candidate) ([]candidate, uint64) {
 	return samples, math.MaxUint64
 }
 
-// sweep visits every cell that the limit allows, in ever larger statements.
+// sweep visits every partition that the limit allows, in ever larger statements.
 func (s *scan) sweep(ctx context.Context, first int64) error {
-	for turn, vector := range s.turns {
+	for step, vector := range s.rotations {
 		candidates := s.candidates(vector)
 		budget := max(first, 4*int64(min(s.k, mostRows/4)))
 		for len(candidates) > 0 && candidates[0].bound <= s.limit {
 			n := s.affordable(candidates, budget)
-			if err := s.visit(ctx, turn, candidates[:n]); err != nil {
+			if err := s.visit(ctx, step, candidates[:n]); err != nil {
 				return err
 			}
 			candidates, budget = candidates[n:], min(budget*growth, mostRows)
@@ -113,12 +114,12 @@ func (s *scan) sweep(ctx context.Context, first int64) error {
 	return nil
 }
 
-// candidates lists the cells that the limit allows, the most promising first.
+// candidates lists the partitions that the limit allows, the most promising first.
 func (s *scan) candidates(vector []uint16) []candidate {
 	var candidates []candidate
 	for _, source := range s.view.sources {
 		for i, bound := range source.near(vector, s.limit) {
-			candidates = append(candidates, candidate{source.generation + uint64(i), source.cells[i].rows, bound})
+			candidates = append(candidates, candidate{source.generation + uint64(i), source.partitions[i].rows, bound})
 		}
 	}
 	slices.SortFunc(candidates, byBound)
@@ -128,7 +129,7 @@ func (s *scan) candidates(vector []uint16) []candidate {
 // affordable tells how many of the candidates go into the next statement.
 func (s *scan) affordable(candidates []candidate, rows int64) int {
 	for i, c := range candidates {
-		if rows <= 0 || i == mostCells || c.bound > s.limit {
+		if rows <= 0 || i == mostPartitions || c.bound > s.limit {
 			return i
 		}
 		rows -= c.rows
@@ -136,19 +137,19 @@ func (s *scan) affordable(candidates []candidate, rows int64) int {
 	return len(candidates)
 }
 
-// visit searches some cells. The same statement counts the rows that it saw, and
+// visit searches some partitions. The same statement counts the rows that it saw, and
 // the directory says how many there are. So no answer is short, whether a push
-// has just deleted the cells, a replica lags, or a server has lost its disk.
-func (s *scan) visit(ctx context.Context, turn int, candidates []candidate) error {
+// has just deleted the partitions, a replica lags, or a server has lost its disk.
+func (s *scan) visit(ctx context.Context, step int, candidates []candidate) error {
 	var unseen int64
-	cells := make([]uint64, len(candidates))
+	partitions := make([]uint64, len(candidates))
 	for i, c := range candidates {
-		cells[i] = c.cell
+		partitions[i] = c.partition
 		unseen += c.rows
 	}
 	hasMeta := s.view.hasMeta()
-	columns := "count(), " + s.matchesSQL(turn, unseen, hasMeta)
-	err := s.table.selectFew(ctx, columns, s.table.name("")+" WHERE "+inCellsSQL(cells), func(d *decoder) {
+	columns := "count(), " + s.matchesSQL(step, unseen, hasMeta)
+	err := s.table.selectFew(ctx, columns, s.table.name("")+" WHERE "+inPartitionsSQL(partitions), func(d *decoder) {
 		unseen -= d.int64()
 		for range d.array() {
 			m := match{squared: d.uint64()}
@@ -156,7 +157,7 @@ func (s *scan) visit(ctx context.Context, turn int, candidates []candidate) erro
 			if hasMeta {
 				m.Meta = d.meta()
 			}
-			m.Distance, m.Rotation = plan.Distance(s.view.space, m.squared), plan.Rotation(s.view.space, turn)
+			m.Distance, m.Rotation = plan.Distance(s.view.space, m.squared), plan.Rotation(s.view.space, step)
 			s.best = append(s.best, m)
 		}
 	})
@@ -172,12 +173,12 @@ func (s *scan) visit(ctx context.Context, turn int, candidates []candidate) erro
 
 // matchesSQL collects the matches among some number of rows. Planning a sort
 // takes the servers longer than sending the few matches of a small statement.
-func (s *scan) matchesSQL(turn int, rows int64, withMeta bool) string {
+func (s *scan) matchesSQL(step int, rows int64, withMeta bool) string {
 	columns := "id, cell"
 	if withMeta {
 		columns += ", meta"
 	}
-	matches := fmt.Sprintf("groupArrayIf((%s AS squared, %s), squared <= %d AND %s)", distanceSQL(s.turns[turn]), columns, s.limit, s.condition)
+	matches := fmt.Sprintf("groupArrayIf((%s AS squared, %s), squared <= %d AND %s)", distanceSQL(s.rotations[step]), columns, s.limit, s.condition)
 	if rows <= 2*firstRows || rows <= int64(s.k) {
 		return matches
 	}
@@ -185,7 +186,7 @@ func (s *scan) matchesSQL(turn int, rows int64, withMeta bool) string {
 	return fmt.Sprintf("arraySlice(arraySort(%s), 1, %d)", matches, int64(s.k)+int64(len(s.view.sources)))
 }
 
-// keepBest keeps the first k records, each at its best turn, and tightens the limit.
+// keepBest keeps the first k records, each at its best rotation, and tightens the limit.
 func (s *scan) keepBest() {
 	slices.SortFunc(s.best, func(a, b match) int {
 		return cmp.Or(cmp.Compare(a.squared, b.squared), cmp.Compare(a.ID, b.ID),

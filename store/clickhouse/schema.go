@@ -16,8 +16,10 @@ const (
 	localSuffix   = "_local"
 )
 
-// Each push has a partition of its own, which can be dropped in an instant. The
-// granules are small because a search reads a few cells here and there.
+// The column cell holds the number of the row's partition (see directory). That is
+// not one of ClickHouse's table partitions, of which each push has one, so that it
+// can be dropped in an instant. The granules are small because a search reads a few
+// partitions here and there.
 const rowsLayout = `(
     source String, generation UInt64, cell UInt64,
     id String, vector Array(UInt16), meta Array(String)
@@ -32,7 +34,7 @@ const catalogLayout = `(
 ) ENGINE = ReplacingMergeTree(generation) ORDER BY (source, state, fingerprint)
 SETTINGS index_granularity = 4`
 
-// A search tends to read neighbouring cells, so runs of them stay together. The
+// A search tends to read neighbouring partitions, so runs of them stay together. The
 // whole catalog goes to the first shard, where it is read at one instant.
 const (
 	rowsSharding    = "intHash64(intDiv(cell, 32))"
@@ -50,7 +52,7 @@ func (a address) schema() []string {
 	create := func(suffix, layout string) string {
 		return "CREATE TABLE IF NOT EXISTS " + a.name(suffix) + " " + layout
 	}
-	spread := func(suffix, sharding string) string {
+	distributed := func(suffix, sharding string) string {
 		return create(suffix, fmt.Sprintf("AS %s\nENGINE = Distributed(%s, %s, %s, %s)", a.name(suffix+localSuffix),
 			quote(a.cluster), quote(a.database), quote(a.table+suffix+localSuffix), sharding))
 	}
@@ -59,7 +61,7 @@ func (a address) schema() []string {
 	}
 	return []string{
 		create(catalogSuffix+localSuffix, catalogLayout), create(localSuffix, rowsLayout),
-		spread(catalogSuffix, catalogSharding), spread("", rowsSharding),
+		distributed(catalogSuffix, catalogSharding), distributed("", rowsSharding),
 	}
 }
 

@@ -53,11 +53,11 @@ func (t *Table) NearestTo(ctx context.Context, source, id string, k int, opts ..
 		return nil, err
 	}
 	return read(ctx, t, func(v *view) ([]Hit, error) {
-		cell, err := t.findCell(ctx, v, source, id)
+		partition, err := t.findPartition(ctx, v, source, id)
 		if err != nil {
 			return nil, err
 		}
-		itself := fmt.Sprintf("(cell = %d AND id = %s)", cell, quote(id))
+		itself := fmt.Sprintf("(cell = %d AND id = %s)", partition, quote(id))
 		var vector []uint16
 		err = t.selectRow(ctx, "groupArrayArray(vector)", t.name("")+" WHERE "+itself, func(d *decoder) { vector = d.vector() })
 		if err != nil {
@@ -82,8 +82,8 @@ func newPlan(k int, opts []query.Option) (plan.Plan, error) {
 	return p, err
 }
 
-// findCell returns the cell of the one record that has this ID.
-func (t *Table) findCell(ctx context.Context, v *view, source, id string) (uint64, error) {
+// findPartition returns the partition of the one record that has this ID.
+func (t *Table) findPartition(ctx context.Context, v *view, source, id string) (uint64, error) {
 	pushes := slices.DeleteFunc(v.entries(), func(e entry) bool { return source != "" && e.Name != source })
 	if len(pushes) == 0 && source != "" {
 		return 0, missingSource(source)
@@ -92,12 +92,12 @@ func (t *Table) findCell(ctx context.Context, v *view, source, id string) (uint6
 	for _, e := range pushes {
 		unseen += e.Records
 	}
-	var cells []uint64
+	var partitions []uint64
 	from := fmt.Sprintf("%s WHERE generation IN (%s)", t.name(""), list(append(pushes.generations(), 0)))
 	err := t.selectRow(ctx, "count(), groupArrayIf(cell, id = "+quote(id)+")", from, func(d *decoder) {
 		unseen -= d.int64()
 		for range d.array() {
-			cells = append(cells, d.uint64())
+			partitions = append(partitions, d.uint64())
 		}
 	})
 	switch {
@@ -105,13 +105,13 @@ func (t *Table) findCell(ctx context.Context, v *view, source, id string) (uint6
 		return 0, err
 	case unseen != 0:
 		return 0, errIncomplete
-	case len(cells) == 0:
+	case len(partitions) == 0:
 		return 0, fmt.Errorf("the ID %q: %w", id, lcotdb.ErrNotFound)
-	case len(cells) > 1:
+	case len(partitions) > 1:
 		return 0, fmt.Errorf("%w: %d sources have the ID %q, among them %q and %q; name the source that you mean",
-			ErrAmbiguous, len(cells), id, v.sourceOf(cells[0]), v.sourceOf(cells[1]))
+			ErrAmbiguous, len(partitions), id, v.sourceOf(partitions[0]), v.sourceOf(partitions[1]))
 	}
-	return cells[0], nil
+	return partitions[0], nil
 }
 
 // search finds the hits among the rows that pass an SQL condition.
@@ -120,9 +120,9 @@ func (t *Table) search(ctx context.Context, v *view, p plan.Plan, vector []uint1
 		return nil, err
 	}
 	k, radius := p.Sought()
-	s := &scan{table: t, view: v, turns: [][]uint16{vector}, condition: condition, k: k, limit: plan.SquaredRadius(v.space, radius)}
-	for turn := 1; p.AnyRotation && turn < len(vector); turn++ {
-		s.turns = append(s.turns, plan.AppendTurned(nil, vector, turn))
+	s := &scan{table: t, view: v, rotations: [][]uint16{vector}, condition: condition, k: k, limit: plan.SquaredRadius(v.space, radius)}
+	for step := 1; p.AnyRotation && step < len(vector); step++ {
+		s.rotations = append(s.rotations, plan.AppendTurned(nil, vector, step))
 	}
 	if err := s.run(ctx); err != nil {
 		return nil, err

@@ -35,10 +35,10 @@ func list[Number uint16 | uint64](numbers []Number) string {
 	return string(text)
 }
 
-// inCellsSQL gives the cells as an array, which is one node of the syntax tree.
+// inPartitionsSQL gives the partitions as an array, which is one node of the syntax tree.
 // A plain list has a node for each, and planning walks the tree many times.
-func inCellsSQL(cells []uint64) string {
-	return "cell IN (SELECT arrayJoin([" + list(cells) + "]))"
+func inPartitionsSQL(partitions []uint64) string {
+	return "cell IN (SELECT arrayJoin([" + list(partitions) + "]))"
 }
 
 // distanceSQL is kernel.Distance between a row and vector: the conversion to

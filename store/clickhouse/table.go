@@ -38,7 +38,7 @@ type Options struct {
 
 // A Table is a set of sources in ClickHouse. It is safe for concurrent use, and
 // what its methods return belongs to the caller. Keep one open between searches,
-// since it remembers the sources' directories of cells.
+// since it remembers the sources' directories of partitions.
 type Table struct {
 	address
 	client        *client

@@ -10,7 +10,7 @@ import (
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
-// A view is what a search must know of the table at one moment. It is immutable.
+// A view is what a search must know of the table at one instant. It is immutable.
 type view struct {
 	outcomes catalog         // it is current while the catalog's outcomes are these
 	known    map[uint64]bool // the published and dropped generations, replaced ones too
@@ -31,10 +31,10 @@ func (v *view) hasMeta() bool {
 	return slices.ContainsFunc(v.sources, func(s source) bool { return s.fields > 0 })
 }
 
-// sourceOf returns the name of the source that a cell belongs to.
-func (v *view) sourceOf(cell uint64) string {
+// sourceOf returns the name of the source that a partition belongs to.
+func (v *view) sourceOf(partition uint64) string {
 	for i := range v.sources {
-		if v.sources[i].generation>>cellBits == cell>>cellBits {
+		if v.sources[i].generation>>partitionBits == partition>>partitionBits {
 			return v.sources[i].Name
 		}
 	}

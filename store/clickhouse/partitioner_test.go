@@ -11,7 +11,7 @@ import (
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
-func TestCellsAreSmallAndTheirBoundsHold(t *testing.T) {
+func TestPartitionsAreSmallAndTheirBoundsHold(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	// In one dimension the bound on near points is tight, so rounding would show.
 	for _, width := range []int{1, 2, 3} {
@@ -21,7 +21,7 @@ func TestCellsAreSmallAndTheirBoundsHold(t *testing.T) {
 				points[i] = append(points[i], uint16(random.UintN(1<<16)))
 			}
 		}
-		p, err := planPartition(func(yield func(lcotdb.Embedded, error) bool) {
+		p, err := newPartitioner(func(yield func(lcotdb.Embedded, error) bool) {
 			for _, point := range points {
 				yield(lcotdb.Embedded{Vector: point}, nil)
 			}
@@ -31,11 +31,11 @@ func TestCellsAreSmallAndTheirBoundsHold(t *testing.T) {
 		}
 		numbers := make([]int, len(points))
 		for i, point := range points {
-			numbers[i] = p.deal(point)
+			numbers[i] = p.assign(point)
 		}
 		d := decodeDirectory(p.encode(), width)
-		if slices.ContainsFunc(d.cells, func(c cell) bool { return c.rows > cellRows }) || d.rows() != int64(len(points)) {
-			t.Errorf("width %d: a cell is too large, or rows are missing", width)
+		if slices.ContainsFunc(d.partitions, func(c partition) bool { return c.rows > partitionRows }) || d.rows() != int64(len(points)) {
+			t.Errorf("width %d: a partition is too large, or rows are missing", width)
 		}
 		for _, query := range points[:20] {
 			bounds, near := maps.Collect(d.near(query, math.MaxUint64)), 0
@@ -49,11 +49,11 @@ func TestCellsAreSmallAndTheirBoundsHold(t *testing.T) {
 				if _, listed := within[numbers[i]]; listed {
 					near++
 				} else if squared <= limit {
-					t.Fatalf("%v is near %v, and its cell is not", point, query)
+					t.Fatalf("%v is near %v, and its partition is not", point, query)
 				}
 			}
 			if near > len(points)/10 {
-				t.Errorf("width %d: %d rows are in cells next to %v", width, near, query)
+				t.Errorf("width %d: %d rows are in partitions next to %v", width, near, query)
 			}
 		}
 	}

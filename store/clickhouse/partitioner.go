@@ -1,0 +1,121 @@
+package clickhouse
+
+import (
+	"cmp"
+	"iter"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
+	"github.com/lcotdb/lcotdb/internal/engine/sketch"
+)
+
+const (
+	partitionRows        = 64        // the most that a partition should hold, until the number of partitions is at its limit
+	sampleBytes          = 32 << 20  // the vectors kept in memory to plan the partitions
+	directorySampleBytes = 256 << 10 // those of them that go into the directory
+)
+
+// vectors is a pass over one snapshot of a file.
+type vectors = iter.Seq2[lcotdb.Embedded, error]
+
+// A partitioner assigns vectors to the partitions of a directory. It is planned from a
+// sample, so that a file of any size is pushed in bounded memory. The sample
+// decides only how well the partitions prune: their boxes come from the rows assigned.
+type partitioner struct {
+	directory
+	root *split
+}
+
+// A split is a node of a k-d tree over sketches, or with no children, a partition.
+type split struct {
+	axis            int
+	threshold       int16 // sketches up to this go to low
+	low, high       *split
+	partitionNumber int
+}
+
+func newPartitioner(records vectors, width int) (*partitioner, error) {
+	random := rand.New(rand.NewPCG(1, 1)) // the same file gives the same partitions
+	sample, total, err := drawSample(records, sampleBytes/(2*max(width, 64)), random)
+	if err != nil {
+		return nil, err
+	}
+	if total == 0 {
+		sample, total = [][]uint16{make([]uint16, width)}, 1
+	}
+	p := &partitioner{directory: directory{axes: make([]byte, width*kernel.RowBytes)}}
+	p.gain = sketch.Fit(p.axes, sample)
+	points := make([]*sketch.Point, len(sample))
+	for i, vector := range sample {
+		points[i] = new(p.locate(vector))
+	}
+	p.root = p.divide(points, max(1, int(partitionRows*int64(len(sample))/total)), partitionBits)
+	for range min(len(p.partitions), directorySampleBytes/(2*width)) {
+		p.samples = append(p.samples, sample[random.IntN(len(sample))])
+	}
+	return p, nil
+}
+
+// drawSample keeps each record's vector with equal chance, and counts them all.
+func drawSample(records vectors, size int, random *rand.Rand) (sample [][]uint16, total int64, err error) {
+	for record, err := range records {
+		if err != nil {
+			return nil, 0, err
+		}
+		total++
+		if len(sample) < size {
+			sample = append(sample, slices.Clone(record.Vector))
+		} else if place := random.Int64N(total); place < int64(size) {
+			copy(sample[place], record.Vector)
+		}
+	}
+	return sample, total, nil
+}
+
+// divide halves points until at most perPartition are left, or it has gone down the given
+// number of levels.
+func (p *partitioner) divide(points []*sketch.Point, perPartition, levels int) *split {
+	if len(points) <= perPartition || levels == 0 {
+		p.partitions = append(p.partitions, partition{})
+		return &split{partitionNumber: len(p.partitions) - 1}
+	}
+	axis := widestAxis(points)
+	slices.SortFunc(points, func(a, b *sketch.Point) int { return cmp.Compare(a[axis], b[axis]) })
+	half := len(points) / 2
+	node := &split{axis: axis, threshold: points[half-1][axis]}
+	node.low = p.divide(points[:half], perPartition, levels-1)
+	node.high = p.divide(points[half:], perPartition, levels-1)
+	return node
+}
+
+// widestAxis returns the axis along which the points vary most.
+func widestAxis(points []*sketch.Point) int {
+	var sums, variances [sketch.Axes]float64
+	for _, p := range points {
+		for i, x := range p {
+			sums[i] += float64(x)
+			variances[i] += float64(x) * float64(x)
+		}
+	}
+	for i, sum := range sums {
+		variances[i] -= sum * sum / float64(len(points))
+	}
+	return slices.Index(variances[:], slices.Max(variances[:]))
+}
+
+// assign adds vector to a partition, and returns that partition's number.
+func (p *partitioner) assign(vector []uint16) int {
+	at := p.locate(vector)
+	node := p.root
+	for node.low != nil {
+		if at[node.axis] <= node.threshold {
+			node = node.low
+		} else {
+			node = node.high
+		}
+	}
+	p.partitions[node.partitionNumber].add(&at)
+	return node.partitionNumber
+}
