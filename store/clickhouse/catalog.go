@@ -42,8 +42,8 @@ type entry struct {
 type catalog []entry
 
 // selectRow is client.selectRow on the first server.
-func (t *Table) selectRow(ctx context.Context, columns, from string, decode func(*decoder)) error {
-	return t.client.selectRow(ctx, t.servers[0], columns, from, decode)
+func (t *Table) selectRow(ctx context.Context, columns, from string, decode func(*decoder), sets ...set) error {
+	return t.client.selectRow(ctx, t.servers[0], columns, from, decode, sets...)
 }
 
 // fewRows suits a statement that reads a little here and there. By default a
@@ -53,15 +53,15 @@ const fewRows = " SETTINGS max_block_size = 2048, max_read_buffer_size = 32768, 
 
 // selectFew is selectRow with the settings fewRows. A user who may not change
 // settings gets the same answer without them.
-func (t *Table) selectFew(ctx context.Context, columns, from string, decode func(*decoder)) error {
+func (t *Table) selectFew(ctx context.Context, columns, from string, decode func(*decoder), sets ...set) error {
 	if !t.fixedSettings.Load() {
-		err := t.selectRow(ctx, columns, from+fewRows, decode)
+		err := t.selectRow(ctx, columns, from+fewRows, decode, sets...)
 		if refusal, ok := errors.AsType[*serverError](err); !ok || refusal.code != codeReadOnly && refusal.code != codeConstraint {
 			return err
 		}
 		t.fixedSettings.Store(true)
 	}
-	return t.selectRow(ctx, columns, from, decode)
+	return t.selectRow(ctx, columns, from, decode, sets...)
 }
 
 func (t *Table) readCatalog(ctx context.Context) (catalog, error) {

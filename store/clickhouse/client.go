@@ -55,9 +55,9 @@ const endMark uint64 = 0x9e3779b97f4a7c15
 // RowBinary has no end of its own, and a server that fails after sending status
 // 200 just appends its message. One row that ends in a mark cannot be mistaken
 // for a complete reply when it is not.
-func (c *client) selectRow(ctx context.Context, server, columns, from string, decode func(*decoder)) error {
+func (c *client) selectRow(ctx context.Context, server, columns, from string, decode func(*decoder), sets ...set) error {
 	statement := fmt.Sprintf("SELECT %s, %d FROM %s FORMAT RowBinary", columns, endMark, from)
-	reply, err := c.post(ctx, server, nil, []byte(statement))
+	reply, err := c.post(ctx, server, withSets(statement, sets))
 	if err != nil {
 		return err
 	}
@@ -71,19 +71,19 @@ func (c *client) selectRow(ctx context.Context, server, columns, from string, de
 
 // exec runs a statement that returns nothing.
 func (c *client) exec(ctx context.Context, server, statement string) error {
-	return c.write(ctx, server, nil, []byte(statement))
+	return c.write(ctx, server, message{body: []byte(statement)})
 }
 
 // insert adds RowBinary rows to a table, and returns when every shard has them.
 func (c *client) insert(ctx context.Context, server, table, columns string, rows []byte) error {
-	return c.write(ctx, server, url.Values{
+	return c.write(ctx, server, message{body: rows, parameters: url.Values{
 		"query":                   {fmt.Sprintf("INSERT INTO %s (%s) FORMAT RowBinary", table, columns)},
 		"insert_distributed_sync": {"1"},
-	}, rows)
+	}})
 }
 
-func (c *client) write(ctx context.Context, server string, parameters url.Values, body []byte) error {
-	reply, err := c.post(ctx, server, parameters, body)
+func (c *client) write(ctx context.Context, server string, m message) error {
+	reply, err := c.post(ctx, server, m)
 	if err == nil && len(reply) > 0 {
 		return c.badReply(server, reply)
 	}
@@ -91,19 +91,22 @@ func (c *client) write(ctx context.Context, server string, parameters url.Values
 }
 
 // post returns the whole body of a reply whose status is 200.
-func (c *client) post(ctx context.Context, server string, parameters url.Values, body []byte) ([]byte, error) {
+func (c *client) post(ctx context.Context, server string, m message) ([]byte, error) {
 	if c.closed.Load() {
 		return nil, lcotdb.ErrClosed
 	}
 	limited, cancel := context.WithTimeout(ctx, c.address.timeout)
 	defer cancel()
-	target := url.URL{Scheme: "http", Host: server, Path: "/", RawQuery: parameters.Encode()}
+	target := url.URL{Scheme: "http", Host: server, Path: "/", RawQuery: m.parameters.Encode()}
 	if c.address.secure {
 		target.Scheme = "https"
 	}
-	request, err := http.NewRequestWithContext(limited, http.MethodPost, target.String(), bytes.NewReader(body))
+	request, err := http.NewRequestWithContext(limited, http.MethodPost, target.String(), bytes.NewReader(m.body))
 	if err != nil {
 		return nil, err
+	}
+	if m.contentType != "" {
+		request.Header.Set("Content-Type", m.contentType)
 	}
 	request.SetBasicAuth(c.user(), c.password)
 

@@ -28,7 +28,7 @@ type scan struct {
 	table     *Table
 	view      *view
 	rotations [][]uint16 // the query, at each rotation that is wanted
-	condition string
+	condition condition
 	k         int
 	limit     uint64 // no hit has a greater squared distance
 	best      []match
@@ -160,7 +160,7 @@ func (s *scan) visit(ctx context.Context, step int, candidates []candidate) erro
 			m.Distance, m.Rotation = plan.Distance(s.view.space, m.squared), plan.Rotation(s.view.space, step)
 			s.best = append(s.best, m)
 		}
-	})
+	}, s.condition.sets...)
 	if err != nil {
 		return err
 	}
@@ -178,7 +178,7 @@ func (s *scan) matchesSQL(step int, rows int64, withMeta bool) string {
 	if withMeta {
 		columns += ", meta"
 	}
-	matches := fmt.Sprintf("groupArrayIf((%s AS squared, %s), squared <= %d AND %s)", distanceSQL(s.rotations[step]), columns, s.limit, s.condition)
+	matches := fmt.Sprintf("groupArrayIf((%s AS squared, %s), squared <= %d AND %s)", distanceSQL(s.rotations[step]), columns, s.limit, s.condition.sql)
 	if rows <= 2*firstRows || rows <= int64(s.k) {
 		return matches
 	}

@@ -35,7 +35,7 @@ func (t *Table) Nearest(ctx context.Context, m lcot.Measure, k int, opts ...quer
 		if err != nil {
 			return nil, err
 		}
-		return t.search(ctx, v, p, embedding.Vector, filterSQL(p.Filter))
+		return t.search(ctx, v, p, embedding.Vector, "")
 	})
 }
 
@@ -66,7 +66,7 @@ func (t *Table) NearestTo(ctx context.Context, source, id string, k int, opts ..
 		if len(vector) != v.space.Width() {
 			return nil, errIncomplete
 		}
-		return t.search(ctx, v, p, vector, filterSQL(p.Filter)+" AND NOT "+itself)
+		return t.search(ctx, v, p, vector, itself)
 	})
 }
 
@@ -114,10 +114,18 @@ func (t *Table) findPartition(ctx context.Context, v *view, source, id string) (
 	return partitions[0], nil
 }
 
-// search finds the hits among the rows that pass an SQL condition.
-func (t *Table) search(ctx context.Context, v *view, p plan.Plan, vector []uint16, condition string) ([]Hit, error) {
+// search finds the hits among the rows that pass the filter. It leaves out those
+// that pass the SQL condition except, unless that is empty.
+func (t *Table) search(ctx context.Context, v *view, p plan.Plan, vector []uint16, except string) ([]Hit, error) {
 	if err := p.Fits(v.space); err != nil || p.K == 0 {
 		return nil, err
+	}
+	condition, err := t.condition(ctx, v, p.Filter)
+	if err != nil {
+		return nil, err
+	}
+	if except != "" {
+		condition.sql += " AND NOT " + except
 	}
 	k, radius := p.Sought()
 	s := &scan{table: t, view: v, rotations: [][]uint16{vector}, condition: condition, k: k, limit: plan.SquaredRadius(v.space, radius)}
