@@ -108,6 +108,9 @@ func Parse(text []byte) (t Timestamp, ok bool) {
 	}
 	text = bytes.TrimPrefix(text, []byte("0 days ")) // as pandas writes the time since midnight
 	colon := bytes.IndexByte(text, ':')
+	if colon == 8 && t.readCompact(text) { // 20240131:0830, as PVGIS writes it
+		return t, true
+	}
 	if colon < 0 {
 		ok = t.readCompact(text) || t.readBareClock(text) || t.readDate(text)
 		return t, ok
@@ -231,7 +234,7 @@ func (t *Timestamp) readCompact(text []byte) bool {
 	if digits != 8 || year < 1600 || year > 2400 || month < 1 || month > 12 || day < 1 || day > 31 {
 		return false
 	}
-	if clock := bytes.TrimSuffix(bytes.TrimLeft(text[8:], "T_"), []byte("Z")); len(clock) > 0 {
+	if clock := bytes.TrimSuffix(bytes.TrimLeft(text[8:], "T_:"), []byte("Z")); len(clock) > 0 {
 		value, digits := leadingInt(clock, 6)
 		if digits != len(clock) || digits%2 != 0 {
 			return false
