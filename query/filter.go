@@ -13,6 +13,7 @@ import (
 // Numbers compare as numbers, strings by their bytes, and false is less than
 // true. Values of different kinds are unequal, and neither is less. A record
 // without the key fails every comparison, Ne included; Not(Eq(...)) passes it.
+// For dates, patterns and IDs, use [Parse].
 type Filter struct{ tree plan.Filter }
 
 // Scalar is the set of types that a filter compares metadata with.
@@ -66,11 +67,17 @@ func Func(keep func(id string, meta record.Meta) bool) Filter {
 }
 
 // Match reports whether a record with this ID and metadata passes f.
+//
+// A search learns from the other records whether 01/02/2024 has its day or its
+// month first. Match cannot, so it returns false if its verdict needs such a date.
 func (f Filter) Match(id string, meta record.Meta) bool { return f.tree.Match(id, meta) }
 
 func combine(op plan.Op, filters ...Filter) Filter {
 	operands := make([]plan.Filter, len(filters))
 	for i, filter := range filters {
+		if filter.tree.Err != nil { // so that no Not or Or can make it pass a record
+			return filter
+		}
 		operands[i] = filter.tree
 	}
 	return Filter{plan.Filter{Op: op, Operands: operands}}

@@ -1,76 +1,58 @@
 package query
 
 import (
-	"fmt"
-	"strings"
-
 	"github.com/lcotdb/lcotdb/internal/engine/plan"
-	"github.com/lcotdb/lcotdb/record"
+	"github.com/lcotdb/lcotdb/internal/values/where"
 )
 
-// operators lists the longer spellings first, so that they are matched first.
-var operators = []struct {
-	text string
-	op   plan.Op
-}{
-	{"==", plan.Eq}, {"!=", plan.Ne}, {"<=", plan.Le}, {">=", plan.Ge},
-	{"=", plan.Eq}, {"<", plan.Lt}, {">", plan.Gt},
-}
-
-// Parse reads one comparison, such as "year>=2013" or "site=north", with one of
-// the operators = != < <= > >=. Spaces around the key and value are dropped.
+// Parse reads one condition, in the syntax of the command line's filters:
 //
-// A value that looks like a number or a boolean compares as one, and for = and
-// != also as that text, so "station=260" finds both 260 and "260". A value in
-// quotes is text only.
+//	year>=2013                with = != < <= > or >=
+//	site in (north,'a, b')    or: not in
+//	id like 'JFK/%'           or: not like; % is any text, _ one character, and \ escapes them
+//
+// A value that looks like a number or a boolean compares as one, and for = != and
+// in also as that text, so "station=260" finds both 260 and "260". A value in
+// quotes is text only. The key id is the record's ID, unless its metadata has
+// that key.
+//
+// A date or a time compares as one, as finely as it is written, so that
+// "date<=2024-01-31" keeps all of that day. With an offset on both sides,
+// instants are compared. Whether a stored 01/02/2024 has its day or its month
+// first is inferred from all the records; if they do not tell, the search fails.
+//
+// The Filter that comes with an error passes no record, however it is combined
+// with others, and makes a search or a deletion fail with that error.
 func Parse(expression string) (Filter, error) {
-	key, op, text, ok := splitComparison(expression)
-	if !ok {
-		return Filter{}, fmt.Errorf("cannot read the filter %q: write one comparison with = != < <= > or >=, such as year>=2013", expression)
+	c, err := where.Parse(expression)
+	if err != nil {
+		return Filter{plan.Filter{Op: plan.Or, Err: err}}, err
 	}
-	if n := len(text); n >= 2 && text[0] == text[n-1] && (text[0] == '"' || text[0] == '\'') {
-		return compare(key, op, text[1:n-1]), nil
+	e := &plan.Expression{Condition: c}
+	if c.Op != where.Like && !c.HasTimes() {
+		e.Comparisons = new(asComparisons(c).tree)
 	}
-	if strings.ContainsAny(text, "=<>") {
-		return Filter{}, fmt.Errorf("cannot read the filter %q: give each comparison as a filter of its own, or put a value that holds = < or > in quotes", expression)
-	}
-	asText := compare(key, op, text)
-	value, ok := parseLiteral(text)
-	if !ok {
-		return asText, nil
-	}
-	asTyped := compare(key, op, value)
-	switch op {
-	case plan.Eq:
-		return Or(asTyped, asText), nil
-	case plan.Ne:
-		return And(asTyped, asText), nil
-	default:
-		return asTyped, nil
-	}
+	return Filter{plan.Filter{Op: plan.Parsed, Key: c.Key, Expression: e}}, nil
 }
 
-func splitComparison(expression string) (key string, op plan.Op, value string, ok bool) {
-	for at := range len(expression) {
-		for _, operator := range operators {
-			if rest, found := strings.CutPrefix(expression[at:], operator.text); found {
-				key = strings.TrimSpace(expression[:at])
-				return key, operator.op, strings.TrimSpace(rest), key != ""
-			}
+// asComparisons states a condition without dates or a pattern in the terms that
+// an index answers by binary search.
+func asComparisons(c *where.Condition) Filter {
+	if l := c.Literals[0]; c.IsOrdered() {
+		op := [...]plan.Op{where.Less: plan.Lt, where.AtMost: plan.Le, where.Greater: plan.Gt, where.AtLeast: plan.Ge}[c.Op]
+		if l.IsTyped() {
+			return compare(c.Key, op, l.Typed)
+		}
+		return compare(c.Key, op, l.Text)
+	}
+	var choices []Filter
+	for _, l := range c.Literals {
+		if choices = append(choices, Eq(c.Key, l.Text)); l.IsTyped() {
+			choices = append(choices, Eq(c.Key, l.Typed))
 		}
 	}
-	return "", 0, "", false
-}
-
-// parseLiteral reads a boolean or a decimal number. Go's other spellings of
-// numbers (inf, nan, 0x10, 1_000) are more likely to be names.
-func parseLiteral(text string) (record.Value, bool) {
-	if lower := strings.ToLower(text); lower == "true" || lower == "false" {
-		return record.Bool(lower == "true"), true
+	if c.Negated { // Ne leaves out the records that lack the key
+		return And(Ne(c.Key, c.Literals[0].Text), Not(Or(choices...)))
 	}
-	var number record.Value
-	if strings.Trim(text, "0123456789+-.eE") != "" || number.UnmarshalJSON([]byte(text)) != nil {
-		return record.Value{}, false
-	}
-	return number, true
+	return Or(choices...)
 }

@@ -2,6 +2,7 @@ package query
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/lcotdb/lcotdb/index"
 	"github.com/lcotdb/lcotdb/internal/engine/plan"
@@ -13,10 +14,14 @@ import (
 type selector struct{ spare []index.SlotSet }
 
 // slots returns the slots that may pass filter, or nil for all. They all do
-// pass, unless the filter calls a function.
+// pass, unless the filter calls a function. It resolves *filter in place for the
+// segment's snapshot, so that must be the caller's own copy of the root.
 func (s *selector) slots(segment *store.Segment, filter *plan.Filter) (index.SlotSet, error) {
 	if filter.IsZero() {
 		return nil, nil
+	}
+	if err := resolve(filter, segment.Snapshot()); err != nil {
+		return nil, err
 	}
 	set := s.empty(segment)
 	return set, s.add(set, segment, filter, true)
@@ -36,6 +41,14 @@ func (s *selector) add(set index.SlotSet, segment *store.Segment, filter *plan.F
 		return nil
 	case plan.And, plan.Not, plan.Func:
 		return s.addAllBut(set, segment, filter, funcsPass)
+	case plan.Parsed:
+		if filter.Resolved == nil {
+			return s.add(set, segment, filter.Expression.Comparisons, funcsPass)
+		}
+		for word, passing := range filter.Resolved.Slots[slices.Index(segment.Snapshot().Segments(), segment)] {
+			set[word] |= passing
+		}
+		return nil
 	default:
 		return addComparison(set, segment, filter)
 	}
@@ -113,19 +126,31 @@ func matches(segment *store.Segment, row int, filter *plan.Filter) (bool, error)
 }
 
 // Chooser returns what picks the live rows that pass f, for
-// lcotdb.DB.DeleteWhere and lcotdb.DB.Records.
+// lcotdb.DB.DeleteWhere and lcotdb.DB.Records. The result is for one goroutine at a time.
 func Chooser(f Filter) (store.Chooser, error) {
-	return f.choose, f.tree.Validate()
+	// The filter is resolved once for a snapshot, so deleting from one segment
+	// cannot change how the dates of the next are read.
+	var snapshot *store.Snapshot
+	var resolved plan.Filter
+	return func(segment *store.Segment, pick func(row int)) error {
+		if snapshot != segment.Snapshot() {
+			snapshot, resolved = segment.Snapshot(), f.tree
+		}
+		return choose(segment, &resolved, pick)
+	}, f.tree.Validate()
 }
 
-func (f Filter) choose(segment *store.Segment, pick func(row int)) error {
+func choose(segment *store.Segment, filter *plan.Filter, pick func(row int)) error {
 	tree, err := segment.Index()
 	if err != nil {
 		return err
 	}
+	if err := resolve(filter, segment.Snapshot()); err != nil {
+		return err
+	}
 	var s selector
-	set, callsFunc := s.empty(segment), f.tree.HasFunc()
-	if err := s.add(set, segment, &f.tree, true); err != nil {
+	set, callsFunc := s.empty(segment), filter.HasFunc()
+	if err := s.add(set, segment, filter, true); err != nil {
 		return err
 	}
 	for i, word := range set {
@@ -136,7 +161,7 @@ func (f Filter) choose(segment *store.Segment, pick func(row int)) error {
 			}
 			passes := !segment.IsDead(row)
 			if passes && callsFunc {
-				if passes, err = matches(segment, row, &f.tree); err != nil {
+				if passes, err = matches(segment, row, filter); err != nil {
 					return err
 				}
 			}

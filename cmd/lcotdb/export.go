@@ -39,6 +39,9 @@ func (o *exportOptions) run(cmd *cobra.Command, app *app, path string) error {
 		return err
 	}
 	defer db.Close()
+	if err := app.warnOfFilters(cmd.Context(), db, filters); err != nil {
+		return err
+	}
 	style := rose.Style{Space: db.Space(), Unit: app.unitFor(db.Settings())}
 	return app.printRecords(db.Records(cmd.Context(), filters...), style, false)
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/query"
 )
 
 // arguments checks positional arguments against their names in the usage
@@ -93,17 +92,4 @@ func (c choiceFlag) Set(word string) error {
 	}
 	*c.value = word
 	return nil
-}
-
-// parseFilters parses the expressions of --where, all of which must hold.
-func parseFilters(exprs []string) ([]query.Filter, error) {
-	filters := make([]query.Filter, len(exprs))
-	for i, expr := range exprs {
-		filter, err := query.Parse(expr)
-		if err != nil {
-			return nil, usagef("--where: %w", err)
-		}
-		filters[i] = filter
-	}
-	return filters, nil
 }

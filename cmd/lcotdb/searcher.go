@@ -11,6 +11,7 @@ import (
 // A searcher is what the query command needs of a file or a cluster.
 type searcher interface {
 	Settings() lcotdb.Settings
+	filterChecker
 	// search answers each measure. With query.Radius, k may be lcotdb.All.
 	search(ctx context.Context, measures []lcot.Measure, k int, opts ...query.Option) ([]answer, error)
 	// searchStored answers a stored record, which is left out of its hits.

@@ -20,11 +20,6 @@ type selection struct {
 	limit func(records int) error
 }
 
-func registerWhere(cmd *cobra.Command, where *[]string) {
-	cmd.Flags().StringArrayVar(where, "where", nil, "keep records whose metadata pass `EXPR`, such as 'year>=2013'; may repeat")
-	completeWords(cmd, "where")
-}
-
 // selected is the records of a selection, and how to compare and show them.
 type selected struct {
 	rose.Style
@@ -56,6 +51,9 @@ func (s selection) load(cmd *cobra.Command, app *app, args []string, picture *pi
 	}
 	defer db.Close()
 
+	if err := app.warnOfFilters(cmd.Context(), db, filters); err != nil {
+		return selected{}, err
+	}
 	var result selected
 	if result.Style, err = picture.style(app, db.Settings()); err != nil {
 		return selected{}, err

@@ -5,20 +5,24 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
+	"github.com/lcotdb/lcotdb/internal/values/timestamp"
+	"github.com/lcotdb/lcotdb/internal/values/where"
 	"github.com/lcotdb/lcotdb/record"
 )
 
 // Op is what a Filter does.
 type Op uint8
 
-// And, Or and Not combine Operands, Func calls Predicate, and the others
-// compare the metadata under Key with Value.
+// And, Or and Not combine Operands, Func calls Predicate, Parsed tests an
+// Expression, and the others compare the metadata under Key with Value.
 const (
 	And Op = iota
 	Or
 	Not
 	Func
+	Parsed
 	Eq
 	Ne
 	Lt
@@ -27,14 +31,57 @@ const (
 	Ge
 )
 
-// A Filter is a tree of tests on metadata. The zero Filter, an And of nothing,
+// A Filter is a tree of tests on records. The zero Filter, an And of nothing,
 // passes every record.
 type Filter struct {
-	Op        Op
-	Key       string
-	Value     record.Value
-	Operands  []Filter
-	Predicate func(id string, meta record.Meta) bool
+	Op         Op
+	Key        string
+	Value      record.Value
+	Operands   []Filter
+	Predicate  func(id string, meta record.Meta) bool
+	Expression *Expression
+
+	// Resolved is set in the copy of a Parsed filter that runs on one snapshot of a file.
+	Resolved *Resolution
+
+	// Err makes every search fail. It is only in an Or of nothing, at the root.
+	Err error
+}
+
+// An Expression is a condition that was parsed from text.
+type Expression struct {
+	*where.Condition
+
+	// Comparisons passes the same metadata values. It is nil for dates and
+	// patterns, for which each distinct value must be tested.
+	Comparisons *Filter
+
+	mu           sync.Mutex
+	data, result any // see Remember
+}
+
+// A Resolution is what an Expression comes to on one snapshot of a file.
+type Resolution struct {
+	Order timestamp.DateOrder
+	Slots [][]uint64 // for each segment, a bit for each slot that passes
+}
+
+// Remember returns what resolve returned the last time, if that was for the same
+// data. So many searches with one filter test each distinct value only once.
+func Remember[Data comparable, Result any](e *Expression, data Data, resolve func() (Result, error)) (Result, error) {
+	e.mu.Lock()
+	last, result := e.data, e.result
+	e.mu.Unlock()
+	if last == any(data) {
+		return result.(Result), nil
+	}
+	fresh, err := resolve()
+	if err == nil {
+		e.mu.Lock()
+		e.data, e.result = data, fresh
+		e.mu.Unlock()
+	}
+	return fresh, err
 }
 
 // IsZero reports whether f is the filter that tests nothing.
@@ -58,29 +105,51 @@ func (f Filter) Validate() error {
 			return err
 		}
 	}
-	return nil
+	return f.Err
 }
 
 // Match defines what filters mean. A record without the key fails every
-// comparison. Values of different kinds are unequal, and neither is less.
+// comparison. Values of different kinds are unequal, and neither is less. If the
+// verdict needs a date whose day and month cannot be told apart, the record fails.
 func (f Filter) Match(id string, meta record.Meta) bool {
+	passes, err := f.match(id, meta)
+	return passes && err == nil
+}
+
+func (f *Filter) match(id string, meta record.Meta) (bool, error) {
 	switch f.Op {
-	case And:
-		return !slices.ContainsFunc(f.Operands, func(g Filter) bool { return !g.Match(id, meta) })
-	case Or:
-		return slices.ContainsFunc(f.Operands, func(g Filter) bool { return g.Match(id, meta) })
+	case And, Or:
+		var undecided error
+		for i := range f.Operands {
+			if passes, err := f.Operands[i].match(id, meta); err != nil {
+				undecided = err
+			} else if passes == (f.Op == Or) {
+				return passes, nil
+			}
+		}
+		return f.Op == And, undecided
 	case Not:
-		return !f.Operands[0].Match(id, meta)
+		passes, err := f.Operands[0].match(id, meta)
+		return !passes, err
 	case Func:
-		return f.Predicate(id, meta)
+		return f.Predicate(id, meta), nil
+	case Parsed:
+		value, present := f.Expression.Lookup(id, meta)
+		if !present {
+			return false, nil
+		}
+		if f.Resolved != nil {
+			return f.Expression.Match(value, f.Resolved.Order)
+		}
+		return f.Expression.MatchAlone(value)
 	}
 	value, present := meta[f.Key]
 	if !present || value.Kind() != f.Value.Kind() {
-		return present && f.Op == Ne
+		return present && f.Op == Ne, nil
 	}
 	less, equal, greater := f.Op.Accepts()
 	order := value.Compare(f.Value)
-	return order < 0 && less || order == 0 && equal || order > 0 && greater
+	return order < 0 && less || order == 0 && equal || order > 0 && greater, nil
 }
 
 // Accepts tells which values of the filter's own kind pass a comparison.

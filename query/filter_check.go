@@ -1,0 +1,59 @@
+package query
+
+import (
+	"github.com/lcotdb/lcotdb/internal/values/where"
+	"github.com/lcotdb/lcotdb/record"
+	"github.com/lcotdb/lcotdb/store"
+)
+
+// A Warning is a sign that a filter does not mean what its writer meant, such as
+// a key that no record has.
+type Warning struct {
+	// Text names the comparison, what is odd about it, and the likely cure.
+	Text string
+	// WrongType means that the value is of a type that the key never holds. Then
+	// != passes every record with the key, so do not delete by such a filter.
+	WrongType bool
+}
+
+// Check runs lcotdb.DB.CheckFilter on a snapshot.
+func Check(snapshot *store.Snapshot, f Filter) ([]Warning, error) {
+	var warnings []Warning
+	err := f.tree.Check(contents{snapshot}, func(w where.Warning) { warnings = append(warnings, Warning(w)) })
+	return warnings, err
+}
+
+// contents is the plan.Contents of a snapshot.
+type contents struct{ snapshot *store.Snapshot }
+
+func (c contents) Keys() ([]string, error) {
+	var all []string
+	for _, segment := range c.snapshot.Segments() {
+		keys, err := segment.Keys()
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, keys...)
+	}
+	return all, nil
+}
+
+func (c contents) Values(key string, withIDs bool, visit func(where.Stored) bool) error {
+	more := true
+	for _, segment := range c.snapshot.Segments() {
+		err := segment.Values(key, record.Value{}, func(value record.Value, _ store.Slots) bool {
+			more = visit(where.Stored{Value: value})
+			return more
+		})
+		if err == nil && more && withIDs {
+			err = eachID(segment, []where.Range{where.AllText}, func(id where.Stored, _ int) bool {
+				more = visit(id)
+				return more
+			})
+		}
+		if err != nil || !more {
+			return err
+		}
+	}
+	return nil
+}
