@@ -1,10 +1,10 @@
 package vecfile
 
 import (
-	"bytes"
 	"errors"
 	"io"
-	"math"
+
+	"github.com/lcotdb/lcotdb/internal/read/spool"
 )
 
 // bandValues bounds the part of a column-major matrix that is read at a time.
@@ -31,15 +31,8 @@ func (r *Reader) openColumns(e element) error {
 		m.data = io.NewSectionReader(file, m.start, end-m.start)
 		r.in = newSource(io.NewSectionReader(file, end, r.in.size-end), r.in.size)
 		r.in.offset = end
-	} else {
-		data, err := r.in.take(int(min(r.rows, math.MaxInt/rowBytes) * rowBytes))
-		if errors.Is(err, errShort) {
-			return errorAt(r.in.end(), "the file is truncated: its header promises %d rows of %d values, "+
-				"but it holds only %d values; copy it again", r.rows, r.width, (r.in.end()-m.start)/int64(e.size))
-		} else if err != nil {
-			return err
-		}
-		m.data = bytes.NewReader(data)
+	} else if err := m.spoolValues(rowBytes); err != nil {
+		return err
 	}
 	if r.rows > 0 {
 		bandRows := int(min(r.rows, int64(max(1, bandValues/r.width))))
@@ -47,6 +40,21 @@ func (r *Reader) openColumns(e element) error {
 		r.row = make([]float64, r.width)
 	}
 	r.readRow = m.gatherRow
+	return nil
+}
+
+// spoolValues copies the values of a stream to a temporary file.
+func (m *columnMatrix) spoolValues(rowBytes int64) (err error) {
+	if m.rows > spool.Limit/rowBytes {
+		return errorAt(m.start, "the header promises %d rows in Fortran order: %w", m.rows, spool.ErrTooLarge)
+	}
+	if m.spooled, err = spool.Copy(io.LimitReader(m.in, m.rows*rowBytes)); err != nil {
+		return err
+	}
+	if m.data = m.spooled; m.spooled.Size() < m.rows*rowBytes {
+		return errorAt(m.in.end(), "the file is truncated: its header promises %d rows of %d values, "+
+			"but it holds only %d values; copy it again", m.rows, m.width, m.spooled.Size()/int64(m.size))
+	}
 	return nil
 }
 

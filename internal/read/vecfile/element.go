@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
+
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
 var le = binary.LittleEndian
@@ -44,7 +46,7 @@ var elements = map[string]element{
 	"i2": elementOf(2, func(b []byte) float64 { return float64(int16(le.Uint16(b))) }),
 	"i4": int32s,
 	"i8": elementOf(8, func(b []byte) float64 { return float64(int64(le.Uint64(b))) }),
-	"f2": elementOf(2, func(b []byte) float64 { return float16(le.Uint16(b)) }),
+	"f2": elementOf(2, func(b []byte) float64 { return scalar.Float16(le.Uint16(b)) }),
 	"f4": float32s,
 	"f8": float64s,
 }
@@ -67,14 +69,4 @@ func (e element) bigEndian() element {
 		}
 		e.decode(dst, src)
 	}}
-}
-
-// float16 widens an IEEE 754 half: a sign, 5 bits of exponent, 10 of fraction.
-func float16(bits uint16) float64 {
-	sign, rest := uint32(bits>>15)<<31, uint32(bits&0x7fff)<<13
-	if bits&0x7c00 == 0x7c00 { // an infinity or NaN
-		return float64(math.Float32frombits(sign | 0x7f800000 | rest))
-	}
-	// Read as a float32, the same bits differ only by the exponents' biases.
-	return float64(math.Float32frombits(sign|rest)) * 0x1p112
 }

@@ -30,36 +30,52 @@ var (
 	digits   = scalar.Pattern(`\d+`)
 )
 
+type npyHeader struct {
+	offset                 int64
+	kind                   string // such as "f4"
+	bigEndian, columnMajor bool
+	sizes                  []string
+}
+
 func (r *Reader) openNpy() error {
 	header, err := r.readNpyHeader()
 	if err != nil {
 		return err
 	}
-	at := r.in.offset - int64(len(header))
-	kind, order, shape := npyType().FindStringSubmatch(header), npyOrder().FindStringSubmatch(header),
-		npyShape().FindStringSubmatch(header)
-	if kind == nil || order == nil || shape == nil {
-		return errorAt(at, "the header lacks a valid descr, fortran_order or shape; save the array with numpy.save")
-	}
-	e, ok := elements[kind[2]]
+	e, ok := elements[header.kind]
 	if !ok {
-		return errorAt(at, "the array holds %s, not plain integers or floats; save array.astype('float32')",
-			describeNpyType(kind[2]))
+		return errorAt(header.offset, "the array holds %s, not plain integers or floats; save array.astype('float32')",
+			describeNpyType(header.kind))
 	}
-	if kind[1] == ">" {
+	if header.bigEndian {
 		e = e.bigEndian()
 	}
-	rows, err := r.setNpyShape(digits().FindAllString(shape[1], -1), at)
+	rows, err := r.setNpyShape(header.sizes, header.offset)
 	if err != nil {
 		return err
 	}
-	if err := r.openMatrix(rows, e); err != nil || order[1] == "False" {
+	if err := r.openMatrix(rows, e); err != nil || !header.columnMajor {
 		return err
 	}
 	return r.openColumns(e)
 }
 
-func (r *Reader) readNpyHeader() (string, error) {
+func (r *Reader) readNpyHeader() (npyHeader, error) {
+	text, err := r.readNpyDictionary()
+	if err != nil {
+		return npyHeader{}, err
+	}
+	at := r.in.offset - int64(len(text))
+	kind, order, shape := npyType().FindStringSubmatch(text), npyOrder().FindStringSubmatch(text), npyShape().FindStringSubmatch(text)
+	if kind == nil || order == nil || shape == nil {
+		return npyHeader{}, errorAt(at, "the header lacks a valid descr, fortran_order or shape; save the array with numpy.save")
+	}
+	return npyHeader{
+		offset: at, kind: kind[2], bigEndian: kind[1] == ">", columnMajor: order[1] == "True", sizes: digits().FindAllString(shape[1], -1),
+	}, nil
+}
+
+func (r *Reader) readNpyDictionary() (string, error) {
 	opening, err := r.in.takeHeader(len(npyMagic) + 2)
 	if err != nil {
 		return "", err

@@ -61,6 +61,17 @@ func (s *source) take(n int) ([]byte, error) {
 	return data[:n], nil
 }
 
+// Read consumes what has arrived, or else what arrives next.
+func (s *source) Read(p []byte) (int, error) {
+	data, err := s.peek(1)
+	if errors.Is(err, errShort) {
+		return 0, io.EOF
+	}
+	n := copy(p, data)
+	s.skip(n)
+	return n, err
+}
+
 // takeHeader is take for a part of the file's header.
 func (s *source) takeHeader(n int) ([]byte, error) {
 	data, err := s.take(n)

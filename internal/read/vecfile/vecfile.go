@@ -13,6 +13,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/lcotdb/lcotdb/internal/read/spool"
 )
 
 // MaxWidth is the most values that a row may hold.
@@ -81,14 +83,15 @@ type Reader struct {
 	row      []float64
 	keypoint *Keypoint
 	readRow  func() error
+	spooled  *spool.File
 	err      error
 }
 
 // NewReader reads the header of r, which must stand at the start of its data.
 //
 // The size of the data, or -1 when it is unknown, lets a header that promises
-// too much be refused before any row is read. With a size and an io.ReaderAt,
-// an array in Fortran order is streamed too; otherwise it is held in memory.
+// too much be refused before any row is read. An array in Fortran order is
+// copied to a temporary file, unless r has a size and is an io.ReaderAt.
 func NewReader(r io.Reader, format Format, size int64) (*Reader, error) {
 	reader := &Reader{in: newSource(r, size), rows: -1}
 	var err error
@@ -111,9 +114,17 @@ func NewReader(r io.Reader, format Format, size int64) (*Reader, error) {
 		err = fmt.Errorf("unknown vector format %q", format)
 	}
 	if err != nil {
+		reader.Close()
 		return nil, err
 	}
 	return reader, nil
+}
+
+// Close removes any temporary file.
+func (r *Reader) Close() {
+	if r.spooled != nil {
+		r.spooled.Close()
+	}
 }
 
 // Next returns the next row, which the caller may change and the following
