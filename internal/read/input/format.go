@@ -14,30 +14,20 @@ import (
 )
 
 const (
-	formatJSON  = "jsonl"
-	formatTable = "table"
-	formatXLSX  = "xlsx"
-	formatWAsP  = "wasp"
-	formatImage = "image"
+	formatJSON    = "jsonl"
+	formatTable   = "table"
+	formatXLSX    = "xlsx"
+	formatParquet = "parquet"
+	formatNpz     = "npz"
+	formatWAsP    = "wasp"
+	formatImage   = "image"
 )
 
 // Formats are the values of Options.Format.
 var Formats = []string{
-	formatJSON, formatTable, formatXLSX, formatWAsP, formatImage,
+	formatJSON, formatTable, formatXLSX, formatParquet, formatWAsP, formatImage, formatNpz,
 	string(vecfile.Npy), string(vecfile.Fvecs), string(vecfile.Bvecs), string(vecfile.Ivecs),
 	string(vecfile.Fbin), string(vecfile.U8bin), string(vecfile.Lowe),
-}
-
-// unreadable lists the starts of files that people may try, and what to do instead.
-var unreadable = []struct{ magic, advice string }{
-	{"\xd0\xcf\x11\xe0", "this is an old .xls workbook, or one with a password; save it as xlsx or CSV, without a password"},
-	{"BZh91AY", "this is bzip2 data; unpack it first, or use gzip"},
-	{"\xfd7zXZ", "this is xz data; unpack it first, or use gzip"},
-	{"\x28\xb5\x2f\xfd", "this is zstd data; unpack it first, or use gzip"},
-	{"\x1f\x8b", "this is gzip data inside gzip data; unpack it once"},
-	{"PAR1\x15", "this is a Parquet file; save it as CSV"},
-	{"\x89HDF", "this is an HDF5 or NetCDF file; save its table as CSV, or its array as .npy"},
-	{"%PDF-", "this is a PDF file; save its table as CSV"},
 }
 
 func (r *Reader) readPath(ctx context.Context, path string) error {
@@ -85,7 +75,11 @@ func binaryFormat(src *source) string {
 	switch format, ok := vecfile.Sniff(src.head); {
 	case ok:
 		return string(format)
-	case bytes.HasPrefix(src.head, []byte("PK\x03\x04")):
+	case src.extension() == ".parquet", src.startsWith("PAR1\x15"):
+		return formatParquet
+	case src.extension() == ".npz", src.startsWith("PK\x03\x04") && bytes.Contains(src.head, []byte(".npy")):
+		return formatNpz
+	case src.startsWith("PK\x03\x04"):
 		return formatXLSX
 	case isImage(src.head):
 		return formatImage
@@ -94,11 +88,13 @@ func binaryFormat(src *source) string {
 }
 
 func (r *Reader) readSource(ctx context.Context, src *source, format string) error {
-	switch format {
+	switch src.format = format; format {
 	case "", formatJSON, formatTable, formatWAsP:
 		return r.readText(ctx, src, format)
-	case formatXLSX:
+	case formatXLSX, formatParquet:
 		return r.readTable(ctx, src, nil)
+	case formatNpz:
+		return r.readNpz(ctx, src)
 	case formatImage:
 		return r.readImageStream(src)
 	}
@@ -106,10 +102,8 @@ func (r *Reader) readSource(ctx context.Context, src *source, format string) err
 }
 
 func (r *Reader) readText(ctx context.Context, src *source, format string) error {
-	for _, known := range unreadable {
-		if bytes.HasPrefix(src.head, []byte(known.magic)) {
-			return errors.New(known.advice)
-		}
+	if err := refuseForeign(src, format); err != nil {
+		return err
 	}
 	lines, err := table.NewLines(src, r.opts.Encoding)
 	if err != nil {

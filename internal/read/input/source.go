@@ -26,7 +26,10 @@ type source struct {
 	head []byte // the first bytes, still unread
 	size int64  // of a plain file, or else -1
 
+	format    string // once it is known
 	canReopen bool
+	ctx       context.Context
+	progress  func(int64)
 	close     func()
 }
 
@@ -52,12 +55,14 @@ func (s *source) stem() string {
 	return scalar.String([]byte(strings.ToValidUTF8(name, "\ufffd")))
 }
 
+func (s *source) startsWith(magic string) bool { return bytes.HasPrefix(s.head, []byte(magic)) }
+
 func (s *source) extension() string {
 	return filepath.Ext(strings.TrimSuffix(strings.ToLower(s.path), ".gz"))
 }
 
 func openSource(ctx context.Context, path string, stdin io.Reader, progress func(int64)) (*source, error) {
-	s := &source{Reader: stdin, path: path, name: displayName(path), size: -1, close: func() {}}
+	s := &source{Reader: stdin, path: path, name: displayName(path), size: -1, ctx: ctx, progress: progress, close: func() {}}
 	var file *os.File
 	if path != stdinPath {
 		var err error
@@ -73,7 +78,7 @@ func openSource(ctx context.Context, path string, stdin io.Reader, progress func
 	}
 	s.Reader = &contextReader{ctx, s.Reader, progress}
 	err := s.peek()
-	if err == nil && bytes.HasPrefix(s.head, []byte("\x1f\x8b")) {
+	if err == nil && s.startsWith("\x1f\x8b") {
 		err = s.gunzip(ctx)
 	} else if s.size >= 0 {
 		s.Reader = seekableReader{s.Reader, file}
@@ -144,7 +149,7 @@ func (w *contextReader) Read(p []byte) (int, error) {
 	return n, withoutPath(err)
 }
 
-// A seekableReader lets an array in Fortran order be streamed.
+// A seekableReader is a plain file, which can also be read out of order.
 type seekableReader struct {
 	io.Reader
 	io.ReaderAt

@@ -1,25 +1,34 @@
 package input
 
 import (
-	"fmt"
+	"cmp"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
+	"github.com/lcotdb/lcotdb/internal/read/xlsx"
 )
 
+// openTable opens lines of text or, if there are none, a Parquet file or a workbook.
 func openTable(src *source, lines *table.Lines, opts table.Options) (*table.Reader, error) {
-	if lines == nil {
-		return table.OpenWorkbook(src, opts)
+	if lines != nil {
+		return table.NewReader(lines, opts)
 	}
-	return table.NewReader(lines, opts)
+	data, err := src.randomAccess()
+	if err != nil {
+		return nil, err
+	}
+	if cmp.Or(src.format, binaryFormat(src)) == formatParquet {
+		return table.OpenParquet(data, opts)
+	}
+	archive, err := openZip(data)
+	if err != nil {
+		return nil, xlsx.Damaged(err)
+	}
+	return table.OpenWorkbook(src.ctx, archive, opts)
 }
 
 func (r *Reader) describeTable(file string, rows *table.Reader) {
-	header := "no header"
-	if rows.HeaderLine > 0 {
-		header = fmt.Sprintf("header on line %d", rows.HeaderLine)
-	}
 	for _, line := range rows.MoreNames {
 		r.Report.notef("%s: line %d has no values, and was taken for part of the header", file, line)
 	}
-	r.Report.describe(file, "%s; %d columns; %s; data from line %d", rows.Describe(), len(rows.Names), header, rows.FirstLine)
+	r.Report.describe(file, "%s", rows.Describe())
 }

@@ -1,6 +1,8 @@
 package input
 
 import (
+	"archive/zip"
+	"compress/flate"
 	"context"
 	"errors"
 	"fmt"
@@ -18,7 +20,54 @@ func (r *Reader) readVectors(ctx context.Context, src *source, format vecfile.Fo
 	if err != nil {
 		return err
 	}
-	stem := src.stem()
+	defer rows.Close()
+	return r.emitVectors(ctx, src, rows, string(format))
+}
+
+// readNpz reads one array of an archive: the one that --sheet names, or else the only one that could be meant.
+func (r *Reader) readNpz(ctx context.Context, src *source) error {
+	if err := r.refuseTableFlags("a file of vectors"); err != nil {
+		return err
+	}
+	data, err := src.randomAccess()
+	if err != nil {
+		return err
+	}
+	archive, err := openZip(data)
+	if err != nil {
+		return fmt.Errorf("the .npz file is damaged or cut short (%w); copy it again, or save it again with numpy.savez", err)
+	}
+	name, arrays := r.opts.Table.Sheet, vecfile.Arrays(archive)
+	switch {
+	case name != "":
+	case len(arrays) == 0:
+		return errors.New("the .npz file holds no arrays")
+	case len(arrays) == 1:
+		name = arrays[0]
+	default:
+		matrices, listed := vecfile.Matrices(archive), arrays[:min(len(arrays), 20)]
+		if len(matrices) != 1 {
+			return fmt.Errorf("the .npz file holds the arrays %.80q; name the one with a histogram a row, with --sheet NAME", listed)
+		}
+		name = matrices[0]
+		r.Report.warnf(src.name, "only the array %q was read; choose from %.80q with --sheet", name, listed)
+	}
+	rows, err := vecfile.OpenArray(archive, name)
+	if err == nil {
+		defer rows.Close()
+		err = r.emitVectors(ctx, src, rows, fmt.Sprintf("npz, array %q", name))
+	}
+	if errors.Is(err, zip.ErrChecksum) || errors.Is(err, zip.ErrFormat) || errors.Is(err, io.ErrUnexpectedEOF) || errors.As(err, new(flate.CorruptInputError)) {
+		err = fmt.Errorf("%w; the .npz file is damaged, so copy it again", err)
+	}
+	if err != nil {
+		return fmt.Errorf("array %.80q: %w", name, err)
+	}
+	return nil
+}
+
+func (r *Reader) emitVectors(ctx context.Context, src *source, rows *vecfile.Reader, format string) error {
+	stem := r.stem(src)
 	r.Report.describe(src.name, "%s, a histogram of %d bins a row, with IDs from %s", format, rows.Width(), rowID(stem, 0))
 	for row := 0; ctx.Err() == nil; row++ {
 		weights, err := rows.Next()

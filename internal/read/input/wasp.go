@@ -93,7 +93,7 @@ func (r *Reader) readWAsP(src *source, lines *table.Lines) error {
 	offset := climate.sectors[2]
 	r.Report.describe(src.name, "a WAsP wind climate: one rose of %d sectors, the first centred on %v°", len(climate.rose), offset)
 	r.Report.Rows++
-	rec := record.Record{ID: src.stem(), Meta: record.Meta{
+	rec := record.Record{ID: r.stem(src), Meta: record.Meta{
 		"latitude": record.Float(climate.place[0]), "longitude": record.Float(climate.place[1]), "height": record.Float(climate.place[2]),
 	}}
 	if keep, err := r.keepsRecord(rec); !keep {

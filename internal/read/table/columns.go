@@ -24,6 +24,9 @@ func (r *Reader) Find(name string) (int, error) {
 	if number, err := strconv.Atoi(name); err == nil && number >= 1 && number <= len(r.Names) {
 		return number - 1, nil
 	}
+	if r.columnar != nil {
+		return 0, fmt.Errorf("there is no column %q; the file has the columns %s", name, r.listColumns())
+	}
 	if r.HeaderLine == 0 {
 		return 0, fmt.Errorf("there is no column %q: no header was found, so give a number from 1 to %d, or the header's line with --header", name, len(r.Names))
 	}
@@ -84,7 +87,12 @@ func (r *Reader) Label(column int) string {
 
 // Sample returns a column's fields in the first rows. The bytes belong to the
 // Reader, and stay valid.
-func (r *Reader) Sample(column int) [][]byte { return columnOf(r.sample, column) }
+func (r *Reader) Sample(column int) [][]byte {
+	if r.columnar != nil {
+		return r.sampleColumn(column)
+	}
+	return columnOf(r.sample, column)
+}
 
 // Kind returns what a column's first rows hold: Numeric if there are numbers
 // and they are not far outnumbered, Blank if there is nothing, and otherwise
@@ -92,9 +100,9 @@ func (r *Reader) Sample(column int) [][]byte { return columnOf(r.sample, column)
 func (r *Reader) Kind(column int) scalar.Kind {
 	var kinds []scalar.Kind
 	numbers := 0
-	for _, row := range r.sample {
-		kind := row.kinds[column]
-		if kind != scalar.Numeric && (scalar.IsNaN(row.fields[column]) || scalar.IsInfinite(row.fields[column])) {
+	for _, text := range r.Sample(column) {
+		kind := scalar.KindOf(text)
+		if kind != scalar.Numeric && (scalar.IsNaN(text) || scalar.IsInfinite(text)) {
 			kind = scalar.Numeric // so that the field is refused, and not taken for a name
 		}
 		if kind == scalar.Numeric {

@@ -1,7 +1,7 @@
 // Package table reads tables as people save them: delimited text in any common
-// encoding, and xlsx workbooks. It finds the delimiter, the header and the
-// decimal mark from the first rows, passes over titles, units, comments and
-// totals, and then streams the rows without allocating.
+// encoding, xlsx workbooks and Parquet files. It finds the delimiter, the header
+// and the decimal mark from the first rows, passes over titles, units, comments
+// and totals, and then streams the rows without allocating.
 package table
 
 import (
@@ -54,7 +54,7 @@ type Reader struct {
 	firstKind scalar.Kind
 	named     bool
 	sheet     string
-	close     func() error
+	columnar  *columnar // nil unless the table is Parquet
 
 	keepTotals bool
 	hasWarned  bool
@@ -121,6 +121,9 @@ func skipOpening(lines *Lines, opts *Options) error {
 // Next returns the next row's fields, one for each column, or io.EOF. They are
 // valid until the next call. After a *RowError, reading can go on.
 func (r *Reader) Next() ([][]byte, error) {
+	if r.columnar != nil {
+		return r.nextColumnar()
+	}
 	for {
 		fields, err := r.split.next()
 		if err != nil {
@@ -160,11 +163,22 @@ func (r *Reader) ragged(fields int) error {
 	return &RowError{r.Line(), fmt.Errorf("the row has %d cells, but %s has %d; %s, or correct the layout with --delimiter, --header or --skip", fields, model, len(r.Names), cure)}
 }
 
-// Line returns the line on which the last row began; in a workbook, its row number.
+// Line returns the line on which the last row began; in a workbook or Parquet file, its row number.
 func (r *Reader) Line() int { return r.split.line }
 
-// Describe says how the text is cut into fields.
+// Describe says how the table was understood.
 func (r *Reader) Describe() string {
+	if r.columnar != nil {
+		return fmt.Sprintf("Parquet; %d columns; %d rows", len(r.Names), r.columnar.file.Rows)
+	}
+	header := "no header"
+	if r.HeaderLine > 0 {
+		header = fmt.Sprintf("header on line %d", r.HeaderLine)
+	}
+	return fmt.Sprintf("%s; %d columns; %s; data from line %d", r.describeText(), len(r.Names), header, r.FirstLine)
+}
+
+func (r *Reader) describeText() string {
 	if r.sheet != "" {
 		return fmt.Sprintf("xlsx, sheet %q", r.sheet)
 	}
@@ -181,10 +195,5 @@ func (r *Reader) Describe() string {
 	return fmt.Sprintf("%s, %s", encoding, delimiter)
 }
 
-// Close removes a workbook's temporary files.
-func (r *Reader) Close() error {
-	if r.close == nil {
-		return nil
-	}
-	return r.close()
-}
+// Close does nothing.
+func (r *Reader) Close() {}

@@ -33,7 +33,6 @@ func readRows(r *Reader, err error) ([][]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer r.Close()
 	rows := [][]string{r.Names}
 	for {
 		fields, err := r.Next()

@@ -48,19 +48,19 @@ func TestWorkbookGivesValuesAndNotTheirLooks(t *testing.T) {
 	}
 	for _, date1904 := range []bool{false, true} {
 		for _, sheet := range []string{"", "winds", "2"} {
-			got, err := readRows(OpenWorkbook(bytes.NewReader(makeWorkbook(t, date1904)), Options{Sheet: sheet}))
+			got, err := readRows(openWorkbook(t, makeWorkbook(t, date1904), Options{Sheet: sheet}))
 			if err != nil || !equalRows(got, want) {
 				t.Errorf("1904 %v, sheet %q: got %q, %v", date1904, sheet, got, err)
 			}
 		}
 	}
-	if _, err := OpenWorkbook(bytes.NewReader(makeWorkbook(t, false)), Options{Sheet: "x"}); err == nil || !strings.Contains(err.Error(), `"Sheet1" "Winds"`) {
+	if _, err := openWorkbook(t, makeWorkbook(t, false), Options{Sheet: "x"}); err == nil || !strings.Contains(err.Error(), `"Sheet1" "Winds"`) {
 		t.Errorf("a wrong sheet gave %v", err)
 	}
 }
 
 // withPart returns a workbook with one part replaced.
-func withPart(tb testing.TB, workbook []byte, name, content string) io.Reader {
+func withPart(tb testing.TB, workbook []byte, name, content string) []byte {
 	tb.Helper()
 	source, err := zip.NewReader(bytes.NewReader(workbook), int64(len(workbook)))
 	if err != nil {
@@ -78,20 +78,32 @@ func withPart(tb testing.TB, workbook []byte, name, content string) io.Reader {
 	if err = errors.Join(err, writeErr, archive.Close()); err != nil {
 		tb.Fatal(err)
 	}
-	return &data
+	return data.Bytes()
 }
 
-const tableSheet = "xl/worksheets/sheet2.xml"
+const (
+	tableSheet      = "xl/worksheets/sheet2.xml"
+	maxElementBytes = 8 << 20
+)
+
+func openWorkbook(t *testing.T, data []byte, opts Options) (*Reader, error) {
+	t.Helper()
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return OpenWorkbook(t.Context(), archive, opts)
+}
 
 func TestWorkbookRefusals(t *testing.T) {
 	workbook := makeWorkbook(t, false)
 	const row = `<worksheet><sheetData><row><c><v>1</v></c></row>`
 	for _, c := range []struct{ part, content, cause string }{
-		{"xl/styles.xml", strings.Repeat(" ", maxXMLBytes+1), "limit of 8 MiB for a part"},
-		{tableSheet, row + "<row>" + strings.Repeat("<c/>", maxXMLBytes/2), "limit of 8 MiB for one row"},
+		{"xl/styles.xml", strings.Repeat(" ", maxElementBytes+1), "limit of 8 MiB for a part"},
+		{tableSheet, row + "<row>" + strings.Repeat("<c/>", maxElementBytes/2), "limit of 8 MiB for one row"},
 		{tableSheet, row + "<row><c><v>2", "cut short"},
 	} {
-		if _, err := readRows(OpenWorkbook(withPart(t, workbook, c.part, c.content), Options{})); err == nil || !strings.Contains(err.Error(), c.cause) {
+		if _, err := readRows(openWorkbook(t, withPart(t, workbook, c.part, c.content), Options{})); err == nil || !strings.Contains(err.Error(), c.cause) {
 			t.Errorf("got %v, want %q", err, c.cause)
 		}
 	}
@@ -101,7 +113,7 @@ func FuzzWorkbook(f *testing.F) {
 	workbook := makeWorkbook(f, false)
 	f.Add(`<worksheet><sheetData><row r="2"><c r="B2" t="s"><v>1</v></c><c s="2"><v>45322.5</v></c></row></sheetData></worksheet>`)
 	f.Fuzz(func(t *testing.T, sheet string) {
-		rows, _ := readRows(OpenWorkbook(withPart(t, workbook, tableSheet, sheet), Options{}))
+		rows, _ := readRows(openWorkbook(t, withPart(t, workbook, tableSheet, sheet), Options{}))
 		for _, row := range rows {
 			if len(row) != len(rows[0]) {
 				t.Fatalf("the row %q does not match the names %q", row, rows[0])
