@@ -118,7 +118,8 @@ func panelsOf(style rose.Style, highlight bool, records ...lcotdb.Record) []rose
 	for i, record := range records {
 		caption := "no mean direction"
 		if direction, resultant := style.Space.Mean(record.Measure); resultant > 0 {
-			caption = fmt.Sprintf("mean %s · resultant %.2f", output.Angle(direction, style.Unit), resultant)
+			mean := cmp.Or(output.Date(direction, style.Unit), output.Angle(direction, style.Unit))
+			caption = fmt.Sprintf("mean %s · resultant %.2f", mean, resultant)
 		}
 		panels[i] = rose.Panel{Title: record.ID, Caption: caption, Measure: record.Measure, Highlight: highlight}
 	}

@@ -23,7 +23,8 @@ func newPlotCommand(app *app) *cobra.Command {
 give a petal's share of the whole, and the needle is the mean vector.
 
 North is up and angles run clockwise, unless --math is given. Hours get a clock
-face, axial data is drawn both ways, and a multi-cell record is a grid.`,
+face, a week (unit 7) its days and a year (unit 365) its months. Axial data is
+drawn both ways, and a multi-cell record is a grid.`,
 		Example: `  lcotdb plot wind.db Harbor/1 Harbor/7 --out harbor.svg
   lcotdb plot wind.db --where month=1 --out january.png`,
 		Args:              arguments("DB", "[ID...]"),

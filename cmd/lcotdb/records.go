@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"iter"
 	"strconv"
 	"strings"
@@ -24,7 +25,12 @@ func (a *app) printRecords(records iter.Seq2[lcotdb.Record, error], style rose.S
 	case output.CSV:
 		return recordfmt.WriteCSV(a.stdout, records, format)
 	}
-	rows := output.NewWriter(a.stdout, output.Table, "id", "mean", "resultant", "size", sparklineAxis(style), "meta")
+	return printRecordTable(a.stdout, records, style)
+}
+
+// printRecordTable writes a row for each record, for people to read.
+func printRecordTable(w io.Writer, records iter.Seq2[lcotdb.Record, error], style rose.Style) error {
+	rows := output.NewWriter(w, output.Table, "id", "mean", "resultant", "size", sparklineAxis(style), "total", "meta")
 	for record, err := range records {
 		if err := cmp.Or(err, rows.Err()); err != nil {
 			return err
@@ -32,13 +38,14 @@ func (a *app) printRecords(records iter.Seq2[lcotdb.Record, error], style rose.S
 		rows.Text(record.ID)
 		direction, resultant := style.Space.Mean(record.Measure)
 		if resultant > 0 {
-			rows.Angle(direction, style.Unit)
+			rows.Direction(direction, style.Unit)
 		} else {
 			rows.NoNumber()
 		}
 		rows.Float(resultant)
 		rows.Text(sizeOf(record.Measure, style.Space.Config().Cells))
 		rows.Text(sparkline(style, record.Measure))
+		rows.Text(output.Total(record.Measure))
 		rows.Meta(record.Meta)
 	}
 	return rows.Flush()
@@ -54,23 +61,30 @@ func sizeOf(m lcot.Measure, cells int) string {
 	return plural(m.Len(), "angle")
 }
 
-// sparklineBars gives each hour a bar, and divides into quarters.
-const sparklineBars = 24
-
+// sparkline draws a measure as a line of bars. A day's hours get a bar each, a
+// year's months two, and a week's days four.
 func sparkline(style rose.Style, m lcot.Measure) string {
-	return output.Sparkline(style.Profile(m, sparklineBars))
+	return output.Sparkline(style.Profile(m, style.TimeBins()))
 }
 
-// sparklineAxis is the heading of the sparklines: where each quarter starts.
+// sparklineAxis is the heading of the sparklines. Each label starts above the
+// first bar of its day, its month, or its quarter of the circle.
 func sparklineAxis(style rose.Style) string {
 	var axis strings.Builder
+	bars, period := style.TimeBins(), style.Space.Period()
+	if names := output.CalendarNames(style.Unit); names != nil && period == lcot.Turn {
+		const labelWidth = 4
+		for bar := 0; bar < bars; bar += labelWidth {
+			fmt.Fprintf(&axis, "%-*s", labelWidth, names[bar*len(names)/bars])
+		}
+		return axis.String()
+	}
 	for quarter := range 4 {
-		start := style.Unit.Value(style.Space.Period() * lcot.Angle(quarter) / 4)
-		label := strconv.FormatFloat(start, 'g', 3, 64)
+		label := strconv.FormatFloat(style.Unit.Value(period*lcot.Angle(quarter)/4), 'g', 3, 64)
 		if style.Unit == lcot.Degrees || style.Unit == lcot.Hours {
 			label += strings.TrimSpace(output.Symbol(style.Unit))
 		}
-		fmt.Fprintf(&axis, "%-*s", sparklineBars/4, label)
+		fmt.Fprintf(&axis, "%-*s", bars/4, label)
 	}
 	return axis.String()
 }

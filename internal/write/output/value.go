@@ -15,6 +15,21 @@ func Angle(a lcot.Angle, unit lcot.Unit) string {
 	return string(appendAngle(nil, a, unit, max(0, decimals(unit)-2)))
 }
 
+// Total says how much a measure holds, as in "weight 27".
+func Total(m lcot.Measure) string {
+	sum := 0.0
+	for i := range m.Len() {
+		sum += m.Weight(i)
+	}
+	switch {
+	case math.IsInf(sum, 1):
+		return "weight over 1e+308"
+	case sum >= 1e5 && sum < 1e15: // the weights may be counts, so keep every digit
+		return "weight " + strconv.FormatFloat(sum, 'f', 0, 64)
+	}
+	return "weight " + strconv.FormatFloat(sum, 'g', 6, 64)
+}
+
 // decimals returns how many decimals of a unit show a 200,000th of a turn, which
 // is a little finer than an embedding resolves. For degrees it is three.
 func decimals(unit lcot.Unit) int {
@@ -36,6 +51,8 @@ func Symbol(unit lcot.Unit) string {
 		return " h"
 	case lcot.Turns:
 		return " turn"
+	case Week, Year:
+		return " d"
 	}
 	return ""
 }

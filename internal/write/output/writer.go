@@ -2,6 +2,7 @@ package output
 
 import (
 	"bufio"
+	"fmt"
 	"io"
 	"strconv"
 	"strings"
@@ -84,6 +85,16 @@ func (w *Writer) Angle(a lcot.Angle, unit lcot.Unit) {
 		return
 	}
 	w.Float(inUnit(a, unit))
+}
+
+// Direction is like Angle, but in a week or a year a table adds the date.
+func (w *Writer) Direction(a lcot.Angle, unit lcot.Unit) {
+	date := Date(a, unit)
+	if w.format != Table || date == "" {
+		w.Angle(a, unit)
+		return
+	}
+	w.endNumber(fmt.Appendf(appendAngle(w.beginField(), a, unit, decimals(unit)), " %8s", "("+date+")"))
 }
 
 // NoNumber writes a number that is undefined: a dash, null or an empty field.

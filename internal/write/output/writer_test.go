@@ -191,6 +191,22 @@ func TestTerminalWriterJoinsCutCharacters(t *testing.T) {
 	}
 }
 
+func TestDate(t *testing.T) {
+	for _, c := range []struct {
+		days float64
+		unit lcot.Unit
+		want string
+	}{
+		{0, Week, "Mon 00:00"}, {1.625, Week, "Tue 15:00"}, {6.5, Week, "Sun 12:00"}, {7 - 1e-9, Week, "Mon 00:00"},
+		{0.5, Year, "1 Jan"}, {59 - 1e-9, Year, "1 Mar"}, {110.5, Year, "21 Apr"}, {364.9, Year, "31 Dec"},
+		{90, lcot.Degrees, ""},
+	} {
+		if got := Date(c.unit.Angle(c.days), c.unit); got != c.want {
+			t.Errorf("%v of %v is %q, want %q", c.days, c.unit, got, c.want)
+		}
+	}
+}
+
 func TestSparkline(t *testing.T) {
 	if got, want := Sparkline([]float64{0, 0.01, 2, 3, 4, 5, 6, 7}), "▁▂▃▄▅▆▇█"; got != want {
 		t.Errorf("got %s, want %s", got, want)

@@ -23,7 +23,7 @@ import (
 // A Style says how the measures of one figure are drawn.
 type Style struct {
 	Space *lcot.Space // tells axial and multi-cell measures from plain ones
-	Unit  lcot.Unit   // of the labels; hours get a clock face
+	Unit  lcot.Unit   // of the labels; hours get a clock face, a week its days and a year its months
 	// Mathematical puts zero on the right and runs anticlockwise. Otherwise
 	// zero is up and angles run clockwise.
 	Mathematical bool

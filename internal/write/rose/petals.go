@@ -1,9 +1,11 @@
 package rose
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -35,15 +37,7 @@ func (s Style) Profile(m lcot.Measure, n int) []float64 {
 func (s Style) petalsOf(m lcot.Measure) []petals {
 	period := s.Space.Period()
 	if !m.IsHistogram() {
-		n := s.latticeOf(m)
-		switch {
-		case n > 0:
-		case s.Unit == lcot.Hours:
-			return []petals{s.binAtoms(m, int(24*period), 0)}
-		default:
-			n = int(36 * period)
-		}
-		return []petals{s.binAtoms(m, n, -period/lcot.Angle(2*n))}
+		return []petals{s.petalsOfAtoms(m)}
 	}
 	var cells []petals
 	for shares := range slices.Chunk(sharesOf(m), m.Len()/s.Space.Config().Cells) {
@@ -54,6 +48,26 @@ func (s Style) petalsOf(m lcot.Measure) []petals {
 		cells = append(cells, p)
 	}
 	return cells
+}
+
+// petalsOfAtoms bins atoms. The petals of a clock or a calendar start at zero,
+// and any others are centred on round directions.
+func (s Style) petalsOfAtoms(m lcot.Measure) petals {
+	period, n := s.Space.Period(), s.latticeOf(m)
+	if s.isCalendar() || s.Unit == lcot.Hours && n == 0 {
+		return s.binAtoms(m, cmp.Or(n, int(lcot.Angle(s.TimeBins())*period)), 0)
+	}
+	n = cmp.Or(n, int(36*period))
+	return s.binAtoms(m, n, -period/lcot.Angle(2*n))
+}
+
+// TimeBins returns how many bins divide a turn into round spans of time: hours
+// of a day, halves of months in a year, or quarters of days in a week.
+func (s Style) TimeBins() int {
+	if s.Unit == output.Week {
+		return 28
+	}
+	return 24
 }
 
 func sharesOf(m lcot.Measure) []float64 {
@@ -69,20 +83,33 @@ func sharesOf(m lcot.Measure) []float64 {
 	return shares
 }
 
-// latticeOf returns how many directions a period has, if the atoms were
-// recorded in steps such as compass points or tens of degrees, and otherwise 0.
-// Petals of another width would hold one step or two alternately, and look like a comb.
+// latticeOf returns how many directions a period has, if the atoms were recorded
+// in steps such as compass points, tens of degrees or weekdays, and otherwise 0.
+// Petals of another width would hold unequal numbers of steps, and look like a comb.
 func (s Style) latticeOf(m lcot.Measure) int {
 	const minAtoms = 5 // fewer round angles are no evidence of steps
 	period := s.Space.Period()
-	for _, perTurn := range []lcot.Angle{8, 12, 16, 18, 24, 32, 36, 48, 72} {
-		n := float64(perTurn * period)
-		offLattice := func(a lcot.Angle) bool { return math.Abs(math.Remainder(n*float64(a/period), 1)) > 1e-3 }
-		if m.Len() >= minAtoms && m.Len() <= int(perTurn) && !slices.ContainsFunc(m.Angles(), offLattice) {
-			return int(n)
+	if s.isCalendar() {
+		// Whole days stand at midnight if given as numbers, and at noon if given as dates.
+		if s.Unit == output.Week && period == lcot.Turn && (isOnLattice(m, 7, 0) || isOnLattice(m, 7, 0.5)) {
+			return 7
+		}
+		return 0
+	}
+	for _, perTurn := range []int{8, 12, 16, 18, 24, 32, 36, 48, 72} {
+		if m.Len() >= minAtoms && isOnLattice(m, perTurn, 0) {
+			return int(lcot.Angle(perTurn) * period)
 		}
 	}
 	return 0
+}
+
+// isOnLattice reports whether each atom lies at offset plus a whole number of
+// steps, of which a turn has perTurn.
+func isOnLattice(m lcot.Measure, perTurn int, offset float64) bool {
+	return m.Len() <= perTurn && !slices.ContainsFunc(m.Angles(), func(a lcot.Angle) bool {
+		return math.Abs(math.Remainder(float64(perTurn)*a.Turns()-offset, 1)) > 1e-3
+	})
 }
 
 // binAtoms counts atoms into n bins.
@@ -90,7 +117,11 @@ func (s Style) binAtoms(m lcot.Measure, n int, firstEdge lcot.Angle) petals {
 	const rounding = 1e-9 // an atom on an edge belongs to the bin that starts there
 	p := petals{firstEdge, make([]float64, n)}
 	for i, share := range sharesOf(m) {
-		position := float64(n) * float64((m.Angle(i)-firstEdge)/s.Space.Period())
+		a := m.Angle(i)
+		if s.Unit == output.Year {
+			a = output.EqualMonths(a)
+		}
+		position := float64(n) * float64((a-firstEdge)/s.Space.Period())
 		p.shares[wrapIndex(position+rounding, n)] += share
 	}
 	return p

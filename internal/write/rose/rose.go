@@ -5,59 +5,11 @@ import (
 	"image/color"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/plot/vg"
 
 	"github.com/lcotdb/lcotdb/lcot"
 )
-
-// drawFace draws the disc, its spokes, and the labels around it.
-func (d dial) drawFace(c *canvas) {
-	c.fill(dialFace, circle(d.centre, d.radius))
-	labels := d.rimLabels()
-	for i, text := range labels {
-		a := lcot.Turn * lcot.Angle(i) / lcot.Angle(len(labels))
-		c.stroke(gridLine, 0.5, line(d.centre, d.at(a, d.radius)))
-		p := pen{size: 7, paint: softInk}
-		if i%2 == 0 {
-			p = pen{size: 8, paint: ink}
-		}
-		l := c.typeset(text, p, 40)
-		sideways := vg.Length(math.Abs(math.Cos(d.radians(a))))
-		c.place(l, d.at(a, d.radius+5+sideways*l.width/2+(1-sideways)*4))
-	}
-	c.stroke(rimLine, 0.7, circle(d.centre, d.radius))
-	if d.Unit == lcot.Hours {
-		for hour := range 24 {
-			a := lcot.Angle(hour) * lcot.Hour
-			c.stroke(rimLine, 0.7, line(d.at(a, d.radius), d.at(a, d.radius-3)))
-		}
-	}
-}
-
-// rimLabels names equally spaced directions, from zero on.
-func (d dial) rimLabels() []string {
-	switch {
-	case d.Unit == lcot.Hours:
-		return []string{"00:00", "03:00", "06:00", "09:00", "12:00", "15:00", "18:00", "21:00"}
-	case d.Unit == lcot.Radians:
-		return []string{"0", "π/4", "π/2", "3π/4", "π", "5π/4", "3π/2", "7π/4"}
-	case d.Unit == lcot.Degrees && (d.Mathematical || d.Hues):
-		return []string{"0°", "45°", "90°", "135°", "180°", "225°", "270°", "315°"}
-	case d.Unit == lcot.Degrees:
-		return []string{"N", "45°", "E", "135°", "S", "225°", "W", "315°"}
-	}
-	length, n := float64(d.Unit), 8
-	if length == math.Trunc(length) && length >= 4 && length <= 12 {
-		n = int(length) // the days of a week, the months of a year
-	}
-	labels := make([]string, n)
-	for i := range labels {
-		labels[i] = strconv.FormatFloat(length*float64(i)/float64(n), 'g', 4, 64)
-	}
-	return labels
-}
 
 // ringShares returns round shares for the rings. The last is at least peak.
 func ringShares(peak float64) []float64 {
@@ -99,24 +51,6 @@ func (d dial) drawRose(c *canvas, m lcot.Measure, paint color.Color) {
 		c.fill(dialFace, box(centre, l.width+2, 7).Path())
 		c.place(l, centre)
 	}
-}
-
-// ringLabelDirection picks a direction for the rings' labels: between two spokes, near
-// the vertical so that they stack, and where the petals are shortest.
-func (d dial) ringLabelDirection(p petals) lcot.Angle {
-	best, least := lcot.Angle(0), math.Inf(1)
-	masses := p.rebin(16, 0, d.Space.Period())
-	for _, sixteenths := range []lcot.Angle{1, 7, 9, 15} {
-		a := sixteenths / 16
-		if d.Mathematical {
-			a += lcot.Turn / 4
-		}
-		i := int(math.Round(16 * float64(a/d.Space.Period())))
-		if mass := masses[i%16] + masses[(i+15)%16]; mass < least {
-			best, least = a, mass
-		}
-	}
-	return best
 }
 
 // drawAtoms marks the exact angles on the rim, while they can be told apart.

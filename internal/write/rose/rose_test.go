@@ -16,6 +16,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -94,6 +95,12 @@ func TestAreaShowsMassWhereItLies(t *testing.T) {
 
 func TestProfile(t *testing.T) {
 	plain := styleOf(lcot.Config{})
+	week, year := plain, plain
+	week.Unit, year.Unit = output.Week, output.Year
+	var firstOfMonths []float64
+	for _, day := range []float64{0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334} {
+		firstOfMonths = append(firstOfMonths, day/365*360)
+	}
 	var tens []float64
 	for degrees := 0.0; degrees < 360; degrees += 10 {
 		tens = append(tens, degrees)
@@ -108,6 +115,9 @@ func TestProfile(t *testing.T) {
 		"steps of 10° are no comb": {plain, atoms(tens...), slices.Repeat([]float64{1.0 / 24}, 24)},
 		"many bins":                {plain, must(lcot.Histogram(append(slices.Repeat([]float64{1}, 5000), make([]float64, 5000)...))), []float64{0.5, 0.5, 0, 0}},
 		"axial":                    {styleOf(lcot.Config{Axial: true}), atoms(10, 350), []float64{0.5, 0, 0, 0.5}},
+		"a date fills its weekday": {week, atoms(1.5 / 7 * 360), append([]float64{0, 0, 0.5, 0.5}, make([]float64, 10)...)},
+		"a time of day does not":   {week, atoms(1.75 / 7 * 360), append([]float64{0, 0, 0, 1}, make([]float64, 10)...)},
+		"a date is in its month":   {year, atoms(firstOfMonths...), slices.Repeat([]float64{1.0 / 12}, 12)},
 		"cells together":           {styleOf(lcot.Config{Cells: 2}), must(lcot.Histogram([]float64{1, 0, 1, 2})), []float64{0.5, 0.5}},
 	} {
 		if got := c.style.Profile(c.measure, len(c.want)); !floats.EqualApprox(got, c.want, 1e-9) {

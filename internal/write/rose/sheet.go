@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
+	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -15,12 +16,12 @@ const MaxPanels = 100
 
 const (
 	panelWidth  vg.Length = 210
-	panelHeight vg.Length = 228
+	panelHeight vg.Length = 240
 	sheetMargin vg.Length = 10
-	dialDepth   vg.Length = 128 // from the top of a panel to the centre of its rose
+	dialDepth   vg.Length = 139 // from the top of a panel to the centre of its rose
 )
 
-// A Panel is one rose with its text.
+// A Panel is one rose with its text. A line under the caption gives the measure's total.
 type Panel struct {
 	Title, Caption string
 	Measure        lcot.Measure
@@ -76,6 +77,7 @@ func (s Style) drawPanel(c *canvas, p Panel, top vg.Point) {
 	below := func(depth vg.Length) vg.Point { return vg.Point{X: top.X, Y: top.Y - depth} }
 	c.place(c.typeset(p.Title, pen{size: 11, bold: true, paint: ink}, textWidth), below(12))
 	c.place(c.typeset(p.Caption, pen{size: 8, paint: softInk}, textWidth), below(25))
+	c.write(output.Total(p.Measure), pen{size: 8, paint: softInk}, below(36))
 	paint := blue
 	if p.Highlight {
 		paint = orange
