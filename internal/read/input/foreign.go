@@ -1,15 +1,17 @@
 package input
 
 import (
-	"bytes"
 	"errors"
+	"regexp"
 	"slices"
+
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
 // A foreignFormat is one that people may try, and that must be converted first.
 type foreignFormat struct {
-	starts     []string
-	extensions []string // for files that may start otherwise
+	start      func() *regexp.Regexp // sees each byte as a character
+	extensions []string              // for files that may start otherwise
 	advice     string
 }
 
@@ -24,29 +26,28 @@ const (
 )
 
 var foreignFormats = []foreignFormat{
-	{[]string{"CDF\x01", "CDF\x02", "CDF\x05"}, []string{".nc", ".nc4"}, "this is a NetCDF file; convert it to CSV with " + convertNetCDF + thenComponents},
-	{[]string{"\x89HDF"}, []string{".h5", ".hdf5"}, "this is an HDF5 file; save an array of histograms as .npy with " + convertHDF5 + ", or, if it is NetCDF, convert it to CSV with " + convertNetCDF},
-	{[]string{"GRIB\x00", "GRIB\xff"}, []string{".grib", ".grib2", ".grb", ".grb2"}, "this is a GRIB file; convert it to CSV with " + convertGRIB + thenComponents},
-	{nil, []string{".gpx"}, adviceGPX},
-	{[]string{"\xd0\xcf\x11\xe0"}, nil, "this is an old .xls workbook, or one with a password; save it as xlsx or CSV, without a password, or convert it with " + convertXLS},
-	{[]string{"ARROW1\x00"}, nil, "this is an Arrow or Feather file; save it as Parquet or CSV"},
-	{[]string{"BZh91AY"}, nil, "this is bzip2 data; unpack it first, or use gzip"},
-	{[]string{"\xfd7zXZ"}, nil, "this is xz data; unpack it first, or use gzip"},
-	{[]string{"\x28\xb5\x2f\xfd"}, nil, "this is zstd data; unpack it first, or use gzip"},
-	{[]string{"\x1f\x8b"}, nil, "this is gzip data inside gzip data; unpack it once"},
-	{[]string{"%PDF-"}, nil, "this is a PDF file; save its table as CSV"},
+	{scalar.Pattern(`^CDF[\x01\x02\x05]`), []string{".nc", ".nc4"}, "this is a NetCDF file; convert it to CSV with " + convertNetCDF + thenComponents},
+	{scalar.Pattern(`^\x89HDF`), []string{".h5", ".hdf5"}, "this is an HDF5 file; save an array of histograms as .npy with " + convertHDF5 + ", or, if it is NetCDF, convert it to CSV with " + convertNetCDF},
+	{scalar.Pattern(`(?s)^GRIB...[\x01\x02]`), []string{".grib", ".grib2", ".grb", ".grb2"}, "this is a GRIB file; convert it to CSV with " + convertGRIB + thenComponents},
+	{scalar.Pattern(`(?s)^(\xef\xbb\xbf)?\s*(<.*)?<gpx`), []string{".gpx"}, "this is a GPX track, which holds places and not directions; work out its courses with " + convertGPX + ", then ingest that with --angle Course"},
+	{scalar.Pattern(`^\xd0\xcf\x11\xe0`), nil, "this is an old .xls workbook, or one with a password; save it as xlsx or CSV, without a password, or convert it with " + convertXLS},
+	{scalar.Pattern(`^ARROW1\x00`), nil, "this is an Arrow or Feather file; save it as Parquet or CSV"},
+	{scalar.Pattern(`^BZh91AY`), nil, "this is bzip2 data; unpack it first, or use gzip"},
+	{scalar.Pattern(`^\xfd7zXZ`), nil, "this is xz data; unpack it first, or use gzip"},
+	{scalar.Pattern(`^\x28\xb5\x2f\xfd`), nil, "this is zstd data; unpack it first, or use gzip"},
+	{scalar.Pattern(`^\x1f\x8b`), nil, "this is gzip data inside gzip data; unpack it once"},
+	{scalar.Pattern(`^%PDF-`), nil, "this is a PDF file; save its table as CSV"},
 }
-
-const adviceGPX = "this is a GPX track, which holds places and not directions; work out its courses with " + convertGPX + ", then ingest that with --angle Course"
 
 // refuseForeign says how to convert a file in a foreign format. A format that
 // the user names outranks the file's extension.
 func refuseForeign(src *source, format string) error {
-	if bytes.Contains(src.head, []byte("<gpx")) && bytes.HasPrefix(bytes.TrimLeft(src.head, "\ufeff \t\r\n"), []byte("<")) {
-		return errors.New(adviceGPX)
+	head := make([]rune, len(src.head))
+	for i, c := range src.head {
+		head[i] = rune(c)
 	}
 	for _, foreign := range foreignFormats {
-		if format == "" && slices.Contains(foreign.extensions, src.extension()) || slices.ContainsFunc(foreign.starts, src.startsWith) {
+		if format == "" && slices.Contains(foreign.extensions, src.extension()) || foreign.start().MatchString(string(head)) {
 			return errors.New(foreign.advice)
 		}
 	}

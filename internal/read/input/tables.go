@@ -27,8 +27,8 @@ func openTable(src *source, lines *table.Lines, opts table.Options) (*table.Read
 }
 
 func (r *Reader) describeTable(file string, rows *table.Reader) {
-	for _, line := range rows.MoreNames {
-		r.Report.notef("%s: line %d has no values, and was taken for part of the header", file, line)
+	for _, note := range rows.Notes {
+		r.Report.notef("%s: %s", file, note)
 	}
 	r.Report.describe(file, "%s", rows.Describe())
 }

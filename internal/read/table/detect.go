@@ -19,8 +19,8 @@ type layout struct {
 	rowNames bool     // the header has no field for the first column, as R writes it
 	named    bool     // the header has every name that the caller asked for
 
-	warning   string // a guess that the user should know of
-	moreNames []int  // lines below the header that were taken for further rows of names
+	warning string // a guess that the user should know of
+	notes   []string
 }
 
 // detect tries each delimiter on the lines ahead, and returns the best layout.

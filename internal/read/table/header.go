@@ -1,6 +1,7 @@
 package table
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -31,14 +32,20 @@ func newLayout(s *sample, opts Options) *layout {
 		l.rows[l.header].fields[0] = l.rows[l.header+1].fields[0]
 		l.first = 1
 	}
-	l.named = len(opts.Names) > 0 && hasAll(l.rows[l.header], s.delimiter, opts.Names)
+	l.named = len(opts.Names) > 0 && hasAll(namesOf(l.rows[l.header], s.delimiter), opts.Names)
 	for l.first += l.header + 1; l.first < len(l.rows) && l.isSubheader(l.first); l.first++ {
 		if opts.Verbatim && len(l.rows[l.first].fields[0]) > 0 {
 			break
 		}
 		if row := l.rows[l.first]; !row.hasHash && !l.isUnits(row) {
-			l.moreNames = append(l.moreNames, row.line)
+			l.notes = append(l.notes, fmt.Sprintf("line %d has no values, and was taken for part of the header", row.line))
 		}
+	}
+	if l.first > l.header+1 && l.first < len(l.rows)-1 && isHeights(l.rows[l.first-1], l.rows[l.first]) {
+		line := l.rows[l.first].line
+		l.warning = fmt.Sprintf("line %d gives one number under different units, and was passed over as the heights of the instruments; "+
+			"if it is data, add --skip %d --header none and give the columns by number", line, line-1)
+		l.first++
 	}
 	if opts.Verbatim {
 		l.names = verbatimNames(l.rows[l.header])
@@ -58,22 +65,6 @@ func (l *layout) namesRows(i int) bool {
 	return filled(above.fields) == l.width && !IsIDName(string(above.fields[0])) &&
 		len(row.fields) == l.width && filled(row.fields) == 1 && row.kinds[0] == scalar.Text && !row.hasHash &&
 		(IsIDName(string(row.fields[0])) || l.kinds[0].IsValue() && above.values >= l.width-2)
-}
-
-func (l *layout) readWithoutHeader() {
-	isTitle := func(row sampleRow) bool {
-		alike, _ := l.compare(row)
-		return l.isComment(row) || alike == 0 && slices.Contains(row.kinds, scalar.Text) && (!row.fits(l.width) || filled(row.fields) == 1 && l.width > 1)
-	}
-	for l.first < len(l.rows) && isTitle(l.rows[l.first]) {
-		l.first++
-	}
-	width := l.width
-	if l.first < len(l.rows) {
-		width = len(l.rows[l.first].fields)
-	}
-	l.names = make([]string, width)
-	l.dropEmptyEnd()
 }
 
 func (l *layout) readNames() {
@@ -116,8 +107,7 @@ func namesOf(row sampleRow, delimiter byte) []string {
 	return names
 }
 
-func hasAll(row sampleRow, delimiter byte, wanted []string) bool {
-	names := namesOf(row, delimiter)
+func hasAll(names, wanted []string) bool {
 	return !slices.ContainsFunc(wanted, func(name string) bool { return len(matchName(names, name)) == 0 })
 }
 
@@ -133,7 +123,7 @@ func (l *layout) findHeader(wanted []string) int {
 	}
 	header := l.bestAbove(start)
 	switch {
-	case header < 0:
+	case header < 0, start < len(l.rows) && l.rows[header].values > 0 && l.isTitle(l.rows[header]):
 		return l.findAmongData(start)
 	case start < len(l.rows) && l.headerRank(l.rows[header]) < l.width-1 && l.labelsBins(start, false):
 		return start // the row above only names groups of columns
@@ -170,7 +160,7 @@ func (l *layout) findNamed(wanted []string, start int) int {
 		if len(wanted) == 0 || i > start && (found >= 0 || i > start+maxPreamble) {
 			break
 		}
-		if hasAll(row, l.delimiter, wanted) && (found < 0 || l.headerRank(row) >= l.headerRank(l.rows[found])) {
+		if hasAll(namesOf(row, l.delimiter), wanted) && (found < 0 || l.headerRank(row) >= l.headerRank(l.rows[found])) {
 			found = i
 		}
 	}

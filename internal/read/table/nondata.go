@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
@@ -21,7 +22,7 @@ func (r *Reader) isNonData(fields [][]byte, used int) bool {
 		}
 		return true
 	}
-	if used > 1 || !r.isNote(fields) {
+	if !r.isNote(fields, used) {
 		return false
 	}
 	if !r.hasWarned {
@@ -65,11 +66,35 @@ func (r *Reader) isComment(fields [][]byte) bool {
 
 func isValue(text []byte) bool { return scalar.KindOf(text).IsValue() }
 
-// isNote reports whether a row's only text is prose, such as "Source: a survey".
-func (r *Reader) isNote(fields [][]byte) bool {
-	text := fields[0]
-	return len(r.Names) > 1 && scalar.KindOf(text) == scalar.Text &&
-		(bytes.Contains(text, []byte(": ")) || len(fields) == 1 && bytes.Count(text, []byte(" ")) >= 2)
+func countValues(fields [][]byte) (count int) {
+	for _, text := range fields {
+		if isValue(text) {
+			count++
+		}
+	}
+	return count
+}
+
+// isNote reports whether a row is prose, such as "Source: a survey". Prose may
+// hold the delimiter only below an empty line, as a legend does, since elsewhere
+// it could be a row of data with a fault.
+func (r *Reader) isNote(fields [][]byte, used int) bool {
+	fits := len(fields) >= len(r.Names) && used <= len(r.Names)
+	if used > 1 && (!r.afterGap || fits && !r.firstKind.IsValue()) || len(r.Names) == 1 || scalar.KindOf(fields[0]) != scalar.Text {
+		return false
+	}
+	line := bytes.Join(fields[:used], []byte(" "))
+	words := bytes.FieldsFunc(line, func(c rune) bool { return strings.ContainsRune(" \t,;|", c) })
+	values := countValues(words)
+	switch {
+	case bytes.Contains(fields[0], []byte(": ")) || used > 1 && bytes.HasSuffix(fields[0], []byte(":")):
+		return true
+	case 2*values >= len(words): // data with another delimiter
+		return false
+	case used == 1:
+		return len(fields) == 1 && len(words) >= 3
+	}
+	return len(words) >= 3 && (countValues(fields) == 0 && !fits || r.firstKind.IsValue() && 2*countValues(fields) < used)
 }
 
 // totalWord returns the first text of a row, if it is a word such as "Total".

@@ -25,7 +25,7 @@ type sampleRow struct {
 	hasHash  bool   // it starts with #
 	quoted   bool   // its first field is in quotes
 	afterGap bool   // an empty row lies above it
-	prose    string // the whole line, if it was cut at spaces and has no values
+	text     string // the whole line, if it could be a header
 }
 
 // A sample is the start of a table, cut at one delimiter.
@@ -53,8 +53,8 @@ func takeSample(ahead Lines, delimiter byte, opts Options) (*sample, error) {
 		}
 		row := newSampleRow(fields)
 		row.line, row.lastLine, row.quoted, row.afterGap = split.line, ahead.number, split.quoted, gap
-		if delimiter == Spaces && row.values == 0 && row.line == row.lastLine && len(split.raw) < sampleBytes {
-			row.prose = string(scalar.Trim(split.raw))
+		if (2*row.values < len(fields) || row.hasHash) && row.line == row.lastLine && len(split.raw) < sampleBytes {
+			row.text = string(scalar.Trim(split.raw))
 		}
 		s.rows, gap = append(s.rows, row), false
 	}
@@ -62,25 +62,10 @@ func takeSample(ahead Lines, delimiter byte, opts Options) (*sample, error) {
 		s.pad()
 	}
 	s.profile()
-	s.joinSpacedNames()
-	return s, nil
-}
-
-var wideGap = scalar.Pattern(`\s{2,}|\t`)
-
-// joinSpacedNames splits again, at the wide gaps only, a header such as "Wind Dir  Air Temp" over aligned columns.
-func (s *sample) joinSpacedNames() {
-	for i, row := range s.rows {
-		if len(row.fields) <= s.width || row.hasHash || s.width < 2 {
-			continue
-		}
-		if names := wideGap().Split(row.prose, -1); len(names) == s.width {
-			s.rows[i].fields, s.rows[i].kinds = nil, slices.Repeat([]scalar.Kind{scalar.Text}, s.width)
-			for _, name := range names {
-				s.rows[i].fields = append(s.rows[i].fields, []byte(name))
-			}
-		}
+	if !opts.padded && !opts.Verbatim {
+		s.splitNamesAgain(opts.Names)
 	}
+	return s, nil
 }
 
 func newSampleRow(fields [][]byte) sampleRow {
@@ -199,6 +184,19 @@ func (s *sample) compare(row sampleRow) (alike, unlike int) {
 // fits reports whether a row has the given width, but for empty fields past it.
 func (row sampleRow) fits(width int) bool {
 	return len(row.fields) >= width && filled(row.fields) <= width
+}
+
+// mostFit reports whether over half of the rows that are not comments have the given width.
+func mostFit(rows []sampleRow, width int) bool {
+	balance := 0
+	for _, row := range rows {
+		if row.fits(width) {
+			balance++
+		} else if !row.hasHash {
+			balance--
+		}
+	}
+	return balance > 0
 }
 
 func (s *sample) looksLikeData(row sampleRow) bool {

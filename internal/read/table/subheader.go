@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"math"
 	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
@@ -51,6 +52,27 @@ func (l *layout) repeatsBelow(i, column int) bool {
 
 var unitPattern = scalar.Pattern(`^(?i)#?(?:[(\[].*[)\]]|[°º%].*|-+|[a-zµ]{1,4}/[a-z]{1,3}\^?[\d²³]?|m ?s\^?-1|deg\w*|rad(?:ians?)?|grad|` +
 	`units?|counts?|percent|pct|freq\w*|mph|kph|kts?|kn|knots|mps|[ckm]?m|ft|hpa|mb|h|hrs?|hours?|min|s|sec|utc|[hms:]{4,}|[ymd/.-]{4,})$`)
+
+var degreeUnit = scalar.Pattern(`^(?i)[(\[]?(?:[°º]|deg(?:rees?)?)[ _]?[nt]?[)\]]?$`)
+
+// isHeights reports whether the row below a row of units gives the height of
+// each instrument. Such a row is all whole numbers, and each direction in it
+// equals some quantity in another unit, which is rare in a row of readings.
+func isHeights(units, row sampleRow) bool {
+	var directions, others []float64
+	for column, text := range row.fields[:min(len(row.fields), len(units.fields))] {
+		x, err := scalar.PointLikely.Number(text)
+		switch unit := units.fields[column]; {
+		case row.kinds[column].IsValue() && (err != nil || x != math.Trunc(x)):
+			return false
+		case degreeUnit().Match(unit):
+			directions = append(directions, x)
+		case len(unit) > 0 && x > 0: // both are 0 in a calm
+			others = append(others, x)
+		}
+	}
+	return len(directions) > 0 && !slices.ContainsFunc(directions, func(x float64) bool { return !slices.Contains(others, x) })
+}
 
 // isUnits reports whether most of a row's fields in the columns of values are units.
 func (l *layout) isUnits(row sampleRow) bool {

@@ -40,8 +40,8 @@ type Reader struct {
 	Names      []string // one for each column; empty where the header has none
 	HeaderLine int      // 0 without a header
 	FirstLine  int      // where the data begins
-	MoreNames  []int    // lines between the two that are neither units nor comments
 	Notation   scalar.Notation
+	Notes      []string // choices that were made for the user
 	Warnings   []string // guesses that the user should know of; Next adds more
 
 	// CommentedOut counts the comments so far that would otherwise be rows of data.
@@ -56,6 +56,7 @@ type Reader struct {
 	sheet     string
 	columnar  *columnar // nil unless the table is Parquet
 
+	afterGap   bool // an empty row has come since the last row of data
 	keepTotals bool
 	hasWarned  bool
 }
@@ -72,7 +73,7 @@ func NewReader(lines *Lines, opts Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{Names: l.names, MoreNames: l.moreNames, Notation: opts.Notation, opts: opts, firstKind: l.kinds[0], named: l.named}
+	r := &Reader{Names: l.names, Notes: l.notes, Notation: opts.Notation, opts: opts, firstKind: l.kinds[0], named: l.named}
 	r.split = splitter{lines: lines, delimiter: l.delimiter, verbatim: opts.Verbatim}
 	r.sample = slices.DeleteFunc(slices.Clone(l.data()), func(row sampleRow) bool {
 		return !row.fits(len(l.names)) || l.isComment(row) || totalWord(row.fields) != ""
@@ -82,7 +83,8 @@ func NewReader(lines *Lines, opts Options) (*Reader, error) {
 	}
 	if l.header >= 0 {
 		r.HeaderLine, r.header = l.rows[l.header].line, l.rows[l.header].fields
-	} else if l.warning != "" {
+	}
+	if l.warning != "" {
 		r.Warnings = append(r.Warnings, l.warning)
 	}
 	if l.first < len(l.rows) {
@@ -131,6 +133,7 @@ func (r *Reader) Next() ([][]byte, error) {
 		}
 		used, width := filled(fields), len(r.Names)
 		if used == 0 {
+			r.afterGap = true
 			continue
 		}
 		if (!r.opts.Verbatim || len(fields) != width) && r.isNonData(fields, used) {
@@ -145,18 +148,21 @@ func (r *Reader) Next() ([][]byte, error) {
 		if len(fields) < width || used > width {
 			return nil, r.ragged(len(fields))
 		}
+		r.afterGap = false
 		return fields[:width], nil
 	}
 }
 
 func (r *Reader) ragged(fields int) error {
-	model, cure := "the first row", "fix the row"
+	model, cure := "the table", "fix the row"
 	if r.HeaderLine > 0 {
 		model = fmt.Sprintf("the header on line %d", r.HeaderLine)
 	}
 	switch {
+	case r.HeaderLine == 0 && len(r.sample) > 0 && r.Line() < r.sample[0].line:
+		cure = fmt.Sprintf("if the data begins on line %d, add --skip %d", r.sample[0].line, r.sample[0].line-1)
 	case r.split.delimiter == Spaces:
-		cure = "between spaces, a field cannot be empty, or hold a space without quotes"
+		cure = "between spaces a field cannot be empty, and one that holds a space needs quotes: fix the row"
 	case r.split.delimiter == ',' && fields > len(r.Names):
 		cure = "put quotes around a field that holds a comma"
 	}
