@@ -26,6 +26,8 @@ type Measure struct {
 	firstEdge Angle   // in [0, 1)
 	scale     float64 // a power of two that keeps total in range; nearly always 1
 	total     float64 // the sum of weight*scale, in order
+
+	observations int // 0 when unknown
 }
 
 // Histogram returns the measure whose bin i of n covers i/n to (i+1)/n of a
@@ -53,12 +55,15 @@ func HistogramFrom(firstEdge Angle, weights []float64) (Measure, error) {
 
 // Atoms returns the measure with weights[i] at angles[i], or with 1 at each
 // angle if weights is nil. It reduces the angles to [0, 1) turn, sorts them, and
-// adds up the weights of equal ones.
+// adds up the weights of equal ones. Without weights, each angle counts as one of
+// the measure's [Measure.Observations].
 func Atoms(angles []Angle, weights []float64) (Measure, error) {
 	if len(angles) == 0 {
 		return Measure{}, badMeasure("there are no angles")
 	}
+	observations := 0
 	if weights == nil {
+		observations = len(angles)
 		weights = slices.Repeat([]float64{1}, len(angles))
 	}
 	if len(weights) != len(angles) {
@@ -78,7 +83,7 @@ func Atoms(angles []Angle, weights []float64) (Measure, error) {
 	if m.Len() > MaxPoints {
 		return Measure{}, badMeasure("%d distinct angles are over the limit of %d; bin them", m.Len(), MaxPoints)
 	}
-	return m, nil
+	return m.WithObservations(observations), nil
 }
 
 type atom struct{ angle, weight float64 }
@@ -212,11 +217,12 @@ func (m Measure) Rotate(by Angle) Measure {
 	for i, angle := range m.angles {
 		atoms[i] = atom{fraction(float64(angle) + turn), m.weights[i]}
 	}
-	return gather(atoms)
+	return gather(atoms).WithObservations(m.observations)
 }
 
 // Equal reports whether m and other hold the same weights at the same places.
 // Measures whose weights differ by a factor are at distance zero, yet not Equal.
+// Their counts of observations are not compared.
 func (m Measure) Equal(other Measure) bool {
 	return m.firstEdge == other.firstEdge && slices.Equal(m.weights, other.weights) && slices.Equal(m.angles, other.angles)
 }
