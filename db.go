@@ -39,8 +39,14 @@ func Open(path string, options *Options) (*DB, error) {
 
 // Close releases the file. Searches and a write that are under way either finish
 // or fail with ErrClosed, and Close waits for them. An unfinished loop over
-// records keeps the file open until its next step. Closing twice does no harm.
+// records keeps the file open until its next step, and a Snapshot until it is
+// closed. Closing twice does no harm.
 func (db *DB) Close() error { return db.store.Close() }
+
+// Abandon is Close, but it also removes the file if Open created it and no write
+// has succeeded since. Defer it in place of Close, and a first write that fails
+// leaves no empty database behind. It never removes another process's records.
+func (db *DB) Abandon() error { return db.store.Abandon() }
 
 // Settings returns the database's settings, with their defaults filled in.
 func (db *DB) Settings() Settings { return db.store.Settings() }
@@ -63,7 +69,10 @@ type Info struct {
 // Info describes the database as it is now.
 func (db *DB) Info() (info Info, err error) {
 	err = db.store.View(func(snapshot *store.Snapshot) (err error) {
-		info = Info{Records: snapshot.Len(), Segments: len(snapshot.Segments()), Format: store.Format}
+		info = Info{Records: snapshot.Len(), Segments: len(snapshot.Segments())}
+		if info.Format, err = snapshot.Format(); err != nil {
+			return err
+		}
 		info.Bytes, err = snapshot.FileSize()
 		return err
 	})

@@ -10,18 +10,20 @@ import (
 )
 
 // Get returns the record with this ID, or an error that wraps ErrNotFound.
-func (db *DB) Get(ctx context.Context, id string) (record Record, err error) {
+func (db *DB) Get(ctx context.Context, id string) (Record, error) { return get(ctx, db.store.View, id) }
+
+func get(ctx context.Context, view func(func(*store.Snapshot) error) error, id string) (r Record, err error) {
 	if err := ctx.Err(); err != nil {
 		return Record{}, err
 	}
-	err = db.store.View(func(snapshot *store.Snapshot) error {
+	err = view(func(snapshot *store.Snapshot) error {
 		segment, row, err := snapshot.Find(id)
 		if err == nil {
-			record, err = segment.Record(row)
+			r, err = segment.Record(row)
 		}
 		return err
 	})
-	return record, err
+	return r, err
 }
 
 // Records yields the records that pass all of filters, in the order of their IDs'
@@ -29,7 +31,7 @@ func (db *DB) Get(ctx context.Context, id string) (record Record, err error) {
 // began, and may itself write to it. (On Windows and 32-bit systems, such a write
 // fails with ErrLocked when the file has outgrown its memory map.)
 func (db *DB) Records(ctx context.Context, filters ...query.Filter) iter.Seq2[Record, error] {
-	return each(ctx, db, filters, (*store.Segment).Record)
+	return each(ctx, db.store.Pin, filters, (*store.Segment).Record)
 }
 
 // Embedded is a record with the vector of its stored embedding.
@@ -40,7 +42,7 @@ type Embedded struct {
 
 // Vectors is Records with the vectors, for feeding another index.
 func (db *DB) Vectors(ctx context.Context, filters ...query.Filter) iter.Seq2[Embedded, error] {
-	return each(ctx, db, filters, func(segment *store.Segment, row int) (e Embedded, err error) {
+	return each(ctx, db.store.Pin, filters, func(segment *store.Segment, row int) (e Embedded, err error) {
 		if e.Record, err = segment.Record(row); err == nil {
 			e.Vector, _, err = segment.AppendVector(make([]uint16, 0, db.Space().Width()), row)
 		}
@@ -48,10 +50,13 @@ func (db *DB) Vectors(ctx context.Context, filters ...query.Filter) iter.Seq2[Em
 	})
 }
 
-func each[T any](ctx context.Context, db *DB, filters []query.Filter, read func(*store.Segment, int) (T, error)) iter.Seq2[T, error] {
+// A pinFunc lends a snapshot until release is called.
+type pinFunc func() (snapshot *store.Snapshot, release func(), err error)
+
+func each[T any](ctx context.Context, pin pinFunc, filters []query.Filter, read func(*store.Segment, int) (T, error)) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		var none T
-		snapshot, release, err := db.store.Pin()
+		snapshot, release, err := pin()
 		if err != nil {
 			yield(none, err)
 			return

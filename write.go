@@ -14,6 +14,22 @@ func (db *DB) Put(ctx context.Context, records ...Record) error {
 	return err
 }
 
+// Append adds each record's measure to the stored one of its ID, as [lcot.Measure.Add]
+// does, and stores a record whose ID is new. The keys of its metadata are set, and
+// other keys stay. If any measure cannot be added, because its bins differ, Append
+// fails with lcot.ErrBadMeasure and changes nothing.
+func (db *DB) Append(ctx context.Context, records ...Record) error {
+	_, err := db.Write(ctx, func(b *Batch) error { return b.Append(records...) })
+	return err
+}
+
+// SetMeta changes a record's metadata alone: it removes the keys of unset, and then
+// sets those of set. It fails with ErrNotFound if there is no such record.
+func (db *DB) SetMeta(ctx context.Context, id string, set Meta, unset ...string) error {
+	_, err := db.Write(ctx, func(b *Batch) error { return b.SetMeta(id, set, unset...) })
+	return err
+}
+
 // Delete removes the records with these IDs, and returns how many there were.
 func (db *DB) Delete(ctx context.Context, ids ...string) (int, error) {
 	summary, err := db.Write(ctx, func(b *Batch) error { return b.Delete(ids...) })
@@ -26,8 +42,8 @@ func (db *DB) DeleteWhere(ctx context.Context, filter query.Filter) (int, error)
 	return summary.Deleted, err
 }
 
-// A Summary counts the records that a write Added, Replaced and Deleted, and the
-// puts that it Repeated.
+// A Summary counts the records that a write Added, Replaced, Updated and Deleted,
+// and the puts that it Repeated. See [store.Summary].
 type Summary = store.Summary
 
 // Write calls fill, and then commits all that it did to the batch, in order and
@@ -46,6 +62,24 @@ type Batch struct{ writer *store.Writer }
 // Put adds or replaces records. If it refuses one, with ErrBadRecord or
 // lcot.ErrBadMeasure, it takes none of them, and the batch can go on.
 func (b *Batch) Put(records ...Record) error { return b.writer.Put(records...) }
+
+// Update replaces the record with this ID by what change makes of it, as the batch
+// has left it so far. If there is none, change gets a Record with only its ID set.
+//
+// Updates are applied many at a time. So change is called later in the write, on
+// this goroutine, and its error fails the whole write. It may not be called at all
+// if the batch goes on to put or delete that ID. It must not use the batch.
+func (b *Batch) Update(id string, change func(stored Record) (Record, error)) error {
+	return b.writer.Update(id, change)
+}
+
+// Append is [DB.Append] as an Update. It refuses a bad record at once, as Put does.
+func (b *Batch) Append(records ...Record) error { return b.writer.Append(records...) }
+
+// SetMeta is [DB.SetMeta] as an Update.
+func (b *Batch) SetMeta(id string, set Meta, unset ...string) error {
+	return b.writer.SetMeta(id, set, unset...)
+}
 
 // Delete removes the records with these IDs, if there are any.
 func (b *Batch) Delete(ids ...string) error { return b.writer.Delete(ids...) }

@@ -39,6 +39,7 @@ func squaredLimit(radius float64) uint64 { return uint64(int64(min(radius*radius
 // something within the pruning radius, and writes their bounds.
 func (p *pruner) childrenInRange(level, j int, bounds *laneBounds) uint16 {
 	t := p.tree
+	t.guardNode(level, j)
 	mask := kernel.Boxes(p.sketch[:], t.box(level, j), p.firstLimit(), bounds) & firstLanes(t.children(level, j))
 	if level > 1 && mask != 0 {
 		mask = p.applyShell(t.shell(level, j), mask, bounds)
@@ -104,7 +105,7 @@ func (p *pruner) subtractResiduals(residuals []byte, mask uint16, bounds *laneBo
 func (p *pruner) measure(slot int) {
 	limit := p.limit
 	if p.UseRadii {
-		limit = squaredLimit(p.radius + p.tree.Radius(slot))
+		limit = squaredLimit(p.radius + p.tree.residual(slot))
 	}
 	if offset, squared := kernel.Scan(p.Vector, p.tree.vector(slot), limit); offset == 0 {
 		p.visit(slot, squared)
@@ -126,6 +127,7 @@ func (p *pruner) measureDuplicates(leaf int) {
 
 // scan is measure for the allowed slots of a range within one leaf parent.
 func (p *pruner) scan(first, end int) {
+	p.tree.guardSlots(first, end)
 	rowBytes := 2 * p.tree.width
 	for slot := first; slot < end; slot++ {
 		if p.UseRadii {

@@ -41,7 +41,7 @@ func build(ctx context.Context, width int, vectors [][]uint16, residuals []float
 	if allocate == nil {
 		allocate = func(size int) []byte { return make([]byte, size) }
 	}
-	pieces := make([][]byte, b.pieces())
+	pieces := make([][]byte, b.pieceCount())
 	for i := range pieces {
 		pieces[i] = allocate(int(b.pieceSize(i)))
 	}

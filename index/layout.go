@@ -123,7 +123,7 @@ func (s *shape) sectionSizes() [8]int64 {
 	}
 }
 
-func (s *shape) pieces() int { return max(1, ceilDiv(s.count, 1<<s.blockShift)) }
+func (s *shape) pieceCount() int { return max(1, ceilDiv(s.count, 1<<s.blockShift)) }
 
 func (s *shape) blockSizes(i int) (sketches, vectors int) {
 	slots := min(1<<s.blockShift, s.count-i<<s.blockShift)
@@ -149,7 +149,7 @@ func (s *shape) pieceSize(i int) int64 {
 func (t *Tree) attach(pieces [][]byte) {
 	data, sizes := pieces[0][headerBytes:], t.sectionSizes()
 	for i, section := range [...]*[]byte{&t.axes, &t.boxes, &t.shells, &t.rows, &t.slots, &t.residuals, &t.maxResiduals, &t.duplicates} {
-		*section, data = data[:sizes[i]:sizes[i]], data[aligned(sizes[i]):]
+		*section, data = data[:sizes[i]], data[aligned(sizes[i]):]
 	}
 	t.blocks = make([]vectorBlock, len(pieces))
 	for i := range t.blocks {
@@ -173,8 +173,8 @@ func Open(pieces [][]byte) (*Tree, error) {
 		return nil, fmt.Errorf("%w: its header gives %d vectors of width %d and gain %g", ErrMalformed, count, width, gain)
 	}
 	t := &Tree{shape: newShape(int(count), int(width), gain == 0), gain: gain}
-	if len(pieces) != t.pieces() {
-		return nil, fmt.Errorf("%w: it has %d pieces where its header needs %d", ErrMalformed, len(pieces), t.pieces())
+	if len(pieces) != t.pieceCount() {
+		return nil, fmt.Errorf("%w: it has %d pieces where its header needs %d", ErrMalformed, len(pieces), t.pieceCount())
 	}
 	for i, piece := range pieces {
 		if int64(len(piece)) != t.pieceSize(i) {

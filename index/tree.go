@@ -19,6 +19,7 @@ package index
 import (
 	"encoding/binary"
 	"slices"
+	"sync/atomic"
 
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 	"github.com/lcotdb/lcotdb/internal/engine/sketch"
@@ -35,6 +36,11 @@ type Tree struct {
 
 	axes, boxes, shells, rows, slots, residuals, maxResiduals, duplicates []byte
 	blocks                                                                []vectorBlock
+
+	// These are nil unless the tree is from OpenGuarded.
+	guard        func(piece, from, to int)
+	pieces       [][]byte
+	guardedNodes []atomic.Bool
 }
 
 type vectorBlock struct{ sketches, vectors []byte }
@@ -52,7 +58,7 @@ func (t *Tree) Row(slot int) int { return t.position(t.rows, slot) }
 func (t *Tree) Slot(row int) int { return t.position(t.slots, row) }
 
 func (t *Tree) position(table []byte, i int) int {
-	if position := le.Uint32(table[4*i:]); position < uint32(t.count) {
+	if position := le.Uint32(t.guarded(0, table[4*i:][:4])); position < uint32(t.count) {
 		return int(position)
 	}
 	return -1
@@ -60,11 +66,16 @@ func (t *Tree) position(table []byte, i int) int {
 
 // AppendVector appends the vector in a slot to dst.
 func (t *Tree) AppendVector(dst []uint16, slot int) []uint16 {
-	return appendDecoded(dst, t.vector(slot))
+	return appendDecoded(dst, t.guarded(slot>>t.blockShift, t.vector(slot)))
 }
 
 // Radius returns the residual of the vector in a slot, as Build rounded it up.
-func (t *Tree) Radius(slot int) float64 { return float64(t.residualSteps(slot)) * t.stepLength }
+func (t *Tree) Radius(slot int) float64 {
+	t.guarded(0, t.residuals[2*slot:][:2])
+	return t.residual(slot)
+}
+
+func (t *Tree) residual(slot int) float64 { return float64(t.residualSteps(slot)) * t.stepLength }
 
 func (t *Tree) residualSteps(slot int) uint16 { return le.Uint16(t.residuals[2*slot:]) }
 

@@ -173,6 +173,7 @@ func (w *walker) measureAllowed() {
 	for i, word := range w.Allowed {
 		for ; word != 0; word &= word - 1 {
 			if slot := i*64 + bits.TrailingZeros64(word); slot < w.tree.count {
+				w.tree.guardSlots(slot, slot+1)
 				w.queueSlot(slot, 0)
 			}
 		}

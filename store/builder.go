@@ -10,10 +10,11 @@ type limits struct {
 	segmentCost int // see segmentBuilder.cost
 	blockBytes  int // at most 1<<offsetBits
 	stageBytes  int // of parts, before they are written ahead of the manifest
+	editBytes   int // of updates, before they are applied
 	jobRecords  int // that one goroutine embeds at a time
 }
 
-var defaultLimits = limits{segmentCost: 256 << 20, blockBytes: 1 << offsetBits, stageBytes: 8 << 20, jobRecords: 512}
+var defaultLimits = limits{segmentCost: 256 << 20, blockBytes: 1 << offsetBits, stageBytes: 8 << 20, editBytes: 64 << 20, jobRecords: 512}
 
 // A segmentBuilder collects the records of a new segment. Its records go to record blocks as they come,
 // and only what the index needs stays in memory.

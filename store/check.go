@@ -75,10 +75,8 @@ func (s *Snapshot) checkUniqueIDs() error {
 // check returns damage to the indexes, which a repair fixes, apart from damage
 // to the records, which it cannot.
 func (s *Segment) check(ctx context.Context) (indexProblem, recordProblems error) {
-	if s.hasDeadPart {
-		if err := s.verify(deadPart); err != nil {
-			return nil, err
-		}
+	if err := s.loadRecords(); err != nil {
+		return nil, err
 	}
 	if err := s.verify(idIndexPart); err != nil {
 		return err, nil
@@ -123,7 +121,7 @@ func (s *Segment) check(ctx context.Context) (indexProblem, recordProblems error
 func (s *Segment) idIndexMisleads() bool {
 	stored, _ := s.part(s.key(idIndexPart))
 	scanned, err := s.scanRecords()
-	return err == nil && int(le.Uint32(scanned)) == s.rows && !bytes.Equal(scanned, stored)
+	return err == nil && int(le.Uint32(scanned)) == s.rows && !bytes.Equal(scanned, stored.contents)
 }
 
 // checkIndex checks each part of the index by itself.
@@ -211,12 +209,13 @@ func listsFillTail(metaIndex *table) bool {
 		}
 		end = metaIndex.number(term)
 	}
-	return 4*int64(end) == int64(len(metaIndex.tail))
+	return 4*int64(end) == int64(metaIndex.tailBytes())
 }
 
 // liveListings counts the slots in the metadata index's lists, but for dead ones.
 func (s *Segment) liveListings(index Index) (count int) {
-	for lists := s.metaIndex.Load().tail; len(lists) >= 4; lists = lists[4:] {
+	metaIndex := s.metaIndex.Load()
+	for lists := metaIndex.tail(0, metaIndex.tailBytes()); len(lists) >= 4; lists = lists[4:] {
 		if slot := le.Uint32(lists); slot >= uint32(s.rows) || !s.IsDead(index.Row(int(slot))) {
 			count++
 		}

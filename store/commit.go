@@ -37,7 +37,7 @@ func (c *change) apply(tx *bbolt.Tx) error {
 	if c.manifest == nil {
 		return nil
 	}
-	return writeHead(tx, manifestKey, c.manifest)
+	return writeManifest(tx, c.manifest)
 }
 
 // commit makes a change durable. The caller holds writing.

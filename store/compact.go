@@ -29,7 +29,8 @@ func (s *Store) Compact(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	s.nextSegment, s.known = copied.nextSegment, copied.known
+	s.nextSegment = max(s.nextSegment, copied.nextSegment)
+	clear(s.unmergeable)
 	switch {
 	case !s.file.isAt(s.path):
 		err = errors.Join(fmt.Errorf("%s was moved or replaced while open; open it again", s.path), copied.file.close())
@@ -39,7 +40,6 @@ func (s *Store) Compact(ctx context.Context) error {
 		err = s.swapClosed(copied.file, temporary)
 	}
 	if err != nil {
-		clear(s.known)
 		_ = os.Remove(temporary)
 		return err
 	}
@@ -70,14 +70,7 @@ func (s *Store) swapClosed(fresh *file, temporary string) error {
 		return err
 	}
 	defer s.mu.Unlock()
-	before, err := s.file.handle.Stat()
-	err = errors.Join(err, s.file.close())
-	if after, statErr := os.Stat(s.path); err == nil && (statErr != nil || !after.ModTime().Equal(before.ModTime())) {
-		err = fmt.Errorf("%w: another process wrote to it during the compaction; try again", ErrLocked)
-	}
-	if err == nil {
-		err = os.Rename(temporary, s.path)
-	}
+	err := s.file.closeAndThen(s.path, func() error { return os.Rename(temporary, s.path) })
 	reopened, _, reopenErr := openFile(s.path, true, s.options.LockTimeout)
 	if reopenErr != nil {
 		s.closed.Store(true)

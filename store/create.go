@@ -1,47 +1,69 @@
 package store
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"os"
 	"path/filepath"
-	"unicode/utf8"
 
 	"go.etcd.io/bbolt"
-
-	"github.com/lcotdb/lcotdb/lcot"
 )
 
-// withDefaults writes every default out, so that a file outlives changes to them.
-func withDefaults(s Settings) (Settings, error) {
-	space, err := lcot.NewSpace(s.Config)
-	if err != nil {
-		return s, fmt.Errorf("%w: %w", ErrSettings, err)
+// openOrCreate opens the database at path, or creates it if the options say to.
+// Other processes may be creating it too, and abandoning it again, so it takes
+// turns between the two until one of them works.
+func openOrCreate(path string, options Options) (f *file, settings Settings, created bool, err error) {
+	for range 100 { // a name that exists and yet cannot be opened must not hold us for ever
+		f, settings, err = openFile(path, !options.ReadOnly, options.LockTimeout)
+		if !errors.Is(err, fs.ErrNotExist) || options.Create == nil || options.ReadOnly {
+			return f, settings, false, err
+		}
+		if settings, err = options.Create(); err == nil {
+			settings, err = withDefaults(settings)
+		}
+		if err == nil {
+			f, err = createDatabase(resolve(path), settings, options)
+		}
+		if !errors.Is(err, fs.ErrExist) {
+			break
+		}
 	}
-	s.Config, s.Unit = space.Config(), cmp.Or(s.Unit, lcot.Degrees)
-	if unit := float64(s.Unit); unit < 0 || math.IsNaN(unit) || math.IsInf(unit, 0) {
-		return s, fmt.Errorf("%w: the unit is %v; it must be the positive length of a full circle", ErrSettings, unit)
-	}
-	if len(s.Feature) > 1024 || !utf8.ValidString(s.Feature) {
-		return s, fmt.Errorf("%w: the feature must be at most 1,024 bytes of UTF-8", ErrSettings)
-	}
-	return s, nil
+	return f, settings, err == nil, err
 }
 
-// createDatabase makes an empty database at path, or fails with fs.ErrExist.
-// A crash while bbolt sets a file up can leave it unusable, so the file gets its
-// name only when it is whole.
-func createDatabase(path string, settings Settings) error {
-	return makeNewFile(path, func(temporary string) error {
-		f, err := createFile(temporary, settings, 0o666)
-		if err != nil {
-			return err
+// createDatabase makes an empty database at path, or fails with fs.ErrExist if
+// another process got there first. A crash while bbolt sets a file up can leave it
+// unusable, so the file gets its name only when it is whole. It is locked by then,
+// so that nobody else can write to a file that Abandon may remove.
+func createDatabase(path string, settings Settings, options Options) (f *file, err error) {
+	err = makeNewFile(path, func(temporary string) (err error) {
+		if f, err = createFile(temporary, settings, 0o666); err == nil && !canRenameOpenFiles {
+			err = f.close()
 		}
-		return f.close()
+		return err
 	})
+	switch {
+	case canRenameOpenFiles && err != nil && f != nil:
+		return nil, errors.Join(err, f.close())
+	case canRenameOpenFiles || err != nil:
+		return f, err
+	}
+	// On Windows the lock had to be let go, so see whether the file is still as it was.
+	reopened, _, err := openFile(path, true, options.LockTimeout)
+	if err == nil && reopened.transaction.Load() != f.transaction.Load() {
+		return nil, errors.Join(fs.ErrExist, reopened.close())
+	}
+	return reopened, lostRace(err)
+}
+
+// lostRace explains the loss of a file that we have just made: another creator of
+// the same name has removed it.
+func lostRace(err error) error {
+	if errors.Is(err, fs.ErrNotExist) {
+		return fs.ErrExist
+	}
+	return err
 }
 
 // createFile returns a new, empty database, open for writing.
@@ -60,7 +82,7 @@ func createFile(path string, settings Settings, mode fs.FileMode) (f *file, err 
 		return nil, err
 	}
 	if f, err = openBolt(path, true, mapReserve(0)); err != nil {
-		return nil, err
+		return nil, lostRace(err)
 	}
 	f.bolt.AllocSize = 0
 	err = f.update(func(tx *bbolt.Tx) error {

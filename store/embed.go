@@ -75,13 +75,7 @@ func (e *embedder) add(r Record) error {
 	}
 	c := e.filling
 	c.records = append(c.records, r)
-	c.bytes += 8*r.Measure.Len() + 2*e.space.Width()
-	for key, value := range r.Meta {
-		c.bytes += len(key) + 64
-		if value.Kind() == KindString {
-			c.bytes += len(value.String())
-		}
-	}
+	c.bytes += sizeOf(r) + 2*e.space.Width()
 	if len(c.records) < e.jobRecords && c.bytes < maxJobBytes {
 		return nil
 	}

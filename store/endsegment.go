@@ -6,51 +6,6 @@ import (
 	"slices"
 )
 
-// A workingSegment is a segment's entry in the manifest that a write will commit.
-type workingSegment struct {
-	segmentInfo
-	deadBits []byte // all its dead rows, once the write has added to them
-}
-
-// markDead marks a row as dead, and reports whether it was alive. The segment
-// is a loaded view of working.
-func (w *Writer) markDead(working *workingSegment, segment *Segment, row int) bool {
-	if working.deadBits == nil {
-		if segment.IsDead(row) {
-			return false
-		}
-		working.deadBits = make([]byte, (working.rows+7)/8, (working.rows+7)/8+checksumBytes)
-		copy(working.deadBits, segment.deadBits)
-		working.recent = slices.Clone(working.recent)
-		for _, dead := range working.recent {
-			working.deadBits[dead>>3] |= 1 << (dead & 7)
-		}
-	}
-	if working.deadBits[row>>3]>>(row&7)&1 != 0 {
-		return false
-	}
-	working.deadBits[row>>3] |= 1 << (row & 7)
-	working.dead++
-	if len(working.recent) <= maxRecent {
-		working.recent = append(working.recent, uint32(row))
-	}
-	w.changed = true
-	return true
-}
-
-// flushDeadRows returns a new dead part if the recent rows have become too many.
-func (s *workingSegment) flushDeadRows() []part {
-	if s.deadBits == nil {
-		return nil
-	}
-	if len(s.recent) <= maxRecent {
-		slices.Sort(s.recent)
-		return nil
-	}
-	s.hasDeadPart, s.recent = true, nil
-	return []part{checksummedPart(s.key(deadPart), s.deadBits)}
-}
-
 // endSegment makes a segment of the builder, in the middle of a write.
 func (w *Writer) endSegment() error {
 	if err := w.applyEntries(); err != nil {
@@ -73,7 +28,7 @@ func (w *Writer) applyEntries() error {
 	}
 	found := make([]bool, len(outcomes))
 	err := w.viewEach(w.segments, func(working *workingSegment, segment *Segment) error {
-		if err := w.store.loadVerified(segment, 1); err != nil {
+		if err := segment.Load(); err != nil {
 			return err
 		}
 		row := segment.idIndex.search(b.id(outcomes[0].entry))
@@ -99,30 +54,6 @@ func (w *Writer) applyEntries() error {
 	b.addRows(slices.DeleteFunc(outcomes, func(o outcome) bool { return o.puts == 0 }))
 	w.changed = w.changed || len(b.rows) > 0
 	return err
-}
-
-// segmentHealth is what writers have learnt of a segment, so as not to read it again.
-type segmentHealth struct {
-	intact          [3]bool // of indexParts, those that passed their checksum
-	damagedWhenLive int     // a merge found damage when it had so many records
-}
-
-var indexParts = [...]partKind{idIndexPart, treePart, metaIndexPart}
-
-// loadVerified is Load for a writer, who relies on the first few of indexParts.
-// A wrong index may mislead a search, but must not keep or delete the wrong record.
-func (s *Store) loadVerified(segment *Segment, parts int) error {
-	known := s.known[segment.number]
-	for i, kind := range indexParts[:parts] {
-		if !known.intact[i] {
-			if err := segment.verify(kind); err != nil {
-				return err
-			}
-			known.intact[i] = true
-			s.known[segment.number] = known
-		}
-	}
-	return segment.Load()
 }
 
 func (w *Writer) countOverwrite(o outcome, wasPutByThisWrite bool) {
@@ -172,13 +103,13 @@ func (w *Writer) buildSegment() error {
 		return nil
 	}
 	w.stager.add(b.closeBlock()...)
-	w.stager.add(checksummedPart(partKey{b.number, idIndexPart, 0}, b.idIndex(b.rows)))
+	w.stager.add(checksummedPart(partKey{b.number, idIndexPart, 0}, b.idIndex(b.rows), indexChunk))
 	if err := w.stager.startIfFull(); err != nil {
 		return err
 	}
 
 	cost := int(int64(b.cost) * int64(len(b.rows)) / int64(b.count)) // overwritten puts and deletions leave no row
-	working := &workingSegment{segmentInfo: segmentInfo{number: b.number, rows: len(b.rows), blocks: b.blocks, cost: cost}}
+	working := &workingSegment{segmentInfo: segmentInfo{number: b.number, rows: len(b.rows), blocks: b.blocks, cost: cost, chunks: indexChunk}}
 	vectors, residuals := make([][]uint16, len(b.rows)), make([]float64, len(b.rows))
 	for row, o := range b.rows {
 		vectors[row], residuals[row] = b.vector(o.entry), b.entry(o.entry).residual
@@ -187,7 +118,7 @@ func (w *Writer) buildSegment() error {
 		}
 	}
 	pieces, tree, err := options.buildIndex(w.ctx, b.width, vectors, residuals, func(size int) []byte {
-		return w.trees.Bytes(size + checksumBytes)[:size]
+		return w.trees.Bytes(size + indexChunk.checksumsFor(size))[:size]
 	})
 	if err != nil {
 		return err
@@ -195,16 +126,16 @@ func (w *Writer) buildSegment() error {
 	metaIndex := b.terms.encode(len(b.rows), func(slot int) []uint32 { return b.termsOf(b.rows[tree.Row(slot)].entry) })
 	b.memory.Free()
 	working.pieces = len(pieces)
-	w.stager.add(checksummedPart(working.key(metaIndexPart), metaIndex))
+	w.stager.add(checksummedPart(working.key(metaIndexPart), metaIndex, indexChunk))
 	// bbolt copies a value in one step that holds up the collector, and through it
 	// every goroutine. Pieces keep that step short, and its memory small.
 	for i, key := range working.keys(treePart) {
-		w.stager.add(checksummedPart(key, pieces[i]))
+		w.stager.add(checksummedPart(key, pieces[i], indexChunk))
 		if err := cmp.Or(w.store.interruption(w.ctx), w.stager.startIfFull()); err != nil {
 			return err
 		}
 	}
 	w.segments = append(w.segments, working)
-	w.store.known[b.number], w.changed = segmentHealth{intact: [...]bool{true, true, true}}, true
+	w.changed = true
 	return nil
 }

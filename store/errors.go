@@ -39,18 +39,23 @@ func corrupt(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))
 }
 
+// A damagePanic carries an ErrCorrupt up to catchFault.
+type damagePanic struct{ error }
+
 // Reading a mapped file faults if the disk fails, or if another program cuts the
-// file short. With
+// file short, and a failed checksum panics with a damagePanic. With
 //
 //	defer catchFault(trapFaults(), &err)
 //
-// that is an error of the calling function, and not the end of the process.
+// either is an error of the calling function, and not the end of the process.
 func trapFaults() (wasTrapping bool) { return debug.SetPanicOnFault(true) }
 
 func catchFault(wasTrapping bool, err *error) {
 	debug.SetPanicOnFault(wasTrapping)
-	switch cause := recover(); cause.(type) {
+	switch cause := recover().(type) {
 	case nil:
+	case damagePanic:
+		*err = cause.error
 	case interface{ Addr() uintptr }:
 		*err = errChanged
 	default:

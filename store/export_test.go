@@ -12,7 +12,7 @@ import (
 // UseSmallLimits makes databases that are opened during a test split, stage and
 // merge after hundreds of records, and not a million.
 func UseSmallLimits(tb testing.TB) {
-	replace(tb, &defaultLimits, limits{segmentCost: 200 << 10, blockBytes: 8 << 10, stageBytes: 32 << 10, jobRecords: 16})
+	replace(tb, &defaultLimits, limits{segmentCost: 200 << 10, blockBytes: 8 << 10, stageBytes: 32 << 10, editBytes: 32 << 10, jobRecords: 16})
 }
 
 // ForgetMapReserve makes databases that are opened during a test behave as they
@@ -67,15 +67,16 @@ func EditPart(tb testing.TB, path string, kind byte, fixChecksum bool, edit func
 		}
 		key := segments[0].key(partKind(kind))
 		stored := tx.Bucket(partsBucket).Bucket(key.name()).Get(partValueKey)
-		end := len(stored)
+		end, chunks := len(stored), segments[0].chunksOf(key.kind)
 		if key.kind != recordsPart {
-			end -= checksumBytes
+			whole, _ := splitChecksums(key.name(), stored, chunks)
+			end = len(whole.contents)
 		}
 		switch edited := edit(bytes.Clone(stored[:end])); {
 		case edited == nil:
 			return (&change{remove: [][]byte{key.name()}}).apply(tx)
 		case fixChecksum:
-			return (&change{write: []part{{key, appendChecksum(key.name(), edited)}}}).apply(tx)
+			return (&change{write: []part{checksummedPart(key, edited, chunks)}}).apply(tx)
 		default:
 			return (&change{write: []part{{key, slices.Concat(edited, stored[end:])}}}).apply(tx)
 		}

@@ -2,13 +2,12 @@ package store
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"math"
-	"math/bits"
 	"os"
-	"runtime"
-	"strconv"
+	"sync"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -27,6 +26,8 @@ type file struct {
 
 	transaction atomic.Uint64 // the number of the latest commit
 	unmirrored  bool          // that commit was this handle's, and only one meta page has it
+
+	verified sync.Map // from partKey to []atomic.Bool; see verifiedChunks
 
 	users    atomic.Int64
 	pinned   atomic.Int64 // snapshots whose release is up to the caller's code
@@ -57,7 +58,7 @@ func openBolt(path string, writable bool, reserve int64) (*file, error) {
 		},
 	})
 	switch {
-	case errors.Is(err, syscall.ENOMEM) && reserve > smallReserve: // address space is limited
+	case errors.Is(err, syscall.ENOMEM) && reserve > smallReserve:
 		return openBolt(path, writable, smallReserve)
 	case errors.Is(err, syscall.ENOMEM) && reserve > 0:
 		return openBolt(path, writable, 0)
@@ -69,32 +70,17 @@ func openBolt(path string, writable bool, reserve int64) (*file, error) {
 	return f, nil
 }
 
-const smallReserve = 64 << 20
-
-// mapReserve returns how much address space a writer maps. To map more, bbolt
-// must wait for every reader, so it is best never to need to. Windows grows the
-// file to the size of its map.
-var mapReserve = func(fileSize int64) int64 {
-	switch {
-	case runtime.GOOS == "windows":
-		return 8 << 20
-	case strconv.IntSize == 32:
-		return smallReserve
-	}
-	return 16<<30 + 3*fileSize
-}
-
-// mapped returns a size that the map has at least, when it holds used bytes.
-// bbolt doubles it up to a gigabyte, and then adds a gigabyte at a time.
-func (f *file) mapped(used int64) int64 {
-	const gigabyte = 1 << 30
-	if used > gigabyte {
-		return max(f.reserved, (used+gigabyte-1)&^(gigabyte-1))
-	}
-	return max(f.reserved, 1<<bits.Len64(uint64(used-1)))
-}
-
 func (f *file) metaPages() metaPages { return readMetaPages(f.handle, f.pageSize) }
+
+// verifiedChunks returns a flag for each chunk of a part of an index. Such a part
+// never changes, so the flags outlive commits, and a chunk is verified once for each open.
+func (f *file) verifiedChunks(key partKey, chunks int) []atomic.Bool {
+	flags, ok := f.verified.Load(key)
+	if !ok {
+		flags, _ = f.verified.LoadOrStore(key, make([]atomic.Bool, chunks))
+	}
+	return flags.([]atomic.Bool)
+}
 
 func (f *file) size() (int64, error) { return f.handle.Seek(0, io.SeekEnd) }
 
@@ -174,3 +160,25 @@ func (f *file) close() error {
 	<-f.closed
 	return f.closeErr
 }
+
+// closeAndThen is for Windows, where a file must be closed to be replaced or removed.
+// It closes f and calls act, unless another process has committed to the file
+// meanwhile. The time of modification could not tell, since Windows may set it as
+// late as when the writer's handle closes.
+func (f *file) closeAndThen(path string, act func() error) error {
+	if err := f.close(); err != nil {
+		return err
+	}
+	afterClose()
+	pages, err := readMetaPagesOf(path, f.pageSize)
+	if err != nil {
+		return err
+	}
+	if newest := pages.newest(); !newest.intact || newest.transaction != f.transaction.Load() {
+		return fmt.Errorf("%w: another process has just written to it; try again", ErrLocked)
+	}
+	return act()
+}
+
+// afterClose is where a test plays the other process.
+var afterClose = func() {}

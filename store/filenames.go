@@ -48,7 +48,7 @@ func resolve(path string) string {
 func temporaryName(path, purpose string) string {
 	name := filepath.Base(path)
 	if len(name) > 200 { // most file systems allow 255 bytes
-		name = fmt.Sprintf("%08x", checksum(nil, []byte(name)))
+		name = fmt.Sprintf("%08x", checksum([]byte(name)))
 	}
 	return filepath.Join(filepath.Dir(path), "."+name+".lcotdb-"+purpose)
 }
@@ -66,16 +66,15 @@ func makeNewFile(path string, write func(temporary string) error) error {
 	defer os.Remove(temporary)
 	err := write(temporary)
 	if err == nil {
-		err = os.Link(temporary, path)
+		err = lostRace(os.Link(temporary, path))
 		// Some file systems have no links, and so no way to do this in one step.
-		if err != nil && !exists(path) {
+		if err != nil && !errors.Is(err, fs.ErrExist) && !exists(path) {
 			err = os.Rename(temporary, path)
 		}
 	}
-	if err != nil {
-		if exists(path) {
-			return fs.ErrExist
-		}
+	if errors.Is(err, fs.ErrExist) || err != nil && exists(path) {
+		return fs.ErrExist
+	} else if err != nil {
 		return err
 	}
 	removeTemporariesOf(path, earlier)

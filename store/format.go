@@ -14,11 +14,11 @@ package store
 import (
 	"encoding/binary"
 	"fmt"
-	"hash/crc32"
 )
 
-// Format is the version of the files that this package writes.
-const Format = 1
+// Format is the version of the files that this package writes. It reads every
+// earlier one, and such a file takes this version at its first write.
+const Format = 2
 
 // A file has three buckets:
 //
@@ -32,8 +32,8 @@ const Format = 1
 //	    partValueKey                              the part
 //
 // The manifest and each part have a bucket of their own because bbolt rewrites a
-// value whenever a neighbour changes. Every value but a record block is checksummed: it ends
-// with the CRC-32C of its name and contents. A record block's records have a checksum each.
+// value whenever a neighbour changes. Every value is checksummed as checksum.go
+// says, except for record blocks, in which each record has its own checksum.
 var (
 	headBucket  = []byte("lcotdb")
 	formatKey   = []byte("format")
@@ -57,8 +57,8 @@ const (
 	recordsPart   partKind = 'v' // records, in the order in which they came
 	deadPart      partKind = 'x' // a bit for each row that was deleted or replaced
 	idIndexPart   partKind = 'd' // a table from ID to record; a row is a position in it
-	treePart      partKind = 't' // a piece of the Index of the rows' vectors
-	metaIndexPart partKind = 'f' // a table from metadata to slots of the Index
+	treePart      partKind = 't' // a piece of the tree over the rows' vectors
+	metaIndexPart partKind = 'f' // a table from metadata to slots of the tree
 )
 
 func (k partKind) String() string {
@@ -98,31 +98,8 @@ type part struct {
 	data []byte
 }
 
-func checksummedPart(key partKey, contents []byte) part {
-	return part{key, appendChecksum(key.name(), contents)}
+func checksummedPart(key partKey, contents []byte, size chunkSize) part {
+	return part{key, appendChecksums(key.name(), contents, size)}
 }
 
-const checksumBytes = 4
-
-var (
-	le         = binary.LittleEndian
-	castagnoli = crc32.MakeTable(crc32.Castagnoli)
-)
-
-func checksum(name, contents []byte) uint32 {
-	return crc32.Update(crc32.Checksum(name, castagnoli), castagnoli, contents)
-}
-
-// appendChecksum appends the checksum to contents.
-func appendChecksum(name, contents []byte) []byte {
-	return le.AppendUint32(contents, checksum(name, contents))
-}
-
-// cutChecksum returns the contents of a checksummed value, and whether they are intact.
-func cutChecksum(name, value []byte) ([]byte, bool) {
-	if len(value) < checksumBytes {
-		return nil, false
-	}
-	contents := value[:len(value)-checksumBytes]
-	return contents, checksum(name, contents) == le.Uint32(value[len(contents):])
-}
+var le = binary.LittleEndian

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"hash/crc32"
 	"math"
 	"slices"
 
@@ -11,9 +10,9 @@ import (
 // A record block is a run of frames, one for each record:
 //
 //	length u32, CRC-32C u32, then that many bytes of msgpack:
-//	[ID, metadata, shift, measure]
+//	[ID, metadata, shift, measure, observations]
 //
-// and a measure is
+// The count of observations is left out when it is unknown. A measure is
 //
 //	[first edge, angles, weight size, weights]
 //
@@ -25,14 +24,18 @@ const frameHeaderBytes = 8
 func (e *encoder) frame(r *Record, shift float64) {
 	start := len(e.out)
 	e.out = append(e.out, make([]byte, frameHeaderBytes)...)
-	e.array(4)
+	observations := r.Measure.Observations()
+	e.array(4 + min(observations, 1))
 	e.string(r.ID)
 	e.meta(r.Meta)
 	e.float(shift)
 	e.measure(r.Measure)
+	if observations > 0 {
+		e.int(observations)
+	}
 	body := e.out[start+frameHeaderBytes:]
 	le.PutUint32(e.out[start:], uint32(len(body)))
-	le.PutUint32(e.out[start+4:], crc32.Checksum(body, castagnoli))
+	le.PutUint32(e.out[start+4:], checksum(body))
 }
 
 func (e *encoder) measure(m lcot.Measure) {
@@ -114,7 +117,7 @@ func frameAt(data []byte) (frame, bool) {
 		return nil, false
 	}
 	f := data[:frameHeaderBytes+le.Uint32(data)]
-	return f, len(f) > frameHeaderBytes && crc32.Checksum(f[frameHeaderBytes:], castagnoli) == le.Uint32(f[4:])
+	return f, len(f) > frameHeaderBytes && checksum(f[frameHeaderBytes:]) == le.Uint32(f[4:])
 }
 
 // decoded is a frame's contents. The ID is a view of the frame.
@@ -135,8 +138,13 @@ const (
 
 func (f frame) decode(want wanted) (decoded, error) {
 	d := decoding(f[frameHeaderBytes:])
-	d.arrayOf(4)
+	hasObservations := d.arrayWithOptional(4)
 	r := decoded{id: d.bytes(), meta: d.meta(want&wantMeta != 0), shift: d.float(), measure: d.measure(want&wantMeasure != 0)}
+	if hasObservations {
+		count, ok := d.value().Int()
+		d.require(ok)
+		r.measure = r.measure.WithObservations(int(min(count, math.MaxInt)))
+	}
 	return r, d.finish()
 }
 

@@ -138,7 +138,7 @@ func FuzzTable(f *testing.F) {
 	keys := []string{"a", "ab", "b", "zebra"}
 	f.Add(encodeTable(len(keys), 16, func(i int) ([]byte, uint32) { return []byte(keys[i]), uint32(i + 1) }), []byte("b"))
 	f.Fuzz(func(t *testing.T, data, key []byte) {
-		table, ok := openTable(data)
+		table, ok := openTable(data, nil)
 		if !ok {
 			return
 		}

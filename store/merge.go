@@ -26,7 +26,7 @@ func (w *Writer) dueForMerge() (due []*workingSegment) {
 	var smaller []*workingSegment // not due by themselves, but merged along with a larger one
 	for _, s := range bySize {
 		switch fits := cost+s.liveCost() <= w.store.limits.segmentCost; {
-		case w.store.known[s.number].damagedWhenLive == s.live() && s.live() > 0:
+		case w.store.unmergeable[s.number] == s.live() && s.live() > 0:
 		case fits:
 			if smaller = append(smaller, s); s.live() <= mergeRatio*records || s.hasManyDead() {
 				due, smaller = append(due, smaller...), nil
@@ -47,7 +47,7 @@ func (w *Writer) mergeIntoBuilder() error {
 		if working.live() > 0 {
 			// A damaged segment stays as it is, for Check to report. Writes go on.
 			if err := view((*Segment).verifyChecksums); errors.Is(err, ErrCorrupt) {
-				w.store.known[working.number] = segmentHealth{damagedWhenLive: working.live()}
+				w.store.unmergeable[working.number] = working.live()
 				continue
 			} else if err != nil {
 				return err

@@ -47,7 +47,7 @@ func appendTermPrefix(dst []byte, key string, kind Kind) []byte {
 	return append(append(binary.BigEndian.AppendUint32(dst, uint32(len(key))), key...), byte(kind))
 }
 
-// Slots is a list of slots of a segment's Index. It is valid as long as the
+// Slots is a list of slots of a segment's tree. It is valid as long as the
 // Snapshot is, and may name dead rows.
 type Slots struct{ packed []byte }
 
@@ -100,10 +100,10 @@ func slotsOfTerms(metaIndex *table, from, to int) (Slots, bool) {
 		return 4 * int64(metaIndex.number(term-1))
 	}
 	start, end := listStart(from), listStart(to)
-	if start > end || end > int64(len(metaIndex.tail)) {
+	if start > end || end > int64(metaIndex.tailBytes()) {
 		return Slots{}, false
 	}
-	return Slots{metaIndex.tail[start:end]}, true
+	return Slots{metaIndex.tail(int(start), int(end))}, true
 }
 
 // A termSet numbers the distinct terms of a builder.

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"hash/fnv"
 	"io"
+	"os"
 )
 
 // A file starts with bbolt's two meta pages, which commits overwrite alternately.
@@ -50,6 +51,15 @@ type metaPages [2]metaPage
 
 func readMetaPages(file io.ReaderAt, pageSize int64) metaPages {
 	return metaPages{readMetaPage(file, 0), readMetaPage(file, pageSize)}
+}
+
+func readMetaPagesOf(path string, pageSize int64) (metaPages, error) {
+	handle, err := os.Open(path)
+	if err != nil {
+		return metaPages{}, err
+	}
+	defer handle.Close()
+	return readMetaPages(handle, pageSize), nil
 }
 
 // newest returns the meta page that bbolt goes by.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"strconv"
 	"syscall"
 	"time"
 
@@ -73,28 +74,36 @@ func lockFile(path string, writable bool) (*file, error) {
 		reserve = mapReserve(info.Size())
 	}
 	f, err := openBolt(path, writable, reserve)
-	var errno syscall.Errno
-	switch {
-	case err == nil || errors.As(err, &errno):
-		return f, err
-	case errors.Is(err, bbolterrors.ErrTimeout):
-		return nil, errInUse
-	case !startsLikeDatabase(path):
-		return nil, fmt.Errorf("%w: it has no database header; check the name", ErrNotDatabase)
-	case info.Size() < 2*defaultPageSize:
-		return nil, corrupt("the file is cut short: it has only %d bytes; copy it again, or restore a backup", info.Size())
+	if err != nil {
+		return nil, explainFailedOpen(path, info.Size(), err)
 	}
-	return nil, corrupt("both of its meta pages are unreadable (%v); restore a backup", err)
+	return f, nil
 }
 
-func startsLikeDatabase(path string) bool {
-	handle, err := os.Open(path)
-	if err != nil {
-		return false
+// explainFailedOpen calls a file damaged only if it can see the damage, since most
+// of bbolt's errors have no type to tell them by.
+func explainFailedOpen(path string, size int64, err error) error {
+	var errno syscall.Errno
+	switch {
+	case errors.Is(err, bbolterrors.ErrTimeout):
+		return errInUse
+	case errors.As(err, &errno) && errno != syscall.ENOMEM:
+		return err
 	}
-	defer handle.Close()
-	h := readMetaPages(handle, defaultPageSize)
-	return h[0].hasMagic() || h[1].hasMagic()
+	pages, readErr := readMetaPagesOf(path, defaultPageSize)
+	switch {
+	case readErr != nil:
+		return readErr
+	case !pages[0].hasMagic() && !pages[1].hasMagic():
+		return fmt.Errorf("%w: it has no database header; check the name", ErrNotDatabase)
+	case size < 2*defaultPageSize:
+		return corrupt("the file is cut short: it has only %d bytes; copy it again, or restore a backup", size)
+	case !pages.newest().intact:
+		return corrupt("both of its meta pages are unreadable (%v); restore a backup", err)
+	case errno == syscall.ENOMEM || strconv.IntSize == 32 && size > 1<<30:
+		return fmt.Errorf("the file's %d MiB do not fit in the address space of this process (%w); use a 64-bit program, or a higher limit", size>>20, err)
+	}
+	return fmt.Errorf("bbolt cannot open the file, though its meta page is sound: %w", err)
 }
 
 // checkStructure reports damage that would make the file unsafe for bbolt. No

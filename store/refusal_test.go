@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -93,7 +94,7 @@ func TestNewerFormatIsRefusedWhateverElseChanged(t *testing.T) {
 	store.EditBolt(t, path, func(tx *bbolt.Tx) error {
 		return errors.Join(tx.DeleteBucket([]byte("parts")), tx.DeleteBucket([]byte("live")))
 	})
-	wantRefusal(t, Must(os.ReadFile(path)), lcotdb.ErrNewerFormat, "version 2")
+	wantRefusal(t, Must(os.ReadFile(path)), lcotdb.ErrNewerFormat, fmt.Sprint("version ", store.Format+1))
 }
 
 func TestTruncatedFilesAreRefused(t *testing.T) {

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-
-	"github.com/lcotdb/lcotdb/record"
 )
 
 // Repair rebuilds, from their records, the segments whose index is damaged, and
@@ -92,7 +90,7 @@ func (w *Writer) putAgain(working *workingSegment) error {
 					if err != nil {
 						return err
 					}
-					records, size = append(records, r), size+8*r.Measure.Len()+record.MaxIDBytes
+					records, size = append(records, r), size+sizeOf(r)
 				}
 			}
 			return nil
@@ -118,7 +116,7 @@ func (s *Segment) recoverIDIndex() (table, error) {
 		}
 		data = slices.Clone(stored)
 	}
-	idIndex, ok := openTable(data)
+	idIndex, ok := openTable(data, nil)
 	if !ok || idIndex.count != s.rows {
 		return table{}, s.key(recordsPart).damage(fmt.Sprintf("there are %d where %d should be", idIndex.count, s.rows))
 	}

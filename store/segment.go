@@ -3,6 +3,7 @@ package store
 import (
 	"bytes"
 	"errors"
+	"math/bits"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -14,6 +15,9 @@ import (
 
 // A Segment is a set of records that were indexed together. Its rows are in the
 // order of their IDs. Call Load before anything that takes a row.
+//
+// Its methods verify each byte before they use it. Call them only within
+// [Store.View] or [Snapshot.Read], which is where damage becomes an error.
 type Segment struct {
 	segmentInfo
 	snapshot *Snapshot
@@ -61,41 +65,54 @@ func (s *Segment) Load() error {
 	return s.loadErr
 }
 
-// loadRecords is the part of Load that needs no index. The deletions are always
-// verified, as they are small and a wrong bit would bring a record back.
+// loadRecords is the part of Load that needs no index.
 func (s *Segment) loadRecords() (err error) {
 	s.blockData = make([]atomic.Pointer[[]byte], s.blocks)
 	if !s.hasDeadPart || s.deadBits != nil {
 		return nil
 	}
-	if s.deadBits, err = s.verifiedPart(s.key(deadPart)); err == nil && len(s.deadBits) != (s.rows+7)/8 {
-		return s.key(deadPart).damage("it has the wrong length")
+	key := s.key(deadPart)
+	if s.deadBits, err = s.verifiedPart(key); err != nil {
+		return err
 	}
-	return err
+	if len(s.deadBits) != (s.rows+7)/8 {
+		return key.damage("it has the wrong length")
+	}
+	// This part alone is rewritten under one name, so an earlier version of it would
+	// pass its checksum. That would have fewer dead rows.
+	dead := len(s.recent)
+	for _, eight := range s.deadBits {
+		dead += bits.OnesCount8(eight)
+	}
+	if dead != s.dead {
+		return key.damage("it disagrees with the manifest")
+	}
+	return nil
 }
 
-// part returns the contents of a checksummed part, without reading them.
-func (s *Segment) part(key partKey) ([]byte, error) {
+// part returns a checksummed part, without reading it.
+func (s *Segment) part(key partKey) (checksummed, error) {
 	data, err := s.snapshot.part(key)
 	if err != nil {
-		return nil, err
+		return checksummed{}, err
 	}
-	return data[:len(data)-checksumBytes], nil
+	part, ok := splitChecksums(key.name(), data, s.chunksOf(key.kind))
+	if !ok {
+		return part, key.damage("it has the wrong length")
+	}
+	return part, nil
 }
 
+// verifiedPart returns the contents of a part, after reading all of it.
 func (s *Segment) verifiedPart(key partKey) ([]byte, error) {
-	data, err := s.snapshot.part(key)
-	if err != nil {
-		return nil, err
-	}
-	contents, intact := cutChecksum(key.name(), data)
-	if !intact {
+	part, err := s.part(key)
+	if err == nil && !part.isIntact() {
 		return nil, key.damage("it fails its checksum")
 	}
-	return contents, nil
+	return part.contents, err
 }
 
-// verify checks the checksums of all the parts of some kinds.
+// verify reads all the parts of some kinds, however lately they were verified.
 func (s *Segment) verify(kinds ...partKind) error {
 	for _, kind := range kinds {
 		for _, key := range s.keys(kind) {
@@ -107,12 +124,26 @@ func (s *Segment) verify(kinds ...partKind) error {
 	return nil
 }
 
+// lazyPart returns a part of an index, without reading it.
+func (s *Segment) lazyPart(key partKey) (*lazyPart, error) {
+	part, err := s.part(key)
+	if err != nil {
+		return nil, err
+	}
+	chunks := len(part.checksums) / checksumBytes
+	verified := s.snapshot.file.verifiedChunks(key, chunks)
+	if len(verified) != chunks {
+		return nil, errChanged
+	}
+	return &lazyPart{part, key, verified}, nil
+}
+
 func (s *Segment) table(kind partKind) (table, error) {
-	data, err := s.part(s.key(kind))
+	part, err := s.lazyPart(s.key(kind))
 	if err != nil {
 		return table{}, err
 	}
-	t, ok := openTable(data)
+	t, ok := openTable(part.contents, part)
 	if !ok {
 		return t, s.key(kind).damage("its header is wrong")
 	}

@@ -109,8 +109,8 @@ func (s *Snapshot) release() {
 	}
 }
 
-// Read calls read on this goroutine, and turns a fault in the mapped file into
-// an error. It fails once the Store is closed.
+// Read calls read on this goroutine, and turns the damage that it meets into
+// ErrCorrupt. It fails once the Store is closed.
 func (s *Snapshot) Read(read func(*Snapshot) error) (err error) {
 	if s.store.closed.Load() {
 		return ErrClosed
@@ -134,6 +134,15 @@ func (s *Snapshot) Len() (records int) {
 	return records
 }
 
+// Format returns the version of the file's format.
+func (s *Snapshot) Format() (_ int, err error) {
+	defer catchBoltPanic(trapFaults(), &err)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	format, err := readHead(s.tx, formatKey, decodeFormat)
+	return int(format), err
+}
+
 // FileSize returns the present size of the file, in bytes.
 func (s *Snapshot) FileSize() (int64, error) { return s.file.size() }
 
@@ -153,14 +162,26 @@ func (s *Snapshot) part(key partKey) (_ []byte, err error) {
 // Find returns the segment and row of a record. Its error wraps ErrNotFound if
 // there is none.
 func (s *Snapshot) Find(id string) (*Segment, int, error) {
+	i, row, err := s.find(id)
+	switch {
+	case err != nil:
+		return nil, 0, err
+	case i < 0:
+		return nil, 0, fmt.Errorf("%w: %q", ErrNotFound, id)
+	}
+	return s.segments[i], row, nil
+}
+
+// find returns the position of a record's segment, or -1 if there is no such record.
+func (s *Snapshot) find(id string) (i, row int, err error) {
 	key := []byte(id)
-	for _, segment := range s.segments {
+	for i, segment := range s.segments {
 		if err := segment.Load(); err != nil {
-			return nil, 0, err
+			return 0, 0, err
 		}
 		if row := segment.idIndex.search(key); segment.idIndex.holds(row, key) && !segment.IsDead(row) {
-			return segment, row, nil
+			return i, row, nil
 		}
 	}
-	return nil, 0, fmt.Errorf("%w: %q", ErrNotFound, id)
+	return -1, 0, nil
 }

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"errors"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"sync"
@@ -51,7 +50,8 @@ type Store struct {
 	// Its holder owns the fields below it.
 	writing     chan struct{}
 	nextSegment uint64
-	known       map[uint64]segmentHealth // by segment
+	unmergeable map[uint64]int // segments in which a merge met damage, and their live records then
+	isUnused    bool           // Open created the file, and no write has succeeded
 
 	mu      sync.Mutex
 	current *Snapshot // shared by readers until the next commit
@@ -68,22 +68,7 @@ type Store struct {
 
 // Open opens the database at path.
 func Open(path string, options Options) (*Store, error) {
-	created := false
-	f, settings, err := openFile(path, !options.ReadOnly, options.LockTimeout)
-	if errors.Is(err, fs.ErrNotExist) && options.Create != nil && !options.ReadOnly {
-		if settings, err = options.Create(); err != nil {
-			return nil, err
-		}
-		if settings, err = withDefaults(settings); err != nil {
-			return nil, err
-		}
-		// Another process may be creating it too; then its file is as good.
-		if err = createDatabase(resolve(path), settings); err != nil && !errors.Is(err, fs.ErrExist) {
-			return nil, err
-		}
-		created = err == nil
-		f, settings, err = openFile(path, true, options.LockTimeout)
-	}
+	f, settings, created, err := openOrCreate(path, options)
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +80,7 @@ func Open(path string, options Options) (*Store, error) {
 	if err != nil {
 		return nil, errors.Join(err, f.close())
 	}
-	s.created, s.lostMetaPage = created, f.metaPages().mayHideCommit()
+	s.created, s.isUnused, s.lostMetaPage = created, created, f.metaPages().mayHideCommit()
 	if !options.ReadOnly {
 		s.removeTemporaries()
 		s.removeLeftovers()
@@ -110,7 +95,7 @@ func newStore(path string, f *file, settings Settings, options Options) (*Store,
 	}
 	return &Store{
 		path: path, options: options, settings: settings, space: space, limits: defaultLimits,
-		writing: make(chan struct{}, 1), nextSegment: 1, known: make(map[uint64]segmentHealth), file: f,
+		writing: make(chan struct{}, 1), nextSegment: 1, unmergeable: make(map[uint64]int), file: f,
 	}, nil
 }
 
@@ -134,7 +119,13 @@ func (s *Store) Created() bool { return s.created }
 
 // Close waits for a write, and for the reads of View, to end. A pinned Snapshot
 // keeps the file open until it is released, but is not waited for.
-func (s *Store) Close() error {
+func (s *Store) Close() error { return s.close(false) }
+
+// Abandon is Close, but it also removes the file if Open created it and no write
+// has succeeded since. It never removes another process's records.
+func (s *Store) Abandon() error { return s.close(true) }
+
+func (s *Store) close(removeUnused bool) error {
 	if s.closed.Swap(true) {
 		return nil
 	}
@@ -146,11 +137,20 @@ func (s *Store) Close() error {
 	if s.file.unmirrored {
 		_ = s.file.mirror() // a precaution, as every commit is durable already
 	}
+	var err error
+	if removeUnused && s.isUnused && s.file.isAt(s.path) {
+		if !canRenameOpenFiles && s.file.pinned.Load() == 0 {
+			return s.file.closeAndThen(s.path, func() error { return os.Remove(s.path) })
+		}
+		// The file loses its name while it is locked. A process that is waiting for
+		// the lock then finds the name gone, and creates a file of its own.
+		err = os.Remove(s.path)
+	}
 	if s.file.pinned.Load() > 0 {
 		s.file.release()
-		return nil
+		return err
 	}
-	return s.file.close()
+	return errors.Join(err, s.file.close())
 }
 
 func (s *Store) lockWriting(ctx context.Context) error {

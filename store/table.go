@@ -12,40 +12,57 @@ import (
 //	the keys, end to end
 //	a tail, whose meaning is its user's
 type table struct {
-	count               int
-	entries, keys, tail []byte
+	count          int
+	data           []byte
+	keysAt, tailAt int
+	part           *lazyPart // that data lies in, or nil if it was made in memory
 }
 
-func openTable(data []byte) (t table, ok bool) {
-	if len(data) < 4 || int64(le.Uint32(data)) > int64(len(data)-4)/8 {
-		return t, false
-	}
-	t.count = int(le.Uint32(data))
-	t.entries, data = data[4:][:8*t.count], data[4+8*t.count:]
-	keyBytes := t.keyStart(t.count)
-	if int64(keyBytes) > int64(len(data)) {
+func openTable(data []byte, part *lazyPart) (table, bool) {
+	t := table{data: data, part: part}
+	if len(data) < 4 || int64(le.Uint32(t.read(0, 4))) > int64(len(data)-4)/8 {
 		return table{}, false
 	}
-	t.keys, t.tail = data[:keyBytes], data[keyBytes:]
+	t.count = int(le.Uint32(data))
+	t.keysAt, t.tailAt = 4+8*t.count, 4
+	if t.count > 0 {
+		keyBytes := le.Uint32(t.read(t.keysAt-8, t.keysAt))
+		if int64(keyBytes) > int64(len(data)-t.keysAt) {
+			return table{}, false
+		}
+		t.tailAt = t.keysAt + int(keyBytes)
+	}
 	return t, true
 }
 
-func (t *table) keyStart(i int) uint32 {
-	if i == 0 {
-		return 0
+// read is the one way to the table's bytes, so that none goes unverified.
+func (t *table) read(from, to int) []byte {
+	if t.part != nil {
+		t.part.verify(from, to)
 	}
-	return le.Uint32(t.entries[8*i-8:])
+	return t.data[from:to]
 }
 
 // key returns nil where damage has put a key out of range.
 func (t *table) key(i int) []byte {
-	if start, end := t.keyStart(i), t.keyStart(i+1); start <= end && end <= uint32(len(t.keys)) {
-		return t.keys[start:end]
+	var start, end uint32
+	if i == 0 {
+		end = le.Uint32(t.read(4, 8))
+	} else {
+		ends := t.read(8*i-4, 8*i+8)
+		start, end = le.Uint32(ends), le.Uint32(ends[8:])
 	}
-	return nil
+	if start > end || end > uint32(t.tailAt-t.keysAt) {
+		return nil
+	}
+	return t.read(t.keysAt+int(start), t.keysAt+int(end))
 }
 
-func (t *table) number(i int) uint32 { return le.Uint32(t.entries[8*i+4:]) }
+func (t *table) number(i int) uint32 { return le.Uint32(t.read(8*i+8, 8*i+12)) }
+
+func (t *table) tailBytes() int { return len(t.data) - t.tailAt }
+
+func (t *table) tail(from, to int) []byte { return t.read(t.tailAt+from, t.tailAt+to) }
 
 // search returns the first position whose key is not less than key.
 func (t *table) search(key []byte) int { return t.searchBetween(0, t.count, key) }
@@ -75,7 +92,7 @@ func (t *table) isSorted() bool {
 	return true
 }
 
-// encodeTable returns a table with an empty tail of tailBytes, and room for a checksum.
+// encodeTable returns a table with an empty tail of tailBytes, and room for checksums.
 func encodeTable(count, tailBytes int, entry func(i int) (key []byte, number uint32)) []byte {
 	keyBytes := 0
 	for i := range count {
@@ -83,7 +100,7 @@ func encodeTable(count, tailBytes int, entry func(i int) (key []byte, number uin
 		keyBytes += len(key)
 	}
 	size := 4 + 8*count + keyBytes + tailBytes
-	data := make([]byte, size, size+checksumBytes)
+	data := make([]byte, size, size+indexChunk.checksumsFor(size))
 	le.PutUint32(data, uint32(count))
 	keys, end := data[4+8*count:], 0
 	for i := range count {

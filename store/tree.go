@@ -11,7 +11,9 @@ func (s *Segment) Tree() (*index.Tree, error) {
 	if tree := s.tree.Load(); tree != nil {
 		return tree, nil
 	}
-	tree, err := openIndex(s, index.Open)
+	tree, err := openIndex(s, func(pieces [][]byte, parts []*lazyPart) (*index.Tree, error) {
+		return index.OpenGuarded(pieces, func(piece, from, to int) { parts[piece].verify(from, to) })
+	})
 	if err == nil {
 		s.tree.Store(tree)
 	}
@@ -38,24 +40,30 @@ func (s *Segment) Index() (Index, error) {
 	if custom := s.custom.Load(); custom != nil {
 		return *custom, nil
 	}
-	custom, err := openIndex(s, open)
+	custom, err := openIndex(s, func(pieces [][]byte, parts []*lazyPart) (Index, error) {
+		for _, part := range parts { // there is no telling what it will read
+			part.verify(0, len(part.contents))
+		}
+		return open(pieces)
+	})
 	if err == nil {
 		s.custom.Store(&custom)
 	}
 	return custom, err
 }
 
-func openIndex[T Index](s *Segment, open func(pieces [][]byte) (T, error)) (none T, err error) {
+func openIndex[T Index](s *Segment, open func(pieces [][]byte, parts []*lazyPart) (T, error)) (none T, err error) {
 	if err := s.Load(); err != nil {
 		return none, err
 	}
-	pieces := make([][]byte, s.pieces)
+	pieces, parts := make([][]byte, s.pieces), make([]*lazyPart, s.pieces)
 	for i, key := range s.keys(treePart) {
-		if pieces[i], err = s.part(key); err != nil {
+		if parts[i], err = s.lazyPart(key); err != nil {
 			return none, err
 		}
+		pieces[i] = parts[i].contents
 	}
-	tree, err := open(pieces)
+	tree, err := open(pieces, parts)
 	if err != nil {
 		return none, s.IndexDamage(err.Error())
 	}

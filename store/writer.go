@@ -1,12 +1,10 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
-	"slices"
 
 	"go.etcd.io/bbolt"
 
@@ -25,6 +23,9 @@ type Summary struct {
 	// RepeatedID is the ID of one of them.
 	Repeated   int
 	RepeatedID string
+
+	// Updated counts the stored records that Append, SetMeta or Update changed.
+	Updated int
 }
 
 // A Writer collects one atomic write. It is for one goroutine, and is valid
@@ -35,6 +36,7 @@ type Writer struct {
 	err     error // that ended the write
 	summary Summary
 
+	edits    pendingEdits
 	embedder embedder
 	builder  *segmentBuilder
 	stager   stager
@@ -102,7 +104,7 @@ func (s *Store) write(ctx context.Context, fill func(*Writer) error) (Summary, e
 	if err := w.do(w.publish); err != nil {
 		return Summary{}, err
 	}
-	published = true
+	published, s.isUnused = true, false
 	return w.summary, nil
 }
 
@@ -121,6 +123,22 @@ func (w *Writer) do(step func() error) error {
 // Put adds records, or replaces those with their IDs. If it refuses one, with
 // ErrBadRecord or lcot.ErrBadMeasure, it takes none, and the write can go on.
 func (w *Writer) Put(records ...Record) error {
+	if err := w.validate(records); err != nil {
+		return err
+	}
+	return w.do(func() error {
+		for _, r := range records {
+			r.Meta = maps.Clone(r.Meta)
+			delete(w.edits.byID, r.ID)
+			if err := w.embedder.add(r); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (w *Writer) validate(records []Record) error {
 	for i := range records {
 		if err := records[i].Validate(); err != nil {
 			return err
@@ -129,15 +147,7 @@ func (w *Writer) Put(records ...Record) error {
 			return fmt.Errorf("record %.80q: %w", records[i].ID, err)
 		}
 	}
-	return w.do(func() error {
-		for _, r := range records {
-			r.Meta = maps.Clone(r.Meta)
-			if err := w.embedder.add(r); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	return nil
 }
 
 // Delete removes the records with these IDs, if there are any.
@@ -147,6 +157,7 @@ func (w *Writer) Delete(ids ...string) error {
 			if id == "" || len(id) > record.MaxIDBytes {
 				continue
 			}
+			delete(w.edits.byID, id)
 			if err := w.embedder.add(Record{ID: id}); err != nil {
 				return err
 			}
@@ -165,7 +176,7 @@ func (w *Writer) DeleteRows(choose Chooser) error {
 			return err
 		}
 		return w.viewEach(w.segments, func(working *workingSegment, segment *Segment) error {
-			if err := w.store.loadVerified(segment, len(indexParts)); err != nil {
+			if err := segment.Load(); err != nil {
 				return err
 			}
 			return choose(segment, func(row int) {
@@ -203,9 +214,9 @@ func (w *Writer) builderIsFull() bool {
 	return w.builder.cost >= w.store.limits.segmentCost || w.builder.blocks >= maxBlocks-1
 }
 
-// viewEach calls read with each of some segments, as the write has left them.
+// view calls read with a snapshot of some segments, as the write has left them.
 // A commit may have to wait for it, so read must not wait for one.
-func (w *Writer) viewEach(segments []*workingSegment, read func(*workingSegment, *Segment) error) error {
+func (w *Writer) view(segments []*workingSegment, read func(*Snapshot) error) error {
 	infos := make([]segmentInfo, len(segments))
 	for i, working := range segments {
 		infos[i] = working.segmentInfo
@@ -215,65 +226,22 @@ func (w *Writer) viewEach(segments []*workingSegment, read func(*workingSegment,
 		return err
 	}
 	defer snapshot.release()
-	return snapshot.Read(func(*Snapshot) error {
+	for i, segment := range snapshot.segments {
+		if segments[i].deadBits != nil {
+			segment.deadBits, segment.recent = segments[i].deadBits, nil
+		}
+	}
+	return snapshot.Read(read)
+}
+
+// viewEach is view for one segment after another.
+func (w *Writer) viewEach(segments []*workingSegment, read func(*workingSegment, *Segment) error) error {
+	return w.view(segments, func(snapshot *Snapshot) error {
 		for i, segment := range snapshot.segments {
-			if segments[i].deadBits != nil {
-				segment.deadBits, segment.recent = segments[i].deadBits, nil
-			}
 			if err := read(segments[i], segment); err != nil {
 				return err
 			}
 		}
 		return nil
 	})
-}
-
-// applyAndMerge readies the builder for building, with all that was asked so far.
-func (w *Writer) applyAndMerge() error {
-	if err := w.embedder.flush(); err != nil {
-		return err
-	}
-	if err := w.applyEntries(); err != nil || !w.changed {
-		return err
-	}
-	return w.mergeIntoBuilder()
-}
-
-// publish ends the builder, and commits the manifest.
-func (w *Writer) publish() error {
-	if err := w.applyAndMerge(); err != nil || !w.changed {
-		return err
-	}
-	if err := w.buildSegment(); err != nil {
-		return err
-	}
-	var c change
-	var err error
-	if c.write, err = w.stager.take(); err != nil {
-		return err
-	}
-	var manifest []segmentInfo
-	for _, working := range w.segments {
-		c.write = append(c.write, working.flushDeadRows()...)
-		manifest = append(manifest, working.segmentInfo)
-	}
-	for _, info := range w.retired {
-		delete(w.store.known, info.number)
-		for _, key := range info.parts() {
-			c.remove = append(c.remove, key.name())
-		}
-	}
-	slices.SortFunc(manifest, func(a, b segmentInfo) int { return cmp.Compare(b.rows, a.rows) })
-	c.manifest = encodeManifest(manifest)
-	if err := w.store.interruption(w.ctx); err != nil {
-		return err
-	}
-	return w.store.commit(c)
-}
-
-// retire takes a segment out of the manifest.
-func (w *Writer) retire(working *workingSegment) {
-	w.segments = slices.DeleteFunc(w.segments, func(s *workingSegment) bool { return s == working })
-	w.retired = append(w.retired, working.segmentInfo)
-	w.changed = true
 }

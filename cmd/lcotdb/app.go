@@ -88,7 +88,7 @@ func (a *app) open(path string, opts lcotdb.Options) (*lcotdb.DB, error) {
 	db, err := await(a.ctx, func() (*lcotdb.DB, error) { return lcotdb.Open(path, &opts) })
 	switch {
 	case errors.Is(err, fs.ErrNotExist) && (opts.ReadOnly || opts.MustExist):
-		return nil, withHint(fmt.Errorf("%s: no such database", path), "'lcotdb ingest' creates one")
+		return nil, withHint(missingError(path), "'lcotdb ingest' creates one")
 	case errors.Is(err, lcotdb.ErrLocked):
 		return nil, withHint(err, "to wait longer, add --lock-wait 1m")
 	case errors.Is(err, lcotdb.ErrNotDatabase):
@@ -96,6 +96,12 @@ func (a *app) open(path string, opts lcotdb.Options) (*lcotdb.DB, error) {
 	}
 	return db, err
 }
+
+// A missingError is the path of a database that does not exist.
+type missingError string
+
+func (path missingError) Error() string { return string(path) + ": no such database" }
+func (missingError) Unwrap() error      { return fs.ErrNotExist }
 
 // isURL reports whether a DB argument names a cluster rather than a file.
 func isURL(arg string) bool {

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/lcotdb/lcotdb"
 )
 
 // The exit statuses.
@@ -83,6 +85,8 @@ func (a *app) report(cmd *cobra.Command, err error) int {
 	a.notef("lcotdb: %s", strings.ReplaceAll(hidePasswords(strings.TrimSpace(err.Error())), "\n", "\n  "))
 	if hinted, ok := errors.AsType[hintedError](err); ok {
 		a.notef("hint: %s", hinted.hint)
+	} else if errors.Is(err, lcotdb.ErrCorrupt) {
+		a.notef("hint: 'lcotdb check DB' lists all the damage, and 'lcotdb check DB --repair' makes a repair")
 	}
 	if _, ok := errors.AsType[failure](err); ok {
 		return exitFailure

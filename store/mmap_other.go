@@ -1,0 +1,5 @@
+//go:build !unix || openbsd
+
+package store
+
+func isAddressSpaceLimited() bool { return false }
