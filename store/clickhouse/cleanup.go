@@ -35,12 +35,16 @@ func (t *Table) deleteRows(ctx context.Context, source, test string) error {
 		if err != nil {
 			return err
 		}
+		var tooLarge error // which must not keep the others from being dropped
 		for _, generation := range generations {
-			if err := t.client.exec(ctx, server, "ALTER TABLE "+table+" DROP"+tablePartitionSQL(source, generation)); err != nil {
+			err := t.client.exec(ctx, server, "ALTER TABLE "+table+" DROP"+tablePartitionSQL(source, generation))
+			if refusal, ok := errors.AsType[*serverError](err); ok && refusal.code == codeTooLargeToDrop {
+				tooLarge = err
+			} else if err != nil {
 				return err
 			}
 		}
-		return nil
+		return tooLarge
 	})
 }
 

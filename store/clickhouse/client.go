@@ -166,12 +166,14 @@ type serverError struct {
 // The codes of ClickHouse's errors that have a known cure.
 const (
 	codeUnknownTable     = 60
+	codeSyntax           = 62
 	codeUnknownDatabase  = 81
 	codeReadOnly         = 164
 	codeUnknownUser      = 192
 	codeWrongPassword    = 193
 	codeRequiredPassword = 194
 	codeNoConnection     = 279
+	codeTooLargeToDrop   = 359
 	codeConstraint       = 452
 	codeAuthentication   = 516
 )
@@ -197,6 +199,12 @@ func (e *serverError) Error() string {
 		return text + createTables
 	case codeUnknownUser, codeWrongPassword, codeRequiredPassword, codeAuthentication:
 		return text + "; give the user as clickhouse://USER@HOST and the password in " + passwordVariable
+	case codeSyntax:
+		if strings.Contains(e.message, "Max query size exceeded") {
+			return text + "; give the filter's many values as one list, which may be of any length"
+		}
+	case codeTooLargeToDrop:
+		return text + "; raise max_partition_size_to_drop in the server's configuration, and push or drop the source again"
 	case codeNoConnection:
 		if strings.Contains(e.message, "There is no table") {
 			return text + createTables

@@ -189,6 +189,9 @@ func (s *Survey) IsDone() bool {
 
 func (s *Survey) gaveUp() bool { return len(s.distinct) == mostDistinct && !s.isListing }
 
+// HasUndecided reports whether the verdict on some value depends on the order of day and month.
+func (s *Survey) HasUndecided() bool { return s.undecided != nil }
+
 // Order returns the order of day and month to match the values with. It is the
 // one that some of the dates show, or else that the key's name states. The error
 // says why a verdict would be a guess.
