@@ -11,8 +11,9 @@ func newGetCommand(app *app) *cobra.Command {
 		Use:   "get DB ID...",
 		Short: "Show records",
 		Long: `Show records, each with its mean direction and its mean resultant length, which
-runs from 0 for balanced mass to 1 for a single direction. JSON and CSV hold
-every weight.`,
+runs from 0 for balanced mass to 1 for a single direction. The total is the
+number of observations where that is known, and otherwise the sum of the
+weights. JSON and CSV hold every weight.`,
 		Example: `  lcotdb get wind.db Harbor/1 Harbor/7
   lcotdb get wind.db Harbor/7 -o json`,
 		Args:              arguments("DB", "ID..."),

@@ -15,8 +15,15 @@ func Angle(a lcot.Angle, unit lcot.Unit) string {
 	return string(appendAngle(nil, a, unit, max(0, decimals(unit)-2)))
 }
 
-// Total says how much a measure holds, as in "weight 27".
+// Total says how much a measure holds: "27 observations" if it has counted
+// them, and otherwise the sum of its weights, as in "weight 27".
 func Total(m lcot.Measure) string {
+	switch n := m.Observations(); {
+	case n == 1:
+		return "1 observation"
+	case n > 1:
+		return strconv.Itoa(n) + " observations"
+	}
 	sum := 0.0
 	for i := range m.Len() {
 		sum += m.Weight(i)

@@ -207,6 +207,26 @@ func TestDate(t *testing.T) {
 	}
 }
 
+func TestTotal(t *testing.T) {
+	for _, c := range []struct {
+		weights      []float64
+		observations int
+		want         string
+	}{
+		{[]float64{5, 9.5}, 27, "27 observations"},
+		{[]float64{1200}, 1, "1 observation"},
+		{[]float64{20, 7}, 0, "weight 27"},
+		{[]float64{0.1, 0.2}, 0, "weight 0.3"},
+		{[]float64{12345678, 1}, 0, "weight 12345679"},
+		{[]float64{1e308, 1e308}, 0, "weight over 1e+308"},
+	} {
+		m, err := lcot.Histogram(c.weights)
+		if got := Total(m.WithObservations(c.observations)); err != nil || got != c.want {
+			t.Errorf("got %q and error %v, want %q", got, err, c.want)
+		}
+	}
+}
+
 func TestSparkline(t *testing.T) {
 	if got, want := Sparkline([]float64{0, 0.01, 2, 3, 4, 5, 6, 7}), "▁▂▃▄▅▆▇█"; got != want {
 		t.Errorf("got %s, want %s", got, want)

@@ -22,6 +22,7 @@ type csvShape struct {
 	bins               int // of every histogram, or -1 if they differ
 	atoms, edge        bool
 	unit, axial, cells bool
+	observations       bool
 	metaKeys           []string
 }
 
@@ -49,6 +50,11 @@ func WriteCSV(w io.Writer, records iter.Seq2[record.Record, error], f Format) er
 			direction, resultant := f.mean(rec.Measure)
 			line = appendFloats(append(line, ','), []float64{direction, resultant}, ',')
 		}
+		if shape.observations {
+			if line = append(line, ','); fields.Observations > 0 {
+				line = strconv.AppendInt(line, int64(fields.Observations), 10)
+			}
+		}
 		line = append(line, '\n')
 		if _, err := out.Write(line); err != nil {
 			return err
@@ -74,6 +80,7 @@ func (f Format) shapeOf(records iter.Seq2[record.Record, error]) (shape csvShape
 			shape.bins = -1
 		}
 		shape.edge = shape.edge || fields.HasFirstEdge
+		shape.observations = shape.observations || fields.Observations > 0
 		for key := range rec.Meta {
 			keys[key] = true
 		}
@@ -107,6 +114,10 @@ func (s csvShape) appendHeader(dst []byte, withMean bool) []byte {
 	}
 	if withMean {
 		dst = append(dst, ",mean,resultant"...)
+	}
+	// A new column goes last, since scripts may pick the others by position.
+	if s.observations {
+		dst = append(dst, ",observations"...)
 	}
 	return append(dst, '\n')
 }

@@ -29,6 +29,9 @@ func WriteJSON(w io.Writer, records iter.Seq2[record.Record, error], f Format) e
 			line = AppendFloat(append(line, `,"mean":`...), direction)
 			line = AppendFloat(append(line, `,"resultant":`...), resultant)
 		}
+		if fields.Observations > 0 {
+			line = strconv.AppendInt(append(line, `,"observations":`...), int64(fields.Observations), 10)
+		}
 		line = append(line, "}\n"...)
 		if _, err := out.Write(line); err != nil {
 			return err

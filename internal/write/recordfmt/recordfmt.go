@@ -34,7 +34,7 @@ func Each(records ...record.Record) iter.Seq2[record.Record, error] {
 func (f Format) fill(fields *recordtext.Fields, rec record.Record) {
 	m, config := rec.Measure, f.Space.Config()
 	*fields = recordtext.Fields{
-		ID: rec.ID, Meta: rec.Meta, Axial: config.Axial,
+		ID: rec.ID, Meta: rec.Meta, Axial: config.Axial, Observations: m.Observations(),
 		Bins: fields.Bins[:0], Angles: fields.Angles[:0], Weights: fields.Weights[:0],
 	}
 	if f.Unit != lcot.Degrees {

@@ -31,8 +31,13 @@ func TestWrite(t *testing.T) {
 		},
 		{
 			[]record.Record{b},
-			`{"id":"=1+1\u202e","angles":[10,350],"weights":[1,1]}` + "\n",
-			"id,angles,weights\n'=1+1\u202e,10 350,1 1\n",
+			`{"id":"=1+1\u202e","angles":[10,350],"weights":[1,1],"observations":2}` + "\n",
+			"id,angles,weights,observations\n'=1+1\u202e,10 350,1 1,2\n",
+		},
+		{
+			[]record.Record{{ID: "known", Measure: rose.WithObservations(9), Meta: record.Meta{"n": record.Int(1)}}, {ID: "unknown", Measure: rose}},
+			`{"id":"known","bins":[3,0.5],"first_edge":270,"meta":{"n":1},"observations":9}` + "\n" + `{"id":"unknown","bins":[3,0.5],"first_edge":270}` + "\n",
+			"id,bin_0,bin_1,first_edge,meta.n,observations\nknown,3,0.5,270,1,9\nunknown,3,0.5,270,,\n",
 		},
 	} {
 		var asJSON, asCSV strings.Builder
