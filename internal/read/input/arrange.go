@@ -17,6 +17,9 @@ type binLayout struct {
 	count     int
 	isPlaced  bool    // the labels give the first edge
 	firstEdge float64 // in the circle's unit
+
+	guessedUnit lcot.Unit // of the labels, if they go round the circle only in another than its own
+	areRanges   bool
 }
 
 func inOrder(columns []int) binLayout {
@@ -35,6 +38,18 @@ func (b binLayout) describe(c circle) string {
 		return "the first centred on 0"
 	}
 	return "the first edge at 0"
+}
+
+// warnOfGuess reports a unit that the labels were found to have. Ranges up to 24
+// are as likely to be classes of speed as hours, and so get a warning.
+func (b binLayout) warnOfGuess(s *sheet, report *Report) {
+	switch {
+	case b.guessedUnit == lcot.Hours && b.areRanges:
+		report.warnf(s.file, "the columns %s were read as the hours of a day; if they are, add --unit hour, "+
+			"and if they are classes of speed, give the directions with --angle and these with --weight", s.labels(b.columns))
+	case b.guessedUnit != 0:
+		report.notef("the names of the bins go round the circle in %s, and were read so", b.guessedUnit)
+	}
 }
 
 // arrange places the bins that a family of labels names. Its error completes a
@@ -63,8 +78,12 @@ func (r *Reader) arrange(labels []label) (binLayout, error) {
 		return inOrder(columnsOf(labels)), nil
 	}
 	for _, other := range []lcot.Unit{lcot.Degrees, lcot.Hours, lcot.Radians} {
+		// Only its decimals tell 2π from the end of any short list, such as the speeds 0-2, 2-4 and 4-6.
+		if other == lcot.Radians && !slices.ContainsFunc(labels, func(l label) bool { return l.precision <= 0.01 }) {
+			continue
+		}
 		if layout, ok := c.place(labels, float64(other), false); ok && first.circle == 0 {
-			r.Report.notef("the names of the bins go round the circle in %s, and were read so", other)
+			layout.guessedUnit, layout.areRanges = other, first.kind == rangeLabel
 			return layout, nil
 		}
 	}

@@ -21,6 +21,9 @@ var neverBin = scalar.Pattern(`total|sum|mean|calm|year|month|date|time|hour|dir
 // says so, when its name labels a bin, when there are no names at all, or, with
 // a warning, when the table has nothing else but its IDs.
 func (r *Reader) chooseBins(s *sheet) (binLayout, error) {
+	if columns, err := r.listBins(s); columns != nil || err != nil {
+		return inOrder(columns), err
+	}
 	if len(r.opts.BinColumns) > 0 {
 		return r.givenBins(s)
 	}

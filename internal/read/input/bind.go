@@ -2,9 +2,12 @@ package input
 
 import (
 	"fmt"
+	"maps"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
@@ -15,19 +18,25 @@ import (
 type sheet struct {
 	*table.Reader
 	file    string
-	stem    string
+	source  *source
+	stem    string                                // what names the records, if no column does
 	reopen  func() (*table.Reader, func(), error) // nil for a pipe
-	columns map[int]*column
-	order   timestamp.DateOrder // from the user
-	codes   codes               // of --missing, for the angles or the bins
+	columns map[int]*column                       // those in use
+	order   timestamp.DateOrder                   // from the user
+	zone    *time.Location                        // from the user, or nil
+	codes   codes                                 // of --missing, for the angles or the bins
 
-	id, meta []*field
-	filters  []filter
+	id, meta   []*field
+	filters    []filter
+	components *componentAngles // nil without --wind-uv or --flow-uv
 }
 
 // wantedNames lists the columns that the options give by name, to find the header by.
 func (r *Reader) wantedNames() []string {
-	names := []string{r.opts.Angle, r.opts.Weight}
+	names := []string{r.opts.Angle}
+	for _, list := range []string{r.opts.Weight, r.opts.WindUV, r.opts.FlowUV} {
+		names = append(names, strings.Split(strings.ReplaceAll(list, "..", ","), ",")...)
+	}
 	for _, reference := range slices.Concat(r.opts.ID, r.opts.Meta) {
 		name, _ := cutDatePart(reference)
 		names = append(names, name)
@@ -38,13 +47,18 @@ func (r *Reader) wantedNames() []string {
 	}
 	return slices.DeleteFunc(names, func(name string) bool {
 		_, err := strconv.Atoi(name)
-		return name == "" || err == nil
+		return name == "" || name[0] == '@' || err == nil
 	})
 }
 
 // bind finds the columns that the options name.
 func (r *Reader) bind(s *sheet) (err error) {
 	s.codes = r.bareCodes()
+	if r.opts.WindUV+r.opts.FlowUV != "" {
+		if err := r.bindComponents(s); err != nil {
+			return err
+		}
+	}
 	for _, item := range r.opts.Missing {
 		if at := strings.LastIndexByte(item, '='); at >= 0 {
 			column, err := s.column("--missing", item[:at])
@@ -75,17 +89,85 @@ func (r *Reader) bind(s *sheet) (err error) {
 
 func (s *sheet) column(flag, name string) (*column, error) {
 	index, err := s.Find(name)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", flag, err)
+	if err == nil {
+		return s.columnAt(index), nil
 	}
-	return s.columnAt(index), nil
+	if strings.HasPrefix(name, "@") {
+		var derived *column
+		if derived, err = s.derivedColumn(name); err == nil {
+			return derived, nil
+		}
+	}
+	return nil, fmt.Errorf("%s: %w", flag, err)
+}
+
+// derivedColumn returns @file, @folder or @speed.
+func (s *sheet) derivedColumn(name string) (*column, error) {
+	constant := func(text string) func([][]byte) []byte {
+		field := []byte(text)
+		return func([][]byte) []byte { return field }
+	}
+	c := &column{sheet: s, name: name, index: -1 - slices.Index([]string{"@file", "@folder", "@speed"}, name)}
+	switch {
+	case name == "@file":
+		c.derive = constant(s.source.stem())
+	case name == "@folder" && s.source.path != stdinPath:
+		c.derive = constant(filepath.Base(filepath.Dir(absolute(s.source.path))))
+	case name == "@speed" && s.components != nil:
+		c.derive = s.components.speed
+	default:
+		return nil, fmt.Errorf("there is no column %q; a table has @file, a named file has @folder, and --wind-uv and --flow-uv give @speed", name)
+	}
+	if s.columns[c.index] == nil {
+		s.columns[c.index] = c
+	}
+	return s.columns[c.index], nil
+}
+
+// columnList returns the columns in a list of COL and FIRST..LAST. A name that
+// has commas of its own is found whole.
+func (s *sheet) columnList(flag, list string) (columns []*column, err error) {
+	for items := strings.Split(list, ","); len(items) > 0; {
+		n := len(items)
+		for ; n > 1; n-- {
+			if _, err := s.span(strings.Join(items[:n], ",")); err == nil {
+				break
+			}
+		}
+		item := strings.Join(items[:n], ",")
+		items = items[n:]
+		span, err := s.span(item)
+		for _, index := range span {
+			columns = append(columns, s.columnAt(index))
+		}
+		if err != nil && strings.HasPrefix(item, "@") {
+			var derived *column
+			derived, err = s.derivedColumn(item)
+			columns = append(columns, derived)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", flag, err)
+		}
+	}
+	for i, c := range columns {
+		if slices.Contains(columns[:i], c) {
+			return nil, fmt.Errorf("%s: column %s is there twice", flag, c.label())
+		}
+	}
+	return columns, nil
 }
 
 func (s *sheet) columnAt(index int) *column {
 	if s.columns[index] == nil {
-		s.columns[index] = &column{sheet: s, index: index}
+		s.columns[index] = &column{sheet: s, name: s.Names[index], index: index}
 	}
 	return s.columns[index]
+}
+
+// selectColumns tells a format that is stored by column to read only those in use, and these others.
+func (s *sheet) selectColumns(others []int) {
+	indexes := slices.AppendSeq(slices.Clone(others), maps.Keys(s.columns))
+	s.Select(slices.DeleteFunc(indexes, func(index int) bool { return index < 0 }))
 }
 
 func (s *sheet) fields(flag string, references []string) (fields []*field, err error) {
@@ -97,6 +179,26 @@ func (s *sheet) fields(flag string, references []string) (fields []*field, err e
 		fields = append(fields, field)
 	}
 	return fields, nil
+}
+
+// describeNames says where the IDs and the metadata come from. If no column gives
+// the IDs, they are the file's stem, followed by something like suffix.
+func (r *Reader) describeNames(s *sheet, suffix string) {
+	if len(s.id) > 0 {
+		r.Report.describe(s.file, "IDs from %s", fieldLabels(s.id))
+	} else {
+		s.stem = r.stem(s.source)
+		r.Report.describe(s.file, "IDs from the file's name: %s%s", s.stem, suffix)
+	}
+	if len(s.meta) > 0 {
+		r.Report.describe(s.file, "metadata from %s", fieldLabels(s.meta))
+	}
+}
+
+func (s *sheet) describeDates(report *Report) {
+	for _, index := range slices.Sorted(maps.Keys(s.columns)) {
+		s.columns[index].describeDates(report)
+	}
 }
 
 // keepsIDParts reports whether the parts of an ID become metadata, so that a
@@ -131,8 +233,10 @@ func fieldLabels(fields []*field) string {
 
 func (r *Reader) tableFlag() string {
 	switch o := r.opts; {
-	case o.Angle != "":
-		return "--angle"
+	case o.longFlag() != "":
+		return o.longFlag()
+	case o.Sum:
+		return "--sum"
 	case len(o.ID) > 1 || len(o.ID) == 1 && o.ID[0] != "id":
 		return "--id"
 	case len(o.Meta) > 0:

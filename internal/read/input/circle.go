@@ -3,7 +3,9 @@ package input
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -64,6 +66,13 @@ func (c circle) firstEdge(n int) lcot.Angle {
 type tally struct {
 	bins  []float64
 	atoms map[float64]float64
+
+	observations float64 // NaN or 0 if unknown
+}
+
+func (t *tally) isWeightless() bool {
+	isPositive := func(weight float64) bool { return weight > 0 }
+	return !slices.ContainsFunc(t.bins, isPositive) && !slices.ContainsFunc(slices.Collect(maps.Values(t.atoms)), isPositive)
 }
 
 var errTooManyAngles = errors.New("a record has more distinct angles than the limit of 1,048,576 (2^20); bin them with --bins")
@@ -98,18 +107,25 @@ func (c circle) add(t *tally, x, weight float64) error {
 
 func (c circle) measure(t *tally) (lcot.Measure, error) {
 	if t.bins != nil {
-		return lcot.HistogramFrom(c.firstEdge(c.bins), t.bins)
+		m, err := lcot.HistogramFrom(c.firstEdge(c.bins), t.bins)
+		return counted(m, t.observations), err
 	}
 	angles, weights := make([]lcot.Angle, 0, len(t.atoms)), make([]float64, 0, len(t.atoms))
 	for x, weight := range t.atoms {
 		angles, weights = append(angles, c.unit.Direction(x)), append(weights, weight)
 	}
-	return lcot.Atoms(angles, weights)
+	m, err := lcot.Atoms(angles, weights)
+	return counted(m, t.observations), err
 }
 
 // histogram makes a measure of a row of bins without labels, which it may change.
 func (r *Reader) histogram(weights []float64) (lcot.Measure, error) {
-	return r.histogramFrom(r.circle.firstEdge(len(weights)/max(r.opts.Settings.Cells, 1)), weights)
+	return r.histogramFrom(r.firstEdge(len(weights)), weights)
+}
+
+// firstEdge is where a row of n bins without labels begins.
+func (r *Reader) firstEdge(n int) lcot.Angle {
+	return r.circle.firstEdge(n / max(r.opts.Settings.Cells, 1))
 }
 
 func (r *Reader) histogramFrom(firstEdge lcot.Angle, weights []float64) (lcot.Measure, error) {
@@ -147,7 +163,7 @@ func (r *Reader) Histogram(list string) (lcot.Measure, error) {
 func (r *Reader) Angles(list string) (lcot.Measure, error) {
 	var observations tally
 	for _, item := range splitList(list) {
-		angle, err := scalar.PointOnly.Angle(item)
+		angle, err := r.circle.typedAngle(item)
 		if err != nil {
 			return lcot.Measure{}, err
 		}

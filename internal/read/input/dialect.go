@@ -81,7 +81,7 @@ type dialect struct {
 func newDialect(c *column, unit lcot.Unit) dialect {
 	var texts []string
 	times, beyondHours := 0, 0
-	for _, text := range c.sheet.Sample(c.index) {
+	for _, text := range c.sample() {
 		if c.isMissing(text) {
 			continue
 		}

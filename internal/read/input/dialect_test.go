@@ -40,7 +40,7 @@ func TestTransposedTable(t *testing.T) {
 		"degrees": list("0", "90", "180", "270"), "hour": list("0", "6", "12", "18"), "clock": list("00:00", "06:00", "12:00", "18:00"),
 	} {
 		content := name + ",site1,site2,site3\n" + strings.Join(rows, ",5,2,7\n") + ",5,2,7\n"
-		samples = append(samples, sample{name: name, content: content, refusal: "--angle 1 --weight COL"})
+		samples = append(samples, sample{name: name, content: content, refusal: "--angle " + name + " --weight site1"})
 	}
 	const table = "side,b0,b1\nN,5,1\nE,2,1\nS,3,1\nW,9,1\n"
 	checkSamples(t, append(samples,
@@ -84,7 +84,7 @@ func TestNumbersThatSuitAnotherReading(t *testing.T) {
 		{name: "half hours", content: column(48, func(i int) any { return float64(i) / 2 }), opts: hours},
 		{name: "a negative code", content: "dir\n-99\n10\n350\n-99\n", opts: byDir, warning: "--missing=-99"},
 		{name: "signed angles", content: "dir\n-99\n10\n-20\n", opts: byDir},
-		{name: "counts", content: "dir,count\n0,5\n90,2\n", opts: byDir, warning: "--weight 'count'"},
+		{name: "counts", content: "dir,count\n0,5\n90,2\n", opts: byDir, warning: "--weight count"},
 		{name: "counts as metadata", content: "dir,count\n0,5\n90,5\n", opts: Options{Angle: "dir", Meta: list("count")}},
 	})
 }

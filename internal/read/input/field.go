@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/lcotdb/lcotdb/internal/values/recordtext"
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
@@ -16,7 +17,7 @@ import (
 // A field is a column, or a part of its dates, that gives an ID or metadata.
 type field struct {
 	column *column
-	part   string // "year", "month", "day", "hour" or ""
+	part   string // one of dateParts, or ""
 	key    string // in metadata
 
 	isText      bool // some numbers, such as 007, would not survive as numbers
@@ -25,10 +26,12 @@ type field struct {
 	digits      []byte
 }
 
+var dateParts = []string{"year", "season", "month", "date", "day", "weekday", "hour"}
+
 // cutDatePart splits a reference such as "date:month".
 func cutDatePart(reference string) (name, part string) {
 	at := strings.LastIndexByte(reference, ':')
-	if part = strings.ToLower(reference[at+1:]); at > 0 && slices.Contains([]string{"year", "month", "day", "hour"}, part) {
+	if part = strings.ToLower(reference[at+1:]); at > 0 && slices.Contains(dateParts, part) {
 		return reference[:at], part
 	}
 	return reference, ""
@@ -45,22 +48,31 @@ func (s *sheet) field(flag, reference string) (*field, error) {
 	}
 	f := newField(column)
 	if _, err := strconv.Atoi(name); err != nil {
-		f.key = strings.TrimSpace(name) // as typed, so that files that spell it otherwise agree
+		f.key = strings.TrimSpace(name) // as typed, so that files that write it otherwise agree
 	}
 	if part != "" {
-		f.part, f.key = part, part
+		f.part, f.key, f.isNumeric = part, part, false
+	} else if column.derive != nil {
+		f.key = strings.TrimPrefix(name, "@")
 	}
 	return f, nil
 }
 
 func newField(c *column) *field {
-	s := c.sheet
-	f := &field{column: c, key: s.Names[c.index], isNumeric: s.Kind(c.index) == scalar.Numeric}
+	f := &field{column: c, key: c.name, isNumeric: c.kind() == scalar.Numeric}
+	if c.derive != nil && c.name != "@speed" {
+		// A file's name is a number only if it is written just as that number is.
+		name := string(c.text(nil))
+		n, err := strconv.ParseInt(name, 10, 64)
+		f.isNumeric = err == nil && strconv.FormatInt(n, 10) == name
+		f.isText = !f.isNumeric
+		return f
+	}
 	if f.key == "" {
 		f.key = strconv.Itoa(c.index + 1)
 	}
 	f.wholeFloats = f.isNumeric
-	for _, text := range s.Sample(c.index) {
+	for _, text := range c.sample() {
 		if !scalar.IsMissing(text) {
 			_, isWhole := f.wholeFloat(text)
 			f.wholeFloats = f.wholeFloats && isWhole
@@ -84,7 +96,7 @@ func (f *field) wholeFloat(text []byte) (int64, bool) {
 // read returns the field's text in a row, or nothing if it is missing. The text
 // is valid until the next call or row.
 func (f *field) read(row [][]byte) ([]byte, error) {
-	text := row[f.column.index]
+	text := f.column.text(row)
 	switch {
 	case len(text) == 0 || len(f.column.codes.texts) > 0 && f.column.isCoded(text):
 		return nil, nil
@@ -107,34 +119,49 @@ func (f *field) readPart(text []byte) ([]byte, error) {
 	if scalar.IsMissing(text) {
 		return nil, nil
 	}
-	n, err := f.partOf(text)
+	part, err := f.partOf(text)
 	if err != nil {
 		return nil, f.column.rowFault(err)
 	}
-	return f.format(int64(n)), nil
+	return part, nil
 }
 
-func (f *field) partOf(text []byte) (int, error) {
-	stamp, err := f.column.timestamp(text)
+// partOf returns nothing for the hour of a bare date among timestamps.
+func (f *field) partOf(text []byte) ([]byte, error) {
+	c := f.column
+	stamp, err := c.timestamp(text)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	if f.part == "hour" {
-		if !stamp.HasTime && !f.column.hasClock() {
-			return 0, fmt.Errorf("%q is a date without an hour", text)
+	switch f.part {
+	case "hour":
+		if stamp.HasTime {
+			return f.format(int64(stamp.Seconds) / 3600 % 24), nil
+		} else if !c.dates().hasClock {
+			err = fmt.Errorf("%q is a date without an hour", text)
 		}
-		return int(stamp.Seconds) / 3600 % 24, nil
+		return nil, err
+	case "year":
+		year, _, _, err := c.date(stamp, text, false)
+		return f.format(int64(year)), err
+	case "month":
+		_, month, _, err := c.date(stamp, text, true)
+		return f.format(int64(month)), err
+	case "season":
+		_, month, _, err := c.date(stamp, text, true)
+		f.digits = append(f.digits[:0], [...]string{"DJF", "MAM", "JJA", "SON"}[month%12/3]...)
+		return f.digits, err
 	}
-	year, month, day, err := f.column.date(stamp, text, f.part != "year")
-	switch {
-	case err != nil || f.part == "year":
-		return year, err
-	case f.part == "month":
-		return month, nil
-	case day == 0:
-		return 0, fmt.Errorf("%q is a month without a day", text)
+	day, err := c.day(stamp, text)
+	switch f.part {
+	case "date":
+		f.digits = day.AppendFormat(f.digits[:0], time.DateOnly)
+	case "weekday":
+		f.digits = day.AppendFormat(f.digits[:0], "Mon")
+	default:
+		f.format(int64(day.Day()))
 	}
-	return day, nil
+	return f.digits, err
 }
 
 // value returns the metadata in text from read, if there is any.

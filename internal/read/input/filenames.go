@@ -1,6 +1,7 @@
 package input
 
 import (
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -22,7 +23,7 @@ func (r *Reader) stem(src *source) string {
 func nameNamesakes(paths []string) map[string]string {
 	byStem := map[string][]string{}
 	for _, path := range paths {
-		stem := (&source{path: path}).stem()
+		stem := stemOf(path)
 		byStem[stem] = append(byStem[stem], path)
 	}
 	names := map[string]string{}
@@ -60,8 +61,27 @@ func shortestNames(files []string, stem string) []string {
 	}
 }
 
+func stemOf(path string) string { return (&source{path: path}).stem() }
+
 func countDistinct(texts []string) int {
 	return len(slices.Compact(slices.Sorted(slices.Values(texts))))
+}
+
+// claimID refuses a wide table's ID that a file with the same stem has used,
+// since the later row would replace the earlier.
+func (r *Reader) claimID(s *sheet, id string) error {
+	if _, isShared := r.namesakes[s.source.path]; !isShared || !s.isNamedByFile() {
+		return nil
+	}
+	if other, ok := r.claimed[id]; ok && other != s.file {
+		return fmt.Errorf("line %d: %s has the same stem, and also makes the ID %.80q; add @folder to --id, or add the rows up with --sum", s.Line(), other, id)
+	}
+	r.claimed[id] = s.file
+	return nil
+}
+
+func (s *sheet) isNamedByFile() bool {
+	return slices.ContainsFunc(s.id, func(f *field) bool { return f.column.derive != nil })
 }
 
 // absolute returns a file's whole path, as text that is fit for an ID.

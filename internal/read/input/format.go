@@ -52,7 +52,7 @@ func (r *Reader) readPath(ctx context.Context, path string) error {
 	if err := r.readSource(ctx, src, format); err != nil {
 		return inFile(ctx, path, err)
 	}
-	if len(r.opts.ID) == 0 { // a record named after its file ends with it
+	if len(r.opts.ID) == 0 && !r.opts.Sum { // a record named after its file ends with it
 		return r.flushGroups()
 	}
 	return nil
@@ -129,10 +129,10 @@ func (r *Reader) readText(ctx context.Context, src *source, format string) error
 func (r *Reader) textFormat(src *source, lines *table.Lines) string {
 	switch {
 	case slices.Contains([]string{".jsonl", ".ndjson", ".json"}, src.extension()),
-		len(src.head) == 0 && src.path == stdinPath && r.opts.Angle == "",
+		len(src.head) == 0 && src.path == stdinPath && r.opts.longFlag() == "",
 		recordfile.IsJSON(lines):
 		return formatJSON
-	case r.opts.Angle == "" && isWAsP(lines):
+	case r.opts.longFlag() == "" && isWAsP(lines):
 		return formatWAsP
 	}
 	return formatTable

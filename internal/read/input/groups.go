@@ -8,18 +8,24 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
+	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/record"
 )
 
-// A group is a long-form record in the making.
+// A group is a record in the making, from the rows that share its ID.
 type group struct {
 	tally
-	id    string
-	parts []string
-	meta  record.Meta
-	seen  []metaText // one for each column of --meta
-	file  string     // where it began
-	line  int
+	id        string
+	parts     []string
+	meta      record.Meta
+	seen      []metaText // one for each column of --meta
+	file      string     // where it began
+	line      int
+	laterFile string // another file that added rows to it
+
+	// The rows of a wide table are summed into the tally's bins, which begin here.
+	isSum     bool
+	firstEdge lcot.Angle
 }
 
 // A metaText is the text that a group's rows have had in one column.
@@ -47,6 +53,9 @@ func (gs *groups) find(s *sheet, texts [][]byte) (*group, error) {
 	if g := gs.byID[id]; g != nil {
 		if !slices.Equal(g.parts, parts) {
 			return nil, fmt.Errorf("line %d: %.80q and %.80q both make the ID %.80q; add a column to --id that tells them apart", s.Line(), g.parts, parts, id)
+		}
+		if g.file != s.file && g.laterFile == "" {
+			g.laterFile = s.file
 		}
 		return g, nil
 	}
@@ -89,18 +98,29 @@ func (g *group) gatherMeta(fields []*field, row [][]byte) error {
 	return nil
 }
 
-// flushGroups emits the long-form records.
+// flushGroups emits the records that rows were gathered into.
 func (r *Reader) flushGroups() error {
 	list := r.groups.list
 	r.groups = groups{}
 	r.warnOfGroups(list)
+	r.noteMerges(list)
 	for i, g := range list {
 		if g.bins == nil && g.atoms == nil {
 			continue // its only rows were invalid
 		}
+		if r.opts.Append && g.isWeightless() {
+			r.Report.notef("records whose weights are all zero, such as a day of calm, have nothing to add, and were left as they are")
+			r.Report.isWeightless = true
+			continue
+		}
 		rec := record.Record{ID: g.id, Meta: g.meta}
 		var err error
-		if rec.Measure, err = r.circle.measure(&g.tally); err == nil {
+		if g.isSum {
+			rec.Measure, err = r.histogramFrom(g.firstEdge, g.bins)
+		} else {
+			rec.Measure, err = r.circle.measure(&g.tally)
+		}
+		if err == nil {
 			err = r.check(rec)
 		}
 		if err == nil {
@@ -117,18 +137,44 @@ func (r *Reader) flushGroups() error {
 
 // warnOfGroups points out metadata that was dropped, and IDs that may be typing mistakes.
 func (r *Reader) warnOfGroups(list []*group) {
-	alike, dropped := map[string]*group{}, map[string]bool{}
+	type part struct {
+		place int
+		text  string
+	}
+	alike, warned := map[part]*group{}, map[string]bool{}
 	for _, g := range list {
-		folded := strings.ReplaceAll(strings.ToLower(width.Fold.String(g.id))+"/", "./", "/")
-		if other := alike[folded]; other != nil && len(r.Report.Warnings) < maxExamples {
-			r.Report.warnf(g.file, "line %d: the IDs %.80q and %.80q are spelled nearly alike, and make two records", g.line, other.id, g.id)
+		for place, text := range g.parts {
+			folded := part{place, strings.TrimSuffix(strings.ToLower(width.Fold.String(text)), ".")}
+			if other := alike[folded]; other == nil {
+				alike[folded] = g
+			} else if pair := other.parts[place] + "\n" + text; other.parts[place] != text && !warned[pair] && len(r.Report.Warnings) < maxExamples {
+				warned[pair] = true
+				r.Report.warnf(g.file, "line %d: the IDs %.80q and %.80q are spelled nearly alike, and make two records", g.line, other.parts[place], text)
+			}
 		}
-		alike[folded] = g
 		for _, seen := range g.seen {
-			if key := seen.varyingKey; key != "" && !dropped[key] {
-				dropped[key] = true
+			if seen.varyingKey != "" && r.opts.Append {
+				r.varying[g.id] = append(r.varying[g.id], seen.varyingKey)
+			}
+			if key := seen.varyingKey; key != "" && !warned[key] {
+				warned[key] = true
 				r.Report.warnf(g.file, "the metadata %.80q varies within a record such as %.80q, and was left out there; to split by it, add it to --id", key, g.id)
 			}
 		}
 	}
+}
+
+// noteMerges says when records gather rows from several files. That is right for
+// one station's years, and wrong for several stations that have no column of names.
+func (r *Reader) noteMerges(list []*group) {
+	merged := slices.DeleteFunc(slices.Clone(list), func(g *group) bool { return g.laterFile == "" })
+	if len(merged) == 0 {
+		return
+	}
+	g, cure := merged[0], "@file"
+	if stemOf(g.file) == stemOf(g.laterFile) {
+		cure = "@folder"
+	}
+	r.Report.notef("rows from several files were merged in %d of %d records, as in %.80q from %s and %s; if the files should stay apart, give --id %s",
+		len(merged), len(list), g.id, g.file, g.laterFile, shellWord(strings.Join(append([]string{cure}, r.opts.ID...), ",")))
 }

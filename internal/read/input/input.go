@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"time"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
@@ -28,16 +29,25 @@ type Options struct {
 	Encoding  string
 	Table     table.Options
 	DateOrder timestamp.DateOrder
+	Timezone  string
+	Cycle     Cycle
 
-	Angle, Weight        string
-	ID, Meta, BinColumns []string
-	Where, Missing       []string
+	Angle                  string
+	Weight, WindUV, FlowUV string // lists of columns, with commas between them
+	ID, Meta, BinColumns   []string
+	Where, Missing         []string
 
 	Bins          int
 	Centered      bool
 	MissingAsZero bool
 	ReverseBins   bool
 	SkipInvalid   bool
+	Sum           bool
+	MinCount      int
+
+	// Append says that the records will be added to stored ones. MinCount is then
+	// about the sum, so the caller applies it, through Reader.HasEnough.
+	Append bool
 
 	Stdin    io.Reader         // the file named "-"
 	Progress func(bytes int64) // optional; told of bytes read, from any goroutine
@@ -50,11 +60,14 @@ type Reader struct {
 
 	opts       Options
 	conditions []condition
+	zone       *time.Location // nil without Timezone
 	space      *lcot.Space
 	circle     circle
 	groups     groups
 	images     []imageFile
-	namesakes  map[string]string // for the paths that share a stem, names that differ
+	namesakes  map[string]string   // for the paths that share a stem, names that differ
+	varying    map[string][]string // with Append, the keys of metadata that varied within each record
+	claimed    map[string]string   // which of those paths made each ID
 
 	yield       func(record.Record, error) bool
 	interrupted func() error
@@ -66,7 +79,14 @@ func NewReader(opts Options) (*Reader, error) {
 	if err := opts.validate(); err != nil {
 		return nil, err
 	}
-	r := &Reader{opts: opts}
+	zone, err := parseZone(opts.Timezone)
+	if err != nil {
+		return nil, err
+	}
+	if opts.Adopt && opts.Settings.Unit == 0 {
+		opts.Settings.Unit = lcot.Unit(opts.Cycle)
+	}
+	r := &Reader{opts: opts, zone: zone, claimed: map[string]string{}, varying: map[string][]string{}}
 	for _, expression := range opts.Where {
 		parsed, err := parseCondition(expression)
 		if err != nil {
@@ -77,21 +97,41 @@ func NewReader(opts Options) (*Reader, error) {
 	return r, r.applySettings()
 }
 
-func (o Options) validate() error {
+// longFlag returns the flag that asks for long form, or "" if there is none.
+func (o Options) longFlag() string {
 	switch {
+	case o.Angle != "":
+		return "--angle"
+	case o.WindUV != "":
+		return "--wind-uv"
+	case o.FlowUV != "":
+		return "--flow-uv"
+	}
+	return ""
+}
+
+func (o Options) validate() error {
+	switch long := o.longFlag(); {
 	case o.Bins < 0 || o.Bins > lcot.MaxPoints:
 		return fmt.Errorf("--bins is %d; it must be from 1 to the limit of 1,048,576 (2^20)", o.Bins)
-	case o.Weight != "" && o.Angle == "":
-		return errors.New("--weight needs --angle, which names the column of angles")
-	case o.Angle != "" && (len(o.BinColumns) > 0 || o.MissingAsZero || o.ReverseBins):
-		return errors.New("--bin-columns, --missing-as-zero and --reverse-bins are for rows of bins, and --angle is for one observation a row")
-	case o.Angle != "" && o.Centered && o.Bins == 0:
+	case o.MinCount < 0:
+		return fmt.Errorf("--min-count must be zero or more, not %d", o.MinCount)
+	case o.Angle != "" && o.WindUV+o.FlowUV != "" || o.WindUV != "" && o.FlowUV != "":
+		return errors.New("give only one of --angle, --wind-uv and --flow-uv")
+	case o.Weight != "" && long == "":
+		return errors.New("--weight needs --angle, which names the column of angles, or --wind-uv or --flow-uv")
+	case o.Cycle != 0 && o.Angle == "":
+		return errors.New("--cycle needs --angle, which names the column of dates or times")
+	case long != "" && (len(o.BinColumns) > 0 || o.MissingAsZero && o.Weight == "" || o.ReverseBins):
+		return fmt.Errorf("--bin-columns, --missing-as-zero and --reverse-bins are for rows of bins, and %s is for one observation a row", long)
+	case long != "" && o.Centered && o.Bins == 0:
 		return errors.New("--centered needs --bins here, since observations otherwise stay exact angles")
 	case o.Encoding != "":
-		_, err := table.Encoding(o.Encoding)
-		return err
+		if _, err := table.Encoding(o.Encoding); err != nil {
+			return err
+		}
 	}
-	return nil
+	return o.checkCycle()
 }
 
 func (r *Reader) applySettings() (err error) {
@@ -152,6 +192,9 @@ func (r *Reader) check(rec record.Record) error {
 // emit hands on a record that has passed check.
 func (r *Reader) emit(rec record.Record) error {
 	r.opts.Adopt = false
+	if !r.opts.Append && !r.HasEnough(rec.Measure) {
+		return nil
+	}
 	r.Report.Records++
 	if !r.yield(rec, nil) {
 		return errStopped

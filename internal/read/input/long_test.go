@@ -91,7 +91,7 @@ func TestLongAngles(t *testing.T) {
 		{name: "compass", content: "dir\nN\nnne\nSouth-West\nN45W\n", opts: byDir, want: "f 0:1 22.5:1 225:1 315:1"},
 		{name: "compass in hours", content: "t\nE\n180°\n", opts: byClock, want: "f 6:1 12:1"},
 		{name: "clock", content: "t\n23:30\n00:30\n24:00\n12:15 am\n", opts: byClock, want: "f 0:1 0.25:1 0.5:1 23.5:1"},
-		{name: "bare date among timestamps", content: "t\n2024-01-01 06:00\n2024-01-02\n", opts: byClock, want: "f 0:1 6:1"},
+		{name: "bare date among timestamps", content: "t\n2024-01-01 06:00\n2024-01-02\n", opts: byClock, want: "f 6:1", skipped: "1 with a date but no time of day"},
 		{name: "dates alone", content: "t\n2024-01-01\n", opts: byClock, refusal: "without a time of day"},
 		{name: "offsets", content: "t\n2024-01-01T06:00+01:00\n2024-07-01T06:00+02:00\n", opts: byClock, want: "f 6:2", warning: "different offsets"},
 		{name: "clock beside numbers", content: "dir\n8:30\n9\n", opts: byDir, refusal: "--unit hour"},

@@ -61,6 +61,30 @@ func TestPublicDirections(t *testing.T) {
 	}
 }
 
+// The answers were computed with NumPy from the raw values.
+func TestPublicStations(t *testing.T) {
+	for _, c := range []struct {
+		file            string
+		opts            Options
+		mean, resultant float64
+	}{
+		{"pvgis_tmy.csv", Options{Angle: "WD10m", Where: list("WS10m>0")}, 316.637, 0.1738},
+		{"surfrad.dat", Options{Angle: "45", Where: list("43>0")}, 305.963, 0.9242},
+		{"wtk.srw", Options{Angle: "4"}, 271.579, 0.1041},
+		{"era5_uv_converted.csv", Options{WindUV: "u100,v100"}, 252.686, 0.3921},
+	} {
+		t.Run(c.file, func(t *testing.T) {
+			records, r, err := readFiles(t, c.opts, shareddata.Path(t, "stations/"+c.file))
+			if err != nil || len(records) != 1 {
+				t.Fatalf("%d records, error %v", len(records), err)
+			}
+			if mean, resultant := r.space.Mean(records[0].Measure); math.Abs(mean.Degrees()-c.mean) > 5e-4 || math.Abs(resultant-c.resultant) > 5e-5 {
+				t.Errorf("mean %v, resultant %v; want %v, %v", mean.Degrees(), resultant, c.mean, c.resultant)
+			}
+		})
+	}
+}
+
 func TestPublicDescriptors(t *testing.T) {
 	for _, c := range []struct {
 		file    string

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"sync"
 
 	"github.com/lcotdb/lcotdb/internal/read/recordfile"
 	"github.com/lcotdb/lcotdb/internal/read/table"
@@ -34,7 +35,7 @@ func (r *Reader) readJSON(src *source, lines *table.Lines) error {
 
 func (r *Reader) readRecords(src *source, records recordReader) error {
 	r.Report.mayBeEmpty = true
-	stem, before := r.stem(src), r.Report.Rows
+	stem, before := sync.OnceValue(func() string { return r.stem(src) }), r.Report.Rows
 	missing := r.bareCodes()
 	return r.eachRow(src.name, func() error {
 		fields, err := records.Next()
@@ -43,7 +44,7 @@ func (r *Reader) readRecords(src *source, records recordReader) error {
 		}
 		rec := record.Record{ID: fields.ID, Meta: fields.Meta}
 		if !fields.HasID {
-			rec.ID = rowID(stem, r.Report.Rows-before)
+			rec.ID = rowID(stem(), r.Report.Rows-before)
 		}
 		keep, err := r.keepsRecord(rec)
 		if !keep && err == nil {
@@ -71,9 +72,11 @@ func (r *Reader) measureOf(f *recordtext.Fields, missing codes) (lcot.Measure, e
 	case f.Bins != nil && f.Weights != nil:
 		return lcot.Measure{}, errors.New(`"weights" go with "angles"; "bins" are weights already`)
 	case f.Bins != nil && f.HasFirstEdge:
-		return r.histogramFrom(c.unit.Direction(f.FirstEdge), f.Bins)
+		m, err := r.histogramFrom(c.unit.Direction(f.FirstEdge), f.Bins)
+		return m.WithObservations(f.Observations), err
 	case f.Bins != nil:
-		return r.histogram(f.Bins)
+		m, err := r.histogram(f.Bins)
+		return m.WithObservations(f.Observations), err
 	case f.HasFirstEdge:
 		return lcot.Measure{}, errors.New(`"first_edge" goes with "bins", not with "angles"`)
 	case f.Weights != nil && len(f.Weights) != len(f.Angles):
@@ -106,10 +109,17 @@ func (r *Reader) atomsOf(c circle, f *recordtext.Fields, missing codes) (lcot.Me
 		}
 		angles, weights = append(angles, c.unit.Direction(x)), append(weights, weight)
 	}
+	// It is not known how many observations a weighted angle that was left out stood for.
+	if binned.observations = float64(f.Observations); f.Weights == nil && (f.Observations == 0 || len(angles) < len(f.Angles)) {
+		binned.observations = float64(len(angles))
+	} else if len(angles) < len(f.Angles) {
+		binned.observations = 0
+	}
 	if binned.bins != nil {
 		return c.measure(&binned)
 	}
-	return lcot.Atoms(angles, weights)
+	m, err := lcot.Atoms(angles, weights)
+	return counted(m, binned.observations), err
 }
 
 // agreeWith adopts what a record says of its database, or checks it.

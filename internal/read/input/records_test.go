@@ -22,7 +22,7 @@ func TestJSON(t *testing.T) {
 		{name: "lines", content: a + "\n" + b + "\n", want: both},
 		{name: "untidy", content: "\ufeff// made up\r\n" + a + ",\r\n \r\n" + b, want: both},
 		{name: "array", content: "[" + a + ",\n" + b + "]", want: both},
-		{name: "spread", content: strings.NewReplacer("{", "{\n", ",", ",\n").Replace(a + "\n" + b), want: both},
+		{name: "on several lines", content: strings.NewReplacer("{", "{\n", ",", ",\n").Replace(a + "\n" + b), want: both},
 		{name: "no ID, or a number", content: "{\"bins\":[1]}\n{\"id\":17,\"bins\":[\"2\"],\"weights\":null}", want: "f:0 [1]; 17 [2]"},
 		{name: "escapes", content: `{"id":"\u00e9\"}","bins":[1],"meta":{"n":9007199254740993,"gone":null}}`, want: `é"} [1] {"n":9007199254740993}`},
 		{name: "its own unit", content: `{"id":"a","angles":[6],"unit":"hour"}`, want: "a 90:1"},
@@ -71,12 +71,13 @@ func drawRecord(t *rapid.T, settings record.Settings) record.Record {
 	if err != nil {
 		t.Fatal(err)
 	}
+	measure = measure.WithObservations(rapid.IntRange(0, 3).Draw(t, "observations"))
 	name := awkwardText.Filter(func(s string) bool { return s != "" })
 	value := rapid.OneOf(rapid.Map(awkwardText, record.String), rapid.Map(rapid.Int64(), record.Int), rapid.Map(rapid.Float64(), record.Float), rapid.Map(rapid.Bool(), record.Bool))
 	return record.Record{ID: name.Draw(t, "id"), Measure: measure, Meta: rapid.MapOfN(name, value, 0, 3).Draw(t, "meta")}
 }
 
-func TestExportedIDsAreNeverAsides(t *testing.T) {
+func TestExportedIDsAreNeverTakenForNotes(t *testing.T) {
 	checkSamples(t, []sample{{
 		name: "first and last", content: "id,bins\n```,1 2\n# x,3 4\n'Total,5 6\n", want: "``` [1 2]; # x [3 4]; Total [5 6]",
 	}})
@@ -108,7 +109,7 @@ func TestExportReadsBackExactly(t *testing.T) {
 			t.Fatalf("%d of %d records, %v, %q, from\n%s", len(got), len(want), err, r.Report.Warnings, written)
 		}
 		for i := range want {
-			if got[i].ID != want[i].ID || !got[i].Measure.Equal(want[i].Measure) || !maps.Equal(got[i].Meta, want[i].Meta) {
+			if got[i].ID != want[i].ID || !got[i].Measure.Equal(want[i].Measure) || got[i].Measure.Observations() != want[i].Measure.Observations() || !maps.Equal(got[i].Meta, want[i].Meta) {
 				t.Fatalf("got %#v, want %#v, from\n%s", got[i], want[i], written)
 			}
 		}

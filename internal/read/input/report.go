@@ -17,6 +17,7 @@ type Report struct {
 	Rows     int // rows, lines of JSON, vectors and images
 	Pictures int // the rows that were images, or other files in their folders
 	Records  int
+	TooFew   int      // records that MinCount left out
 	Warnings []string // things that may make the result wrong
 	Notes    []string // choices that were made for the user
 	Files    []File   // how the first files were understood
@@ -24,8 +25,9 @@ type Report struct {
 	// LikeSIFT says that rows of 128 bins were read as one circle.
 	LikeSIFT bool
 
-	skips      []*Skip
-	mayBeEmpty bool // an input was valid with no records in it
+	skips        []*Skip
+	isWeightless bool // a record had no weight to append
+	mayBeEmpty   bool // an input was valid with no records in it
 }
 
 // A Skip counts the rows that were passed over for one reason.
@@ -118,6 +120,10 @@ func (r *Report) explainNothing(paths []string) error {
 		name += " and the other files"
 	}
 	switch {
+	case r.TooFew > 0:
+		return fmt.Errorf("%s: no records: each of the %d has fewer observations than --min-count", name, r.TooFew)
+	case r.isWeightless:
+		return nil
 	case r.Rows > 0:
 		return fmt.Errorf("%s: no records: every row was skipped (%s)", name, r.SkippedText())
 	case r.mayBeEmpty:

@@ -43,33 +43,33 @@ func drawTable(t *rapid.T) ([][]string, Options) {
 	return rows, Options{ID: list(refer(rows[0][0])), Angle: refer("dir"), Weight: refer("w")}
 }
 
-// resave spells a table in a random mix of the ways that people save one.
+// resave writes a table in a random mix of the ways that people save one.
 func resave(t *rapid.T, rows [][]string) string {
 	pick := func(label string, choices ...string) string { return rapid.SampledFrom(choices).Draw(t, label) }
 	may := func(label string) bool { return rapid.IntRange(0, 3).Draw(t, label) == 3 }
 	delimiter, width := pick("delimiter", ",", ", ", ";", " ; ", "\t", "  "), len(rows[0])
 	quoteAll, decimalComma, trailing := may("quote all"), may("decimal comma"), may("trailing delimiter")
-	spellRow := func(row ...string) string {
-		cells := make([]string, len(row))
+	formatRow := func(row ...string) string {
+		fields := make([]string, len(row))
 		for i, text := range row {
 			if decimalComma {
 				text = strings.ReplaceAll(text, ".", ",")
 			}
-			if cells[i] = text; quoteAll || strings.Contains(text, delimiter[:1]) || strings.Contains(text, ";") || text == "" && delimiter == "  " {
-				cells[i] = `"` + text + `"`
+			if fields[i] = text; quoteAll || strings.Contains(text, delimiter[:1]) || strings.Contains(text, ";") || text == "" && delimiter == "  " {
+				fields[i] = `"` + text + `"`
 			}
 		}
 		if trailing {
-			cells = append(cells, "")
+			fields = append(fields, "")
 		}
-		return strings.Join(cells, delimiter)
+		return strings.Join(fields, delimiter)
 	}
 	var lines []string
 	switch pick("above", "", "title", "padded title", "comments") {
 	case "title":
 		lines = append(lines, "Winds of the north coast, 2024 edition", "")
 	case "padded title":
-		lines = append(lines, spellRow(append(list("Winds"), make([]string, width-1)...)...), spellRow(make([]string, width)...))
+		lines = append(lines, formatRow(append(list("Winds"), make([]string, width-1)...)...), formatRow(make([]string, width)...))
 	case "comments":
 		lines = append(lines, "# Exported: 2024-01-31", "# by the survey; 3 masts, 10 m")
 	}
@@ -77,12 +77,12 @@ func resave(t *rapid.T, rows [][]string) string {
 	if !quoteAll && may("marked header") {
 		mark = pick("mark", "#", "# ")
 	}
-	lines = append(lines, mark+spellRow(rows[0]...))
+	lines = append(lines, mark+formatRow(rows[0]...))
 	if may("units") {
-		lines = append(lines, spellRow(append(list(""), slices.Repeat(list(pick("unit", "deg", "[-]", "%")), width-1)...)...))
+		lines = append(lines, formatRow(append(list(""), slices.Repeat(list(pick("unit", "deg", "[-]", "%")), width-1)...)...))
 	}
 	for _, row := range rows[1:] {
-		if lines = append(lines, spellRow(row...)); may("empty row") {
+		if lines = append(lines, formatRow(row...)); may("empty row") {
 			lines = append(lines, "")
 		}
 	}

@@ -21,7 +21,6 @@ func (r *Reader) readTable(ctx context.Context, src *source, lines *table.Lines)
 		return err
 	}
 	defer func() {
-		rows.Close()
 		r.Report.Rows += rows.CommentedOut
 		r.Report.skip("commented out").Rows += rows.CommentedOut
 		for _, warning := range rows.Warnings {
@@ -33,7 +32,7 @@ func (r *Reader) readTable(ctx context.Context, src *source, lines *table.Lines)
 		r.Report.describe(src.name, "the columns of export, a record a row")
 		return r.readRecords(src, recordfile.NewCSVReader(rows))
 	}
-	s := &sheet{Reader: rows, file: src.name, stem: r.stem(src), columns: map[int]*column{}, order: r.opts.DateOrder}
+	s := &sheet{Reader: rows, source: src, file: src.name, columns: map[int]*column{}, order: r.opts.DateOrder, zone: r.zone}
 	if src.canReopen {
 		s.reopen = func() (*table.Reader, func(), error) { return r.reopen(ctx, src.path, lines != nil, opts) }
 	}
@@ -41,7 +40,8 @@ func (r *Reader) readTable(ctx context.Context, src *source, lines *table.Lines)
 		return err
 	}
 	defer r.warnOfNearMisses(s)
-	if r.opts.Angle != "" {
+	defer s.describeDates(&r.Report)
+	if r.opts.longFlag() != "" {
 		return r.readLong(s)
 	}
 	return r.readWide(s)
@@ -64,5 +64,5 @@ func (r *Reader) reopen(ctx context.Context, path string, isText bool, opts tabl
 		src.close()
 		return nil, nil, err
 	}
-	return rows, func() { rows.Close(); src.close() }, nil
+	return rows, src.close, nil
 }

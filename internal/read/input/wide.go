@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
@@ -21,21 +21,23 @@ type wideTable struct {
 	bins    binLayout
 	coded   []*column // for each column of bins, its codes of --missing, if any
 	weights []float64
+	parts   [][]byte
 	before  int // rows in earlier files
 }
 
 func (r *Reader) readWide(s *sheet) (err error) {
 	if len(s.id) == 0 {
-		s.id = s.guessID()
+		s.id = s.guessID(r.opts.Sum)
 	}
 	t := &wideTable{sheet: s, reader: r, before: r.Report.Rows}
-	if t.bins, err = r.chooseBins(s); err != nil {
+	t.bins, err = r.chooseBins(s)
+	if len(r.opts.BinColumns) == 0 {
+		err = cmp.Or(r.refuseTransposed(s, t.bins, err == nil), err)
+	}
+	if err != nil {
 		return err
 	}
-	if !t.bins.isPlaced && len(r.opts.ID)+len(r.opts.BinColumns) == 0 && !slices.Contains(t.bins.columns, 0) && s.rowsAreBins(r.circle) {
-		return fmt.Errorf("column %s goes round the circle, so the rows look like bins, and not the columns; read one column with --angle 1 --weight COL, "+
-			"or transpose the table; if each row is a histogram, add --id 1", s.Label(0))
-	}
+	t.bins.warnOfGuess(s, &r.Report)
 	if len(r.opts.ID) == 0 && len(s.id) > 0 && slices.Contains(t.bins.columns, s.id[0].column.index) {
 		s.id = nil
 	}
@@ -46,53 +48,33 @@ func (r *Reader) readWide(s *sheet) (err error) {
 	}
 	t.weights = make([]float64, t.bins.count)
 	r.Report.describe(s.file, "wide form: %d bins from columns %s; %s", t.bins.count, s.labels(t.bins.columns), t.bins.describe(r.circle))
-	r.describeNames(s, rowID(s.stem, 0)+" and so on")
+	if r.opts.Sum {
+		r.describeNames(s, "")
+	} else {
+		r.describeNames(s, ":0 and so on")
+	}
 	if len(r.opts.ID) == 0 && len(s.id) > 0 && s.Names[s.id[0].column.index] != "id" {
 		r.Report.notef("IDs are from %s; choose others with --id", fieldLabels(s.id))
 	}
 	if unused := s.unusedColumns(t.bins.columns); len(unused) > 0 {
 		r.Report.notef("columns left out, since they are no bins: %s; to keep one, name it with --meta or --id", s.labels(unused))
 	}
+	s.selectColumns(t.bins.columns)
 	return r.eachRow(s.file, t.readRow)
 }
 
-// rowsAreBins reports whether the first column labels the bins of one circle,
-// as in a table with a column for each site.
-func (s *sheet) rowsAreBins(c circle) bool {
-	var names []string
-	var rows []int
-	for row, text := range s.Sample(0) {
-		names, rows = append(names, string(text)), append(rows, row)
-	}
-	families := labelFamilies(names, rows)
-	if len(families) == 0 || len(families[0]) < max(4, len(rows)-1) { // one row may be the calms
-		return false
-	}
-	labels := families[0]
-	sortLabels(labels)
-	if labels[0].kind == positionLabel || labels[0].kind == numberLabel && labels[0].affix != "" {
-		return false
-	}
-	full := cmp.Or(labels[0].circle, float64(c.unit))
-	if labels[0].circle == 0 && timeName().MatchString(scalar.Fold(s.Names[0])) {
-		full = float64(lcot.Hours)
-	} else if countsUp(labels) {
-		return false
-	}
-	_, ok := c.place(labels, full, false)
-	return ok
-}
-
-// guessID picks the column that plainly names the rows, if there is one.
-func (s *sheet) guessID() []*field {
+// guessID picks the column that plainly names the rows, if there is one. Rows that
+// are to be summed share their IDs, so there only the column's name can tell.
+func (s *sheet) guessID(isSum bool) []*field {
 	best, bestRank := 0, 0
 	for index, name := range s.Names {
 		rank := 0
 		switch {
 		case scalar.Fold(name) == "id":
 			rank = 4
-		case table.IsIDName(name) && s.isDistinct(index):
+		case table.IsIDName(name) && (isSum && name != "" || !isSum && s.isDistinct(index)):
 			rank = 3
+		case isSum:
 		case index == 0 && s.holdsNames(0) && s.isDistinct(0) && !s.hasLabel(0):
 			rank = 2
 		case s.HeaderLine == 0 && index == len(s.Names)-1 && s.holdsNames(index) && s.isDistinct(index):
@@ -159,39 +141,76 @@ func (t *wideTable) readRow() error {
 	if keep, err := t.keeps(row); !keep {
 		return err
 	}
-	var rec record.Record
-	if rec.ID, err = t.readID(row); err != nil {
-		return err
-	}
-	if rec.Meta, err = t.readMeta(row); err != nil {
+	parts, err := t.readID(row)
+	if err != nil {
 		return err
 	}
 	if err := t.readWeights(row); err != nil {
 		return err
 	}
+	firstEdge := t.reader.firstEdge(len(t.weights))
 	if t.bins.isPlaced {
-		rec.Measure, err = t.reader.histogramFrom(t.reader.circle.unit.Direction(t.bins.firstEdge), t.weights)
-	} else {
-		rec.Measure, err = t.reader.histogram(t.weights)
+		firstEdge = t.reader.circle.unit.Direction(t.bins.firstEdge)
 	}
+	if t.reader.opts.Sum {
+		return t.addRow(row, parts, firstEdge)
+	}
+	rec := record.Record{ID: joinID(parts)}
+	if len(parts) == 0 {
+		rec.ID = rowID(t.stem, t.reader.Report.Rows-t.before)
+	}
+	if rec.Meta, err = t.readMeta(row); err != nil {
+		return err
+	}
+	if err := t.reader.claimID(t.sheet, rec.ID); err != nil {
+		return err
+	}
+	rec.Measure, err = t.reader.histogramFrom(firstEdge, t.weights)
 	return t.reader.offer(t.Line(), rec, err)
 }
 
-func (t *wideTable) readID(row [][]byte) (string, error) {
-	if len(t.id) == 0 {
-		return rowID(t.stem, t.reader.Report.Rows-t.before), nil
+// addRow adds a row's bins to those of the earlier rows with its ID.
+func (t *wideTable) addRow(row, id [][]byte, firstEdge lcot.Angle) error {
+	g, err := t.reader.groups.find(t.sheet, id)
+	if err != nil {
+		return err
 	}
-	parts := make([]string, 0, 4)
+	if err := g.gatherMeta(t.meta, row); err != nil {
+		return err
+	}
+	if !g.isSum {
+		g.isSum, g.firstEdge, g.bins = true, firstEdge, make([]float64, len(t.weights))
+	}
+	if len(g.bins) != len(t.weights) || math.Abs(float64(g.firstEdge-firstEdge)) > 1e-9 {
+		return fmt.Errorf("line %d: the bins of %.80q are not those that it has in %s, so --sum cannot add them; to keep the files apart, add @file to --id", t.Line(), g.id, g.file)
+	}
+	for i, weight := range t.weights {
+		g.bins[i] += weight
+	}
+	return nil
+}
+
+// readID returns the parts of a row's ID, which are valid until the next row.
+func (t *wideTable) readID(row [][]byte) ([][]byte, error) {
+	t.parts = t.parts[:0]
 	for _, field := range t.id {
 		text, err := field.read(row)
 		if err != nil {
-			return "", err
+			return nil, err
 		} else if len(text) == 0 {
-			return "", field.column.rowFault(errors.New("the ID is empty; give every row one"))
+			return nil, field.column.rowFault(errors.New("the ID is empty; give every row one"))
 		}
-		parts = append(parts, scalar.String(text))
+		t.parts = append(t.parts, text)
 	}
-	return strings.Join(parts, "/"), nil
+	return t.parts, nil
+}
+
+func joinID(parts [][]byte) string {
+	texts := make([]string, 0, 4)
+	for _, part := range parts {
+		texts = append(texts, scalar.String(part))
+	}
+	return strings.Join(texts, "/")
 }
 
 func (t *wideTable) readMeta(row [][]byte) (meta record.Meta, err error) {
@@ -218,7 +237,7 @@ func (t *wideTable) readWeights(row [][]byte) error {
 		switch {
 		case isCoded || err != nil && scalar.IsMissing(text):
 			if !t.reader.opts.MissingAsZero {
-				return t.columnAt(index).rowFault(missingBin(text))
+				return t.columnAt(index).rowFault(missingNumber("bin", text))
 			}
 		case err != nil:
 			return t.columnAt(index).rowFault(err)
@@ -227,12 +246,4 @@ func (t *wideTable) readWeights(row [][]byte) error {
 		}
 	}
 	return nil
-}
-
-func missingBin(text []byte) error {
-	what := "an empty field"
-	if len(text) > 0 {
-		what = strconv.Quote(string(text))
-	}
-	return fmt.Errorf("the bin has %s and not a number; if that means none, add --missing-as-zero", what)
 }

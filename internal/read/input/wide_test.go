@@ -19,7 +19,7 @@ func TestWideLabels(t *testing.T) {
 		"315-45,45-135,135-225,225-315": centred, "316-45,46-135,136-225,226-315": centred, "-45 to 45,45 to 135,135 to 225,225 to 315": centred,
 		"45,135,225,315": fromZero, "0-90,90-180,180-270,270-360": fromZero, "0–89,90–179,180–269,270–359": fromZero,
 		"1-90,91-180,181-270,271-360": fromZero, `"[0,90)","[90,180)","[180,270)","[270,360)"`: fromZero,
-		"00:00-06:00,06:00-12:00,12:00-18:00,18:00-24:00": fromZero, "0-5,6-11,12-17,18-23": fromZero,
+		"00:00-06:00,06:00-12:00,12:00-18:00,18:00-24:00": fromZero,
 		"b0,b1,b2,b3": fromZero, "bin_0,bin_1,bin_2,bin_3": fromZero, "V1,V2,V3,V4": fromZero, "0,1,2,3": fromZero, "1,2,3,4": fromZero, "a,b,c,d": fromZero,
 		"S,W,N,E": "a [3 9 5 2]@315", "b3,b2,b1,b0": "a [9 3 2 5]", "10,100,190,280": "a [5 2 3 9]@325",
 	} {
@@ -39,6 +39,7 @@ func TestWideLabels(t *testing.T) {
 		{name: "rounded", content: "0,22,45,68,90,112,135,158\n1,2,3,4,5,6,7,9\n", opts: Options{Settings: axial}, want: "f:0 [1 2 3 4 5 6 7 9]@348.75"},
 		{name: "axial, both ends", content: "id,N,E,S,W\na,5,2,3,9\n", opts: Options{Settings: axial}, want: "a [8 11]@315"},
 		{name: "hours", content: "id,0,6,12,18\na,5,2,3,9\n", opts: Options{Settings: inUnit(lcot.Hours)}, want: "a [5 2 3 9]@21"},
+		{name: "ranges of hours", content: "id,0-5,6-11,12-17,18-23\na,5,2,3,9\n", want: fromZero, warning: "add --unit hour"},
 		{name: "weekdays", content: "id,Sun,Mon,Tue,Wed,Thu,Fri,Sat\na,7,1,2,3,4,5,6\n", want: "a [1 2 3 4 5 6 7]"},
 		{name: "absent bins", content: "id,N,E,W\na,5,,9\n", opts: Options{MissingAsZero: true}, want: "a [5 0 0 9]@315"},
 		{name: "labels outrank centered", content: "id,45,135,225,315\na,5,2,3,9\n", opts: Options{Centered: true}, want: fromZero},
@@ -95,7 +96,7 @@ func TestWideColumns(t *testing.T) {
 func TestWideBadRows(t *testing.T) {
 	var samples []sample
 	for row, cause := range map[string]string{
-		"b,1,NaN": `"NaN"`, "b,1,inf": "infinite", "b,1,-2": "negative", "b,0,0": "total mass is zero", "b,1": "has 2 ", "b,1,2,3": "has 4 cells",
+		"b,1,NaN": `"NaN"`, "b,1,inf": "infinite", "b,1,-2": "negative", "b,0,0": "total mass is zero", "b,1": "has 2 ", "b,1,2,3": "has 4 ",
 		",1,2": "ID is empty", "b,1,": "", "b,1,x": "not a number", "b,1,1e999": "too large", "b,1,0x10": "not a number", strings.Repeat("b", 1025) + ",1,2": "1,024",
 	} {
 		for _, header := range []string{"id,b0,b1", "id,bin_0,bin_1", "id,0,180"} {
