@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"iter"
 	"os"
 	"slices"
@@ -30,16 +31,24 @@ func newIngestCommand(app *app) *cobra.Command {
 		Use:   "ingest DB FILE...",
 		Short: "Add the records in files, creating the database if need be",
 		Long: `Ingest adds the records in the files, all of them or none, and replaces those
-whose IDs are already stored. It creates the database if there is none.
+whose IDs are already stored, or with --append adds to them. It creates the
+database if there is none.
 
-A FILE is a table (CSV and the like, or xlsx), JSON Lines, a WAsP .tab, vectors
-(.npy, .fvecs, .bvecs, .fbin, Lowe's .key), an image or a folder of images, and
-may be gzipped; - is standard input.
+A FILE is a table (CSV and the like, xlsx or Parquet), JSON Lines, a WAsP .tab,
+vectors (.npy, .npz, .fvecs, .bvecs, .fbin, Lowe's .key), an image or a folder of
+images, and may be gzipped; - is standard input.
 
-With --angle, a table has one observation a row, and --id groups the rows into
-records. Without it, each row is a histogram. COL is a name or a number from 1.`,
+With --angle, --wind-uv or --flow-uv, a table has one observation a row, and --id
+groups the rows into records. Otherwise each row is a histogram.
+
+COL is a name or a number from 1. It may also be @file, the file's name without
+its extension; @folder, its folder's name; or @speed, the length of a vector.
+In --id, --meta and --where, COL:year, :season, :month, :date, :day, :weekday
+and :hour are parts of a date.`,
 		Example: `  lcotdb ingest months.db winds.csv --id station,date:month --angle direction --where 'speed>0'
   lcotdb ingest roses.db roses.csv --dry-run
+  lcotdb ingest seasons.db stations/harbor.csv stations/ridge.csv --id @file,time:season --angle direction --where 'speed>0'
+  lcotdb ingest weeks.db logins.csv --id user --angle time --cycle week --timezone Europe/Paris
   lcotdb ingest visits.db visits.csv --id species --angle time --unit hour
   lcotdb ingest joints.db joints.csv --id outcrop --angle strike --axial`,
 		Args: arguments("DB", "FILE..."),
@@ -50,6 +59,7 @@ records. Without it, each row is a histogram. COL is a name or a number from 1.`
 	}
 	o.input.registerForIngest(cmd)
 	o.creation.register(cmd)
+	cmd.Flags().BoolVar(&o.input.options.Append, "append", false, "add the observations or counts to those already stored under each ID")
 	cmd.Flags().BoolVar(&o.dryRun, "dry-run", false, "show how the files are understood, and change nothing")
 	return cmd
 }
@@ -62,9 +72,12 @@ type ingestJob struct {
 	path  string
 	files []string
 
-	settings  lcotdb.Settings // as asked for
-	db        *lcotdb.DB      // nil until it is opened
-	committed bool
+	settings   lcotdb.Settings // as asked for
+	db         *lcotdb.DB      // nil until it is opened
+	reader     *input.Reader
+	needsSpool bool
+	progress   progress
+	first      []lcotdb.Record // to show
 }
 
 func (j *ingestJob) run() error {
@@ -72,35 +85,29 @@ func (j *ingestJob) run() error {
 	if err != nil {
 		return err
 	}
-	progress := &progress{}
-	options.Progress = progress.add
-	reader, err := newInputReader(options)
-	if err != nil {
+	options.Progress = j.progress.add
+	if j.reader, err = newInputReader(options); err != nil {
 		return err
 	}
 	if j.app.stderrIsTerminal {
-		progress.start(j.app.stderr, input.Size(j.files))
+		j.progress.start(j.app.stderr, input.Size(j.files))
 	}
-	var summary lcotdb.Summary
-	var shown *preview
-	records := reader.Records(j.cmd.Context(), j.files...)
+	consume := j.store
 	if j.dryRun {
-		shown = &preview{job: j, reader: reader}
-		summary, err = shown.gather(records)
-	} else {
-		summary, err = j.store(reader, records, progress)
+		consume = j.rehearse
 	}
-	progress.stop()
+	summary, err := consume(j.reader.Records(j.cmd.Context(), j.files...))
+	j.progress.stop()
 	if j.cmd.Context().Err() == nil {
-		j.app.printWarnings(&reader.Report)
+		j.app.printWarnings(&j.reader.Report)
 	}
-	if shown != nil {
-		err = cmp.Or(err, shown.print()) // how a file was understood may explain its error
+	if j.dryRun {
+		err = cmp.Or(err, j.printPreview()) // how a file was understood may explain its error
 	}
 	if err != nil {
 		return explainInput(err)
 	}
-	return j.summarize(&reader.Report, summary)
+	return cmp.Or(j.summarize(summary), j.printFirst(summary))
 }
 
 // prepare checks the flags, and opens the database if it exists, since its
@@ -118,22 +125,25 @@ func (j *ingestJob) prepare() (options input.Options, err error) {
 		return options, err
 	}
 	options.Stdin = j.awaitStdin()
-	if info, err := os.Stat(j.path); err != nil || info.Size() == 0 && info.Mode().IsRegular() {
-		options.Adopt = true
-	} else if err := j.openExisting(); err != nil {
+	isPiped := !j.dryRun && slices.ContainsFunc(j.files, isPipe)
+	if err := j.openExisting(j.dryRun || isPiped); err != nil {
 		return options, err
-	} else {
+	}
+	if options.Adopt = j.db == nil; j.db != nil {
 		options.Settings = j.db.Settings()
 		options.Settings.Unit = j.app.unitFor(options.Settings)
 	}
 	if j.creation.reference != "" {
 		err = j.applyReference(&options)
 	}
+	if j.needsSpool = isPiped && j.db != nil; j.needsSpool {
+		err, j.db = cmp.Or(err, j.db.Close()), nil
+	}
 	return options, err
 }
 
-// awaitStdin waits for input before the database is locked, since the command
-// that feeds the pipe may be reading the same database.
+// awaitStdin waits for input before the database is opened, since the command
+// that feeds the pipe may first create or change it.
 func (j *ingestJob) awaitStdin() io.Reader {
 	if !slices.Contains(j.files, "-") {
 		return j.app.stdin
@@ -143,8 +153,15 @@ func (j *ingestJob) awaitStdin() io.Reader {
 	return stdin
 }
 
-func (j *ingestJob) openExisting() (err error) {
-	j.db, err = j.app.open(j.path, lcotdb.Options{Settings: j.settings, MustExist: true, ReadOnly: j.dryRun})
+// openExisting leaves j.db nil if there is no database.
+func (j *ingestJob) openExisting(readOnly bool) (err error) {
+	if info, err := os.Stat(j.path); err != nil || info.Size() == 0 && info.Mode().IsRegular() {
+		return nil //nolint:nilerr // creating the database reports any fault in its path
+	}
+	j.db, err = j.app.open(j.path, lcotdb.Options{Settings: j.settings, MustExist: true, ReadOnly: readOnly})
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil // another ingest had just created it, and removed it on failing
+	}
 	if err == nil && j.cmd.Flags().Changed("axial") && j.db.Settings().Axial != j.settings.Axial {
 		return fmt.Errorf("%s: %w: it was created with --axial; leave the setting out, or create a new database", j.path, lcotdb.ErrSettings)
 	}
@@ -167,29 +184,47 @@ func (j *ingestJob) applyReference(options *input.Options) error {
 
 // store writes the records as one batch. A new database is made only once the
 // first record has been read, which may say what its settings are.
-func (j *ingestJob) store(reader *input.Reader, records iter.Seq2[lcotdb.Record, error], progress *progress) (summary lcotdb.Summary, err error) {
+func (j *ingestJob) store(records iter.Seq2[lcotdb.Record, error]) (summary lcotdb.Summary, err error) {
+	if j.needsSpool {
+		spool, err := newSpool(j.path)
+		if err != nil {
+			return summary, err
+		}
+		defer spool.close()
+		if err := spool.fill(records); err != nil {
+			return summary, err
+		}
+		records = spool.records
+	}
 	next, stop := iter.Pull2(records)
 	defer stop()
 	record, err, more := next()
 	if err == nil && j.db == nil {
-		err = j.create(reader.Settings())
+		err = j.create(j.reader.Settings())
 	}
 	if err != nil {
 		return summary, err
 	}
-	summary, err = j.db.Write(j.cmd.Context(), func(batch *lcotdb.Batch) error {
+	return j.db.Write(j.cmd.Context(), func(batch *lcotdb.Batch) error {
 		for ; more && err == nil; record, err, more = next() {
-			if err := batch.Put(record); err != nil {
+			if err := j.put(batch, record); err != nil {
 				return err
 			}
 		}
-		progress.indexing.Store(true)
+		j.progress.indexing.Store(true)
 		return err
 	})
-	j.committed = err == nil
-	return summary, err
 }
 
+func (j *ingestJob) put(batch *lcotdb.Batch, record lcotdb.Record) error {
+	if j.input.options.Append {
+		return j.appendTo(batch, record)
+	}
+	j.remember(record)
+	return batch.Put(record)
+}
+
+// create opens the database for writing, and creates it unless another process has.
 func (j *ingestJob) create(settings lcotdb.Settings) (err error) {
 	if j.db, err = j.app.open(j.path, lcotdb.Options{Settings: settings}); err != nil || j.db.Created() {
 		return err
@@ -203,39 +238,45 @@ func (j *ingestJob) create(settings lcotdb.Settings) (err error) {
 
 // close closes the database, and removes it if this job made it for nothing.
 func (j *ingestJob) close(err error) error {
-	if j.db == nil {
+	switch {
+	case j.db == nil:
 		return err
+	case err != nil:
+		return errors.Join(err, j.db.Abandon())
 	}
-	// Unlinked while it is locked, the file cannot take a waiting process's
-	// writes. Windows refuses that, and so gets a second try.
-	unwanted := j.db.Created() && !j.committed
-	if unwanted {
-		unwanted = os.Remove(j.path) != nil
-	}
-	closeErr := j.db.Close()
-	if unwanted {
-		closeErr = errors.Join(closeErr, os.Remove(j.path))
-	}
-	return cmp.Or(err, closeErr)
+	return j.db.Close()
 }
 
-func (j *ingestJob) summarize(report *input.Report, summary lcotdb.Summary) error {
+func (j *ingestJob) summarize(summary lcotdb.Summary) error {
+	report, options := &j.reader.Report, j.input.options
 	if summary.Repeated > 0 {
-		j.app.warnf("the ID %q is there more than once, and its last row is the one kept (%s lost in all); if the rows are different records, add a column to --id",
+		j.app.warnf("the ID %q is there more than once, and its last row is the one kept (%s lost in all); "+
+			"if the rows are different records, add a column to --id, and if they are a table's rows to be added up, add --sum",
 			summary.RepeatedID, plural(summary.Repeated, "row"))
 	}
-	for _, note := range report.Notes {
-		j.app.notef("note: %s", output.Escape(note))
+	if report.TooFew > 0 && options.Append {
+		j.app.warnf("the observations that --min-count left out are not kept for a later --append; to let records grow from nothing, leave out --min-count")
 	}
+	j.app.printNotes(report)
 	if report.LikeSIFT {
 		j.app.notef("hint: rows of 128 values were read as one circle of 128 bins; for SIFT descriptors, create the database with --cells 16")
 	}
 	j.app.notef("%s", output.Escape(describeRows(report)))
+	facts := []fact{
+		countFact("rows", report.Rows), countFact("skipped", skippedRows(report)),
+		countFact("added", summary.Added), countFact("replaced", summary.Replaced), countFact("repeated", summary.Repeated),
+	}
+	would, did, others := "replace", "replaced", summary.Replaced
+	if options.Append {
+		would, did, others = "append to", "appended to", summary.Updated
+		facts = append(facts, countFact("appended", summary.Updated))
+	}
+	if options.MinCount > 0 {
+		facts = append(facts, countFact("below_min_count", report.TooFew))
+	}
 	if j.dryRun {
-		j.app.notef("dry run: would add %s and replace %d; nothing was changed", plural(summary.Added, "record"), summary.Replaced)
+		j.app.notef("dry run: would add %s and %s %d; nothing was changed", plural(summary.Added, "record"), would, others)
 		return nil
 	}
-	return j.app.summarize(fmt.Sprintf("added %s, replaced %d", plural(summary.Added, "record"), summary.Replaced),
-		countFact("rows", report.Rows), countFact("skipped", skippedRows(report)),
-		countFact("added", summary.Added), countFact("replaced", summary.Replaced), countFact("repeated", summary.Repeated))
+	return j.app.summarize(fmt.Sprintf("added %s, %s %d", plural(summary.Added, "record"), did, others), facts...)
 }

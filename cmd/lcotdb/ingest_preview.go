@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"hash/maphash"
 	"iter"
@@ -9,55 +8,85 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/read/input"
 	"github.com/lcotdb/lcotdb/internal/write/output"
+	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
+	"github.com/lcotdb/lcotdb/internal/write/rose"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
-const previewRecords = 10
+// So many of the first records are shown by a dry run, and after an ingest on a terminal.
+const (
+	previewRecords   = 10
+	sparklineRecords = 5
+)
 
-// A preview is what --dry-run shows: how each file was understood, and the first records.
-type preview struct {
-	job    *ingestJob
-	reader *input.Reader
-	first  []lcotdb.Record
+func (j *ingestJob) remember(record lcotdb.Record) {
+	if len(j.first) < previewRecords {
+		j.first = append(j.first, record)
+	}
 }
 
-// gather reads every record, and counts what a true ingest would do.
-func (p *preview) gather(records iter.Seq2[lcotdb.Record, error]) (summary lcotdb.Summary, err error) {
-	seen, seed := map[uint64]bool{}, maphash.MakeSeed()
+// printFirst draws the first records for someone at a terminal, so that a
+// misreading shows at a glance. With --append, they are what was added.
+func (j *ingestJob) printFirst(summary lcotdb.Summary) error {
+	if !j.app.stderrIsTerminal || len(j.first) == 0 {
+		return nil
+	}
+	settings, shown := j.reader.Settings(), j.first[:min(len(j.first), sparklineRecords)]
+	space, err := lcot.NewSpace(settings.Config)
+	if err != nil {
+		return err
+	}
+	j.app.notef("")
+	// A terminal that fails is no reason to report a stored batch as lost.
+	_ = printRecordTable(j.app.stderr, recordfmt.Each(shown...), rose.Style{Space: space, Unit: j.app.unitFor(settings)})
+	if more := summary.Added + summary.Replaced + summary.Updated - len(shown); more > 0 {
+		j.app.notef("and %d more", more)
+	}
+	return nil
+}
+
+// rehearse reads every record, and counts what a true ingest would do.
+func (j *ingestJob) rehearse(records iter.Seq2[lcotdb.Record, error]) (summary lcotdb.Summary, err error) {
+	seen, seed, appends := map[uint64]bool{}, maphash.MakeSeed(), j.input.options.Append
 	for record, err := range records {
 		if err != nil {
 			return summary, err
 		}
-		if len(p.first) < previewRecords {
-			p.first = append(p.first, record)
+		stored, err := j.stored(record.ID)
+		if err != nil {
+			return summary, err
 		}
-		hash := maphash.String(seed, record.ID)
-		if seen[hash] {
-			summary.Repeated, summary.RepeatedID = summary.Repeated+1, record.ID
+		if appends && !j.reader.HasEnough(stored.Measure, record.Measure) {
 			continue
 		}
-		seen[hash], err = true, lcotdb.ErrNotFound
-		if p.job.db != nil {
-			_, err = p.job.db.Get(p.job.cmd.Context(), record.ID)
-		}
+		j.remember(record)
+		hash := maphash.String(seed, record.ID)
 		switch {
-		case err == nil:
-			summary.Replaced++
-		case errors.Is(err, lcotdb.ErrNotFound):
+		case seen[hash] && appends:
+		case seen[hash]:
+			summary.Repeated, summary.RepeatedID = summary.Repeated+1, record.ID
+		case stored.Measure.IsZero():
 			summary.Added++
+		case appends:
+			summary.Updated++
 		default:
-			return summary, err
+			summary.Replaced++
+		}
+		if seen[hash] = true; appends {
+			if _, err := j.sum(stored, record); err != nil {
+				return summary, err
+			}
 		}
 	}
 	return summary, nil
 }
 
-func (p *preview) print() error {
-	app := p.job.app
+// printPreview writes what --dry-run shows: how each file was understood, and the first records.
+func (j *ingestJob) printPreview() error {
+	app := j.app
 	var details strings.Builder
-	for _, file := range p.reader.Report.Files {
+	for _, file := range j.reader.Report.Files {
 		fmt.Fprintln(&details, output.Escape(file.Name))
 		for _, detail := range file.Details {
 			fmt.Fprintln(&details, " ", output.Escape(detail))
@@ -67,20 +96,20 @@ func (p *preview) print() error {
 	if app.format != output.Table {
 		out = app.stderr // which keeps standard output fit for a program
 	}
-	if _, err := fmt.Fprint(out, details.String()); err != nil || len(p.first) == 0 {
+	if _, err := fmt.Fprint(out, details.String()); err != nil || len(j.first) == 0 {
 		return err
 	}
-	return p.printRecords()
+	return j.printPreviewRecords()
 }
 
-func (p *preview) printRecords() error {
-	app, settings := p.job.app, p.reader.Settings()
+func (j *ingestJob) printPreviewRecords() error {
+	app, settings := j.app, j.reader.Settings()
 	space, err := lcot.NewSpace(settings.Config)
 	if err != nil {
 		return err
 	}
 	rows := output.NewWriter(app.stdout, app.format, "id", "form", "weight", "mean", "resultant", "meta")
-	for _, record := range p.first {
+	for _, record := range j.first {
 		m, noun, weight := record.Measure, "angle", 0.0
 		if m.IsHistogram() {
 			noun = "bin"

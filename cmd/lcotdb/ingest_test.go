@@ -148,3 +148,17 @@ func readWithEncodingCSV(b *testing.B, path string) {
 		b.Fatal(err)
 	}
 }
+
+func TestIngestShowsFirstRecordsOnATerminal(t *testing.T) {
+	var stderr bytes.Buffer
+	app := newApp(t.Context(), nil, io.Discard, &stderr)
+	app.stderrIsTerminal = true
+	root := newRootCommand(app)
+	root.SetArgs([]string{"ingest", filepath.Join(t.TempDir(), "db"), filepath.Join(samples, "winds.csv"), "--id", "station,date:month", "--angle", "direction", "--where", "station=Cape"})
+	if err := root.ExecuteContext(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	if got := stderr.String(); len(regexp.MustCompile(`(?m)^Cape/\d +2\d\d\.\d+° .*█.* [23]\d `).FindAllString(got, -1)) != 5 || !strings.HasSuffix(got, "and 7 more\n") {
+		t.Errorf("want five records with their means, shapes and counts, got:\n%s", got)
+	}
+}

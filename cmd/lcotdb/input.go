@@ -23,7 +23,7 @@ import (
 type inputFlags struct {
 	options                            input.Options
 	format, decimal, dateOrder, header string
-	delimiter                          string
+	delimiter, cycle                   string
 }
 
 func (f *inputFlags) registerForIngest(cmd *cobra.Command) {
@@ -37,9 +37,15 @@ func (f *inputFlags) registerForQuery(cmd *cobra.Command) { f.register(cmd, "fro
 
 func (f *inputFlags) register(cmd *cobra.Command, prefix, when string) {
 	flags, o := cmd.Flags(), &f.options
-	flags.StringVar(&o.Angle, "angle", "", "read one observation a row, with its angle, compass point or time in column `COL`")
-	flags.StringSliceVar(&o.ID, prefix+"id", nil, when+"join the columns `COL,...` into the ID; COL:year, :month, :day or :hour is part of a date")
-	flags.StringVar(&o.Weight, "weight", "", "weigh each observation by column `COL`")
+	flags.Var(singleFlag{&o.Angle}, "angle", "read one observation a row, with its angle, compass point or time in column `COL`")
+	flags.Var(listFlag{&o.WindUV}, "wind-uv", "read one wind a row, from the eastward and northward components in columns `U,V`, as the bearing that it comes from")
+	flags.Var(listFlag{&o.FlowUV}, "flow-uv", "as --wind-uv `U,V`, but as the bearing that a current or track goes toward")
+	flags.Var(singleFlag{&f.cycle}, "cycle", "read --angle's dates, timestamps or Unix times as their place in the `CYCLE`: day, week or year")
+	flags.StringVar(&o.Timezone, "timezone", "", "read Unix times and timestamps with an offset on the clock of `ZONE`, such as Europe/Paris or -05:00")
+	flags.StringSliceVar(&o.ID, prefix+"id", nil, when+"join the columns `COL,...` into the ID; @file and @folder name the file, and COL:month, :season and the like are parts of a date")
+	flags.Var(listFlag{&o.Weight}, "weight", "weigh each observation by column `COL`, or by the sum of COL,... or FIRST..LAST")
+	flags.BoolVar(&o.Sum, "sum", false, "add up the rows of bins that share an ID")
+	flags.IntVar(&o.MinCount, "min-count", 0, "leave out records with fewer than `N` observations")
 	flags.StringArrayVar(&o.Where, prefix+"where", nil, when+"keep the rows that match `EXPR`, such as 'speed>0'; may repeat")
 	flags.StringSliceVar(&o.Missing, "missing", nil, "more marks `CODE,...` for a missing angle or bin; COL=CODE for another column")
 	flags.IntVar(&o.Bins, "bins", 0, "gather observations, or an image's pixels, into `N` bins")
@@ -55,14 +61,44 @@ func (f *inputFlags) register(cmd *cobra.Command, prefix, when string) {
 	registerChoice(cmd, &f.decimal, "decimal", "the decimal mark", "auto", "point", "comma")
 	flags.StringVar(&f.header, "header", "", "the header's `LINE`, from 1, or none (default: detected)")
 	flags.IntVar(&o.Table.SkipLines, "skip", 0, "ignore the first `N` lines")
-	flags.StringVar(&o.Table.Sheet, "sheet", "", "a workbook's `SHEET`, by name or number (default: the first with data)")
+	flags.StringVar(&o.Table.Sheet, "sheet", "", "a workbook's `SHEET`, or an array of an .npz, by name or number (default: the first with data)")
 	registerChoice(cmd, &f.dateOrder, "date-order", "the order in a date such as 01/02/03", "auto", "dmy", "mdy", "ymd")
 
+	completeWords(cmd, "cycle", "day", "week", "year")
 	completeWords(cmd, "delimiter", "comma", "semicolon", "tab", "space", "none")
 	completeWords(cmd, "encoding", "utf-8", "utf-16", "windows-1252", "windows-1251", "gbk", "shift_jis")
-	for _, flag := range []string{"angle", prefix + "id", "weight", prefix + "where", "missing", "bins", "bin-columns", "header", "skip", "sheet"} {
+	for _, flag := range []string{"angle", prefix + "id", "weight", prefix + "where", "missing", "bins", "bin-columns", "header", "skip", "sheet", "wind-uv", "flow-uv", "timezone", "min-count"} {
 		completeWords(cmd, flag)
 	}
+}
+
+// A listFlag is a list with commas, to which each use of the flag adds. The
+// reader cuts it up, since only it can tell a comma in a column's name.
+type listFlag struct{ list *string }
+
+func (f listFlag) String() string { return *f.list }
+func (listFlag) Type() string     { return "string" }
+
+func (f listFlag) Set(text string) error {
+	if *f.list != "" && text != "" {
+		*f.list += ","
+	}
+	*f.list += text
+	return nil
+}
+
+// A singleFlag refuses a second value, which would otherwise replace the first in silence.
+type singleFlag struct{ value *string }
+
+func (f singleFlag) String() string { return *f.value }
+func (singleFlag) Type() string     { return "string" }
+
+func (f singleFlag) Set(text string) error {
+	if *f.value != "" && *f.value != text {
+		return fmt.Errorf("it takes one value, and already has %q", *f.value)
+	}
+	*f.value = text
+	return nil
 }
 
 // useIDColumns takes query's own --id for the columns of the ID.
@@ -77,6 +113,9 @@ func (f *inputFlags) resolve(settings lcotdb.Settings) (o input.Options, err err
 	}
 	o.DateOrder = map[string]timestamp.DateOrder{"dmy": timestamp.DayFirst, "mdy": timestamp.MonthFirst, "ymd": timestamp.YearFirst}[f.dateOrder]
 	o.Table.Notation = map[string]scalar.Notation{"point": scalar.PointOnly, "comma": scalar.CommaOnly}[f.decimal]
+	if o.Cycle = map[string]input.Cycle{"day": input.Day, "week": input.Week, "year": input.Year}[strings.ToLower(f.cycle)]; o.Cycle == 0 && f.cycle != "" {
+		return o, usagef("--cycle must be day, week or year, not %q", f.cycle)
+	}
 	if o.Table.SkipLines < 0 {
 		return o, usagef("--skip must be zero or more, not %d", o.Table.SkipLines)
 	}
@@ -148,7 +187,8 @@ func (f *inputFlags) records(cmd *cobra.Command, settings lcotdb.Settings, unit 
 		})
 		messages := &app{stderr: cmd.ErrOrStderr()}
 		messages.printWarnings(&reader.Report)
-		if len(reader.Report.Skipped()) > 0 {
+		messages.printNotes(&reader.Report)
+		if len(reader.Report.Skipped()) > 0 || reader.Report.TooFew > 0 {
 			messages.notef("%s", output.Escape(describeRows(&reader.Report)))
 		}
 	}
@@ -189,6 +229,12 @@ func (a *app) printWarnings(report *input.Report) {
 	}
 }
 
+func (a *app) printNotes(report *input.Report) {
+	for _, note := range report.Notes {
+		a.notef("note: %s", output.Escape(note))
+	}
+}
+
 // describeRows says how many rows were read, and why some were skipped.
 func describeRows(report *input.Report) string {
 	noun := "row"
@@ -198,6 +244,9 @@ func describeRows(report *input.Report) string {
 	text := "read " + plural(report.Rows, noun)
 	if skipped := skippedRows(report); skipped > 0 {
 		text += fmt.Sprintf(", skipped %d: %s", skipped, report.SkippedText())
+	}
+	if report.TooFew > 0 {
+		text += fmt.Sprintf("; left out %s below --min-count", plural(report.TooFew, "record"))
 	}
 	return text
 }
