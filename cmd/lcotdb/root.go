@@ -49,6 +49,7 @@ A distance reads as an angle: two directions 20° apart are at distance 20°.`,
 		newIngestCommand(app),
 		newGetCommand(app),
 		newExportCommand(app),
+		newSetCommand(app),
 		newDeleteCommand(app),
 	)
 	addGroup(root, "Search and analysis:",
