@@ -8,6 +8,7 @@ linters:
   enable:
     - bodyclose
     - copyloopvar
+    - depguard
     - errorlint
     - gocritic
     - intrange
@@ -18,6 +19,95 @@ linters:
     - unconvert
     - unparam
     - usestdlibvars
+  settings:
+    depguard:
+      rules:
+        # Each rule lists all that its floor may import of this module.
+        ground:
+          list-mode: lax
+          deny: &module [{pkg: github.com/lcotdb/lcotdb, desc: see the floors in docs/architecture.md}]
+          files: ["${base-path}/internal/engine/kernel/**", "${base-path}/internal/engine/sketch/**", "${base-path}/internal/engine/arena/**", "${base-path}/lcot/**", "!$test"]
+          allow:
+            - github.com/lcotdb/lcotdb/internal/engine/kernel
+        values:
+          list-mode: lax
+          deny: *module
+          files: ["${base-path}/record/**", "${base-path}/imagehist/**", "${base-path}/internal/values/**", "!$test"]
+          allow:
+            - github.com/lcotdb/lcotdb/lcot
+            - github.com/lcotdb/lcotdb/record
+            - github.com/lcotdb/lcotdb/internal/values/
+        readers:
+          list-mode: lax
+          deny: *module
+          files: ["${base-path}/internal/read/**", "!$test"]
+          allow:
+            - github.com/lcotdb/lcotdb/lcot
+            - github.com/lcotdb/lcotdb/record
+            - github.com/lcotdb/lcotdb/imagehist
+            - github.com/lcotdb/lcotdb/internal/values/
+            - github.com/lcotdb/lcotdb/internal/read/
+        writers:
+          list-mode: lax
+          deny: *module
+          files: ["${base-path}/internal/write/**", "!$test"]
+          allow:
+            - github.com/lcotdb/lcotdb/lcot
+            - github.com/lcotdb/lcotdb/record
+            - github.com/lcotdb/lcotdb/imagehist
+            - github.com/lcotdb/lcotdb/internal/values/
+            - github.com/lcotdb/lcotdb/internal/write/
+        tree:
+          list-mode: lax
+          deny: *module
+          files: ["${base-path}/index/**", "!$test"]
+          allow:
+            - github.com/lcotdb/lcotdb/internal/engine/kernel
+            - github.com/lcotdb/lcotdb/internal/engine/sketch
+            - github.com/lcotdb/lcotdb/internal/engine/arena
+        file:
+          list-mode: lax
+          deny: *module
+          files: ["${base-path}/store/*.go", "!$test"]
+          allow:
+            - github.com/lcotdb/lcotdb/lcot
+            - github.com/lcotdb/lcotdb/internal/engine/kernel
+            - github.com/lcotdb/lcotdb/internal/engine/sketch
+            - github.com/lcotdb/lcotdb/internal/engine/arena
+            - github.com/lcotdb/lcotdb/record
+            - github.com/lcotdb/lcotdb/index
+        search:
+          list-mode: lax
+          deny: *module
+          files: ["${base-path}/query/**", "${base-path}/internal/engine/plan/**", "!$test"]
+          allow:
+            - github.com/lcotdb/lcotdb/lcot
+            - github.com/lcotdb/lcotdb/record
+            - github.com/lcotdb/lcotdb/index
+            - github.com/lcotdb/lcotdb/store$
+            - github.com/lcotdb/lcotdb/internal/engine/
+            - github.com/lcotdb/lcotdb/internal/values/
+        front-door:
+          list-mode: lax
+          deny: *module
+          files: ["${base-path}/*.go", "!$test"]
+          allow:
+            - github.com/lcotdb/lcotdb/lcot
+            - github.com/lcotdb/lcotdb/record
+            - github.com/lcotdb/lcotdb/store$
+            - github.com/lcotdb/lcotdb/query
+            - github.com/lcotdb/lcotdb/internal/engine/plan
+        services:
+          list-mode: lax
+          deny: *module
+          files: ["${base-path}/store/clickhouse/**", "!$test"]
+          allow:
+            - github.com/lcotdb/lcotdb$
+            - github.com/lcotdb/lcotdb/lcot
+            - github.com/lcotdb/lcotdb/record
+            - github.com/lcotdb/lcotdb/query
+            - github.com/lcotdb/lcotdb/internal/engine/
+            - github.com/lcotdb/lcotdb/internal/values/
   exclusions:
     presets: [std-error-handling]
 
