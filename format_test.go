@@ -1,6 +1,7 @@
 package lcotdb_test
 
 import (
+	"bytes"
 	"flag"
 	"fmt"
 	"math"
@@ -84,6 +85,10 @@ func TestEveryReleasedFormatOpensWhole(t *testing.T) {
 			kept := slices.DeleteFunc(first, func(r lcotdb.Record) bool { return slices.Contains(deleted, r.ID) })
 			model := NewModel(db.Space(), append(kept, later...)...)
 			model.Compare(t, db)
+			wantFormat(t, db, version)
+			if count := Must(db.Get(ctx, "é/0")).Measure.Observations(); version > 1 && count != sample.measure(0).Observations() {
+				t.Errorf("%s: a record has %d observations", path, count)
+			}
 
 			s := Search{Measure: sample.measure(1001), K: 10}
 			SameHits(t, Must(db.Nearest(ctx, s.Measure, s.K)), model.Scan(s))
@@ -100,10 +105,26 @@ func TestEveryReleasedFormatOpensWhole(t *testing.T) {
 			}
 
 			extra := sampleRecord(5000, sample.measure(5000))
+			if !bytes.Equal(Must(os.ReadFile(copied)), Must(os.ReadFile(path))) {
+				t.Errorf("reading changed %s", path)
+			}
 			Check(t, db.Put(ctx, extra))
-			Check(t, db.Compact(ctx))
 			model.Put(extra)
+			Check(t, db.Close())
+
+			// The old segments now lie beside a new one, until a compaction rewrites them.
+			db = Open(t, copied, nil)
+			wantFormat(t, db, store.Format)
+			model.Compare(t, db)
+			Check(t, db.Compact(ctx))
 			model.Compare(t, db)
 		}
+	}
+}
+
+func wantFormat(t *testing.T, db *lcotdb.DB, want int) {
+	t.Helper()
+	if got := Must(db.Info()).Format; got != want {
+		t.Errorf("the format is %d, want %d", got, want)
 	}
 }

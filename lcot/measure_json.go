@@ -3,16 +3,27 @@ package lcot
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 )
 
 // measureJSON has the keys that the command line's JSON Lines have.
 type measureJSON struct {
-	Unit         string    `json:"unit,omitempty"`
-	Bins         []float64 `json:"bins,omitempty"`
-	FirstEdge    float64   `json:"first_edge,omitempty"`
-	Angles       []float64 `json:"angles,omitempty"`
-	Weights      []float64 `json:"weights,omitempty"`
-	Observations int       `json:"observations,omitempty"`
+	Unit         string  `json:"unit,omitempty"`
+	Bins         numbers `json:"bins,omitempty"`
+	FirstEdge    float64 `json:"first_edge,omitempty"`
+	Angles       numbers `json:"angles,omitempty"`
+	Weights      numbers `json:"weights,omitempty"`
+	Observations int     `json:"observations,omitempty"`
+}
+
+// numbers is a list that refuses a null, which package json would take for 0.
+type numbers []float64
+
+func (n *numbers) UnmarshalJSON(data []byte) error {
+	if data[0] == '[' && bytes.Contains(data, []byte("null")) {
+		return errors.New("a list holds null, where a number must be")
+	}
+	return json.Unmarshal(data, (*[]float64)(n))
 }
 
 // MarshalJSON writes m as one of these, or as {} if it is the zero Measure:

@@ -90,3 +90,18 @@ func init() {
 		mapReserve = func(int64) int64 { return 64 << 20 }
 	}
 }
+
+// EditValue changes the one value of a bucket, which is named by its path from the top.
+func EditValue(tb testing.TB, path string, buckets []string, edit func(value []byte) []byte) {
+	EditBolt(tb, path, func(tx *bbolt.Tx) error {
+		bucket := tx.Bucket([]byte(buckets[0]))
+		for _, name := range buckets[1:] {
+			bucket = bucket.Bucket([]byte(name))
+		}
+		key, value := bucket.Cursor().First()
+		return bucket.Put(key, edit(value))
+	})
+}
+
+// Intrude has a function run at the moment when Windows leaves a file unlocked.
+func Intrude(tb testing.TB, intruder func()) { replace(tb, &afterClose, intruder) }

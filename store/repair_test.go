@@ -42,8 +42,7 @@ func TestRepairRebuildsEveryKindOfIndex(t *testing.T) {
 	soundPath, model := churned(t)
 	sound := Must(os.ReadFile(soundPath))
 	moveVector := func(tree []byte) []byte {
-		vector := Must(binary.Append(nil, le, model.Records["333"].Vector))
-		return flipAt(bytes.LastIndex(tree, vector) + 1)(tree)
+		return flipAt(bytes.LastIndex(tree, encoded(model.Records["333"].Vector)) + 1)(tree)
 	}
 	type damage struct {
 		name        string

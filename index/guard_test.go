@@ -1,0 +1,53 @@
+package index
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// The pieces start as filler, and the guard puts the true bytes only where it is
+// asked to. A tree that read any other byte would then answer differently.
+func TestOnlyGuardedBytesAreUsed(t *testing.T) {
+	random := rand.New(rand.NewPCG(8, 0))
+	for _, c := range []struct {
+		maker        string
+		count, width int
+		flat         bool
+	}{{"smooth", 9000, 16, false}, {"uniform", 5000, 24, false}, {"antipodal", 5000, 8, false}, {"smooth", 2100, 4096, false}, {"smooth", 400, 8, true}} {
+		if c.width == 4096 && testing.Short() {
+			continue
+		}
+		f := newFixture(t, random, makers[c.maker], c.count, c.width, c.flat)
+		for round := range 12 {
+			var pieces [][]byte
+			for _, piece := range f.data {
+				pieces = append(pieces, bytes.Repeat([]byte{[]byte{0, 0x7f, 0xff}[round%3]}, len(piece)))
+			}
+			guarded, err := OpenGuarded(pieces, func(piece, from, to int) { copy(pieces[piece][from:to], f.data[piece][from:to]) })
+			if err != nil {
+				t.Fatal(err)
+			}
+			probe := Probe{Vector: makers[c.maker](random, c.width), UseRadii: round%2 == 1}
+			if round%4 >= 2 {
+				probe.Allowed = randomSlots(random, c.count, []float64{0.002, 0.5}[round/4%2])
+			}
+			search := func(tree *Tree) []found {
+				visitor := &nearest{tree: tree, k: 10, useResiduals: probe.UseRadii, visits: map[int]int{}}
+				probe.Visitor = visitor
+				if err := tree.Search(t.Context(), probe); err != nil {
+					t.Fatal(err)
+				}
+				return visitor.best
+			}
+			row := random.IntN(c.count)
+			if got, want := search(guarded), search(f.tree); !slices.Equal(got, want) {
+				t.Fatalf("%+v, round %d: got %v, want %v", c, round, got, want)
+			}
+			if slot := guarded.Slot(row); !slices.Equal(guarded.AppendVector(nil, slot), f.vectors[row]) || guarded.Radius(slot) != f.tree.Radius(slot) {
+				t.Fatalf("%+v: row %d came back changed", c, row)
+			}
+		}
+	}
+}
