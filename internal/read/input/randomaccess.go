@@ -19,8 +19,7 @@ func (s *source) randomAccess() (*io.SectionReader, error) {
 	if err != nil {
 		return nil, err
 	}
-	closeSource := s.close
-	s.close = func() { file.Close(); closeSource() }
+	s.cleanups = append(s.cleanups, file.Close)
 	return io.NewSectionReader(contextReaderAt{s.ctx, file, nil}, 0, file.Size()), nil
 }
 

@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
@@ -30,7 +31,7 @@ type source struct {
 	canReopen bool
 	ctx       context.Context
 	progress  func(int64)
-	close     func()
+	cleanups  []func()
 }
 
 func displayName(path string) string {
@@ -62,7 +63,7 @@ func (s *source) extension() string {
 }
 
 func openSource(ctx context.Context, path string, stdin io.Reader, progress func(int64)) (*source, error) {
-	s := &source{Reader: stdin, path: path, name: displayName(path), size: -1, ctx: ctx, progress: progress, close: func() {}}
+	s := &source{Reader: stdin, path: path, name: displayName(path), size: -1, ctx: ctx, progress: progress}
 	var file *os.File
 	if path != stdinPath {
 		var err error
@@ -71,7 +72,7 @@ func openSource(ctx context.Context, path string, stdin io.Reader, progress func
 		}
 		// Closing also wakes a Read that waits on a named pipe.
 		stop := context.AfterFunc(ctx, func() { file.Close() })
-		s.Reader, s.close = file, func() { stop(); file.Close() }
+		s.Reader, s.cleanups = file, append(s.cleanups, func() { stop(); file.Close() })
 		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
 			s.size, s.canReopen = info.Size(), true
 		}
@@ -88,6 +89,12 @@ func openSource(ctx context.Context, path string, stdin io.Reader, progress func
 		return nil, err
 	}
 	return s, nil
+}
+
+func (s *source) close() {
+	for _, step := range slices.Backward(s.cleanups) {
+		step()
+	}
 }
 
 // withoutPath drops the path from an error that will get it as a prefix.

@@ -17,7 +17,11 @@ func openTable(src *source, lines *table.Lines, opts table.Options) (*table.Read
 		return nil, err
 	}
 	if cmp.Or(src.format, binaryFormat(src)) == formatParquet {
-		return table.OpenParquet(data, opts)
+		rows, err := table.OpenParquet(data, opts)
+		if err == nil {
+			src.cleanups = append(src.cleanups, rows.Close)
+		}
+		return rows, err
 	}
 	archive, err := openZip(data)
 	if err != nil {

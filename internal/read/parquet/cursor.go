@@ -5,8 +5,6 @@ import (
 	"io"
 )
 
-const maxListBytes = 32 << 20
-
 // A Cursor reads one column, row by row.
 type Cursor struct {
 	Column
@@ -117,8 +115,8 @@ func (c *Cursor) nextList() ([]byte, error) {
 	for first := true; first || c.at < c.count && c.repetitions[c.at] != 0; first = false {
 		isItem := !first || c.definitions[c.at] >= c.itemDefinition
 		item := c.take()
-		if len(c.list)+len(item) > maxListBytes {
-			return nil, tooLarge("32 MiB for one list")
+		if len(c.list)+len(item) > maxRowBytes {
+			return nil, tooLarge("64 MiB for one row")
 		}
 		if !first {
 			c.list = append(c.list, ' ')

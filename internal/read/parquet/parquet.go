@@ -15,12 +15,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"sync"
 
 	"github.com/parquet-go/parquet-go/format"
 )
 
 const (
 	maxFooterBytes = 64 << 20
+	maxRowBytes    = 64 << 20
 	maxPageBytes   = 256 << 20
 	maxHeldBytes   = 512 << 20 // the pages of all the columns being read
 
@@ -73,8 +75,8 @@ type (
 
 // A File is an open Parquet file. It and its cursors are not safe for concurrent use.
 type File struct {
-	Columns []Column
-	Rows    int64
+	Columns  []Column
+	RowCount int64
 
 	// DecimalComma makes numbers agree with text that has a decimal comma.
 	DecimalComma bool
@@ -84,6 +86,8 @@ type File struct {
 	packed []byte // the page that was read last
 	held   int64  // bytes reserved by the open cursors
 	codecs codecs
+
+	decoding sync.WaitGroup
 }
 
 // Open reads a file's footer.
@@ -102,17 +106,17 @@ func Open(data *io.SectionReader) (f *File, err error) {
 		return nil, err
 	}
 	for _, group := range meta.RowGroups {
-		if group.Rows < 0 || group.Rows > meta.Rows-f.Rows || len(group.Columns) != len(f.Columns) {
+		if group.Rows < 0 || group.Rows > meta.Rows-f.RowCount || len(group.Columns) != len(f.Columns) {
 			return nil, damaged("a row group does not match the footer")
 		}
-		if f.Rows += group.Rows; group.Rows > 0 {
+		if f.RowCount += group.Rows; group.Rows > 0 {
 			f.groups = append(f.groups, group)
 		}
 	}
-	if f.Rows != meta.Rows {
-		return nil, damaged("the footer promises %d rows, and its row groups %d", meta.Rows, f.Rows)
+	if f.RowCount != meta.Rows {
+		return nil, damaged("the footer promises %d rows, and its row groups %d", meta.Rows, f.RowCount)
 	}
-	return f, f.checkCount(f.Rows)
+	return f, f.checkCount(f.RowCount)
 }
 
 func (f *File) checkCount(values int64) error {

@@ -52,7 +52,7 @@ func readAll(data []byte) (map[string][]string, error) {
 			texts = append(texts, string(text))
 		}
 		cursor.Close()
-		if columns[column.Name] = texts; int64(len(texts)) != min(f.Rows, 100_000) {
+		if columns[column.Name] = texts; int64(len(texts)) != min(f.RowCount, 100_000) {
 			panic("a column does not have the file's rows")
 		}
 	}

@@ -19,8 +19,8 @@ const sampleFields = 1 << 18
 type columnar struct {
 	file    *parquet.File
 	samples map[int][][]byte
-	cursors []*parquet.Cursor // one for each selected column
-	columns []int             // which those are
+	columns []int // those selected
+	rows    *parquet.Rows
 	fields  [][]byte
 
 	list, items int // the column that SplitList divided, and into how many
@@ -108,6 +108,7 @@ func (r *Reader) sampleColumn(column int) [][]byte {
 	if ok || column >= len(c.file.Columns) || c.file.Columns[column].IsList() {
 		return sample
 	}
+	c.file.Wait()
 	cursor := c.file.Cursor(column)
 	defer cursor.Close()
 	for range min(sampleRows, sampleFields/len(c.file.Columns)) {
@@ -126,23 +127,12 @@ func (r *Reader) sampleColumn(column int) [][]byte {
 
 func (r *Reader) nextColumnar() ([][]byte, error) {
 	c := r.columnar
-	if c.fields == nil {
+	if c.rows == nil {
 		c.start(len(r.Names))
 	}
 	r.split.line++
-	var end error
-	for i, cursor := range c.cursors {
-		text, err := cursor.Next()
-		if c.fields[c.columns[i]] = text; err == nil {
-			continue
-		}
-		// Each column checks its own end, so the first to reach it does not stop the others.
-		if end = err; !errors.Is(err, io.EOF) {
-			return nil, fmt.Errorf("column %s: %w", r.Label(c.columns[i]), err)
-		}
-	}
-	if end != nil || c.items == 0 {
-		return c.fields, end
+	if err := c.rows.Next(c.fields); err != nil || c.items == 0 {
+		return c.fields, err
 	}
 	count, items := 0, c.fields[len(c.file.Columns):]
 	for item := range bytes.FieldsSeq(c.fields[c.list]) {
@@ -162,8 +152,12 @@ func (c *columnar) start(width int) {
 			c.columns = append(c.columns, column)
 		}
 	}
-	for _, column := range c.columns {
-		c.cursors = append(c.cursors, c.file.Cursor(column))
+	c.rows, c.fields = c.file.Rows(c.columns), make([][]byte, width)
+}
+
+// Close waits for any reading ahead to end, so that the file can be closed.
+func (r *Reader) Close() {
+	if r.columnar != nil {
+		r.columnar.file.Wait()
 	}
-	c.fields = make([][]byte, width)
 }

@@ -94,14 +94,21 @@ func (r *Reader) Sample(column int) [][]byte {
 	return columnOf(r.sample, column)
 }
 
+func (r *Reader) kindAt(row, column int, text []byte) scalar.Kind {
+	if r.columnar == nil {
+		return r.sample[row].kinds[column]
+	}
+	return scalar.KindOf(text)
+}
+
 // Kind returns what a column's first rows hold: Numeric if there are numbers
 // and they are not far outnumbered, Blank if there is nothing, and otherwise
 // Text, or Temporal or Bearing if all agree.
 func (r *Reader) Kind(column int) scalar.Kind {
 	var kinds []scalar.Kind
 	numbers := 0
-	for _, text := range r.Sample(column) {
-		kind := scalar.KindOf(text)
+	for row, text := range r.Sample(column) {
+		kind := r.kindAt(row, column, text)
 		if kind != scalar.Numeric && (scalar.IsNaN(text) || scalar.IsInfinite(text)) {
 			kind = scalar.Numeric // so that the field is refused, and not taken for a name
 		}

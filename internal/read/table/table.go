@@ -175,7 +175,7 @@ func (r *Reader) Line() int { return r.split.line }
 // Describe says how the table was understood.
 func (r *Reader) Describe() string {
 	if r.columnar != nil {
-		return fmt.Sprintf("Parquet; %d columns; %d rows", len(r.Names), r.columnar.file.Rows)
+		return fmt.Sprintf("Parquet; %d columns; %d rows", len(r.Names), r.columnar.file.RowCount)
 	}
 	header := "no header"
 	if r.HeaderLine > 0 {
@@ -200,6 +200,3 @@ func (r *Reader) describeText() string {
 	}
 	return fmt.Sprintf("%s, %s", encoding, delimiter)
 }
-
-// Close does nothing.
-func (r *Reader) Close() {}
