@@ -167,8 +167,8 @@ func (p *parser) field(key string) (err error) {
 		f.ID, err = p.id()
 		f.HasID = true
 	case "observations":
-		if c := p.peek(); c == '[' || c == '{' || c == '"' {
-			return p.skipUnknown(key) // the file's own data, under a common name
+		if !p.atNumber() {
+			return p.skipUnknown(key) // the file's own notes or data, under a common name
 		}
 		fallthrough
 	case "first_edge", "unit", "axial", "cells", "mean", "resultant":
@@ -180,6 +180,13 @@ func (p *parser) field(key string) (err error) {
 		err = p.skipUnknown(key)
 	}
 	return err
+}
+
+// atNumber reports whether the next value is a number, in quotes or not.
+func (p *parser) atNumber() bool {
+	ahead := parser{text: p.text}
+	text, _, err := ahead.token()
+	return err == nil && scalar.KindOf(text) == scalar.Numeric
 }
 
 func (p *parser) id() (string, error) {

@@ -13,8 +13,8 @@ import (
 func TestObservations(t *testing.T) {
 	const refused = -1
 	for value, want := range map[string]int{
-		`27`: 27, `2.7e1`: 27, `0`: 0, `null`: 0, `[10, 20]`: 0, `"windy"`: 0,
-		`-3`: refused, `2.5`: refused, `1e30`: refused, `true`: refused,
+		`27`: 27, `2.7e1`: 27, `"27"`: 27, `0`: 0, `null`: 0, `[10, 20]`: 0, `"3 gusts"`: 0, `true`: 0,
+		`-3`: refused, `2.5`: refused, `1e30`: refused,
 	} {
 		lines, err := table.NewLines(strings.NewReader(`{"bins":[1],"observations":`+value+`}`), "utf-8")
 		if err != nil {
