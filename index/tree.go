@@ -131,9 +131,6 @@ var le = binary.LittleEndian
 
 func appendDecoded(dst []uint16, data []byte) []uint16 {
 	dst = slices.Grow(dst, len(data)/2)
-	vector := dst[len(dst):][:len(data)/2]
-	for i := range vector {
-		vector[i] = le.Uint16(data[2*i:])
-	}
-	return dst[:len(dst)+len(vector)]
+	kernel.Decode(dst[len(dst):][:len(data)/2], data)
+	return dst[:len(dst)+len(data)/2]
 }

@@ -10,6 +10,8 @@ package kernel
 import (
 	"encoding/binary"
 	"unsafe"
+
+	"golang.org/x/sys/cpu"
 )
 
 // Lanes is the number of records, or of boxes, that one block holds side by side.
@@ -64,6 +66,17 @@ func Prefetch(data []byte) { prefetch(data) }
 
 // PrefetchVector is Prefetch for a vector.
 func PrefetchVector(vector []uint16) { prefetch(bytesOf(vector)) }
+
+// Decode fills vector from its stored bytes.
+func Decode(vector []uint16, row []byte) {
+	if !cpu.IsBigEndian {
+		copy(bytesOf(vector), row)
+		return
+	}
+	for i := range vector {
+		vector[i] = binary.LittleEndian.Uint16(row[2*i:])
+	}
+}
 
 // bytesOf views a vector in the machine's byte order.
 func bytesOf(vector []uint16) []byte {
