@@ -3,6 +3,7 @@ package input
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -33,6 +34,8 @@ func (a *writtenAngles) read(row [][]byte) (scalar.Angle, *Skip, error) {
 	switch {
 	case err == nil && angle.Circle == 0 && a.codes.hasNumber(angle.Value):
 		return angle, a.absent, nil
+	case err == nil && angle.Circle == 0 && !a.dialect.military && math.Abs(angle.Value) <= float64(a.circle.unit) && a.evidence.clockTimes == 0:
+		return angle, nil, nil // by far the commonest case
 	case err == nil && angle.Circle == 0:
 		angle = a.dialect.clock(angle)
 	case a.isMissing(text), err == nil && angle.Circle == 360 && text[0] < 'A' && a.codes.hasNumber(angle.Value):

@@ -65,7 +65,7 @@ func (c circle) firstEdge(n int) lcot.Angle {
 // A tally gathers observations, in memory that follows the distinct angles or bins.
 type tally struct {
 	bins  []float64
-	atoms map[float64]float64
+	atoms map[uint64]float64 // by the angle's bits, which hash faster than a float
 
 	observations float64 // NaN or 0 if unknown
 }
@@ -82,9 +82,9 @@ func (c circle) add(t *tally, x, weight float64) error {
 	x = reduce(x, period)
 	if c.bins == 0 {
 		if t.atoms == nil {
-			t.atoms = map[float64]float64{}
+			t.atoms = map[uint64]float64{}
 		}
-		if t.atoms[x] += weight; len(t.atoms) > lcot.MaxPoints {
+		if t.atoms[math.Float64bits(x)] += weight; len(t.atoms) > lcot.MaxPoints {
 			return errTooManyAngles
 		}
 		return nil
@@ -111,8 +111,8 @@ func (c circle) measure(t *tally) (lcot.Measure, error) {
 		return counted(m, t.observations), err
 	}
 	angles, weights := make([]lcot.Angle, 0, len(t.atoms)), make([]float64, 0, len(t.atoms))
-	for x, weight := range t.atoms {
-		angles, weights = append(angles, c.unit.Direction(x)), append(weights, weight)
+	for bits, weight := range t.atoms {
+		angles, weights = append(angles, c.unit.Direction(math.Float64frombits(bits))), append(weights, weight)
 	}
 	m, err := lcot.Atoms(angles, weights)
 	return counted(m, t.observations), err

@@ -1,7 +1,6 @@
 package input
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -21,11 +20,16 @@ type longTable struct {
 	evidence evidence
 	noID     []*Skip
 
-	byKey   map[string]*group // by the ID's fields as they are written
+	byKey   map[string]keyedGroup // by the ID's fields as they are written
 	key     []byte
 	parts   [][]byte
 	last    *group
-	lastKey []byte
+	lastKey string
+}
+
+type keyedGroup struct {
+	key   string
+	group *group
 }
 
 func (r *Reader) readLong(s *sheet) error {
@@ -56,7 +60,7 @@ func (r *Reader) newLongTable(s *sheet) (t *longTable, err error) {
 	if r.opts.Settings.Cells > 1 {
 		return nil, errors.New("observations cannot fill a database whose records have several cells; give rows of bins, without " + r.opts.longFlag())
 	}
-	t = &longTable{sheet: s, circle: r.circle, groups: &r.groups, byKey: map[string]*group{}, parts: make([][]byte, len(s.id))}
+	t = &longTable{sheet: s, circle: r.circle, groups: &r.groups, byKey: map[string]keyedGroup{}, parts: make([][]byte, len(s.id))}
 	if err := r.bindAngles(t); err != nil {
 		return nil, err
 	}
@@ -134,7 +138,6 @@ func (t *longTable) readRow() error {
 // groupOf returns the row's group. If the ID is missing, it counts the row as
 // skipped, and returns nil.
 func (t *longTable) groupOf(row [][]byte) (g *group, err error) {
-	t.key = t.key[:0]
 	for i, field := range t.id {
 		if t.parts[i], err = field.read(row); err != nil {
 			return nil, err
@@ -145,19 +148,36 @@ func (t *longTable) groupOf(row [][]byte) (g *group, err error) {
 			}
 			return nil, nil
 		}
-		t.key = append(binary.AppendUvarint(t.key, uint64(len(t.parts[i]))), t.parts[i]...)
 	}
-	if g = t.last; g == nil || !bytes.Equal(t.key, t.lastKey) {
-		if g = t.byKey[string(t.key)]; g == nil {
-			if g, err = t.groups.find(t.sheet, t.parts); err != nil {
+	key := t.keyOfParts()
+	if g = t.last; g == nil || string(key) != t.lastKey {
+		known, ok := t.byKey[string(key)]
+		if !ok {
+			if known.group, err = t.groups.find(t.sheet, t.parts); err != nil {
 				return nil, err
 			}
-			t.byKey[string(t.key)] = g
+			known.key = string(key)
+			t.byKey[known.key] = known
 		}
-		t.last, t.key, t.lastKey = g, t.lastKey, t.key
+		g, t.last, t.lastKey = known.group, known.group, known.key
+	}
+	if len(t.meta) == 0 {
+		return g, nil
 	}
 	if err := g.gatherMeta(t.meta, row); err != nil {
 		return nil, err
 	}
 	return g, nil
+}
+
+// keyOfParts returns bytes that differ whenever the parts of two IDs do.
+func (t *longTable) keyOfParts() []byte {
+	if len(t.parts) == 1 {
+		return t.parts[0]
+	}
+	t.key = t.key[:0]
+	for _, part := range t.parts {
+		t.key = append(binary.AppendUvarint(t.key, uint64(len(part))), part...)
+	}
+	return t.key
 }

@@ -46,13 +46,12 @@ func (r *Reader) readRecords(src *source, records recordReader) error {
 		if !fields.HasID {
 			rec.ID = rowID(stem(), r.Report.Rows-before)
 		}
-		keep, err := r.keepsRecord(rec)
-		if !keep && err == nil {
+		if keep, err := r.keepsRecord(rec); err != nil {
+			return fmt.Errorf("line %d: %w", records.Line(), err)
+		} else if !keep {
 			return nil
 		}
-		if err == nil {
-			rec.Measure, err = r.measureOf(fields, missing)
-		}
+		rec.Measure, err = r.measureOf(fields, missing)
 		return r.offer(records.Line(), rec, err)
 	})
 }

@@ -13,3 +13,19 @@ func FromTime(t time.Time) Timestamp {
 		fields:  [3]int{year, int(month), day}, order: YearFirst,
 	}
 }
+
+// readISODate is a shortcut for the commonest form of date, 2024-01-28. It leaves
+// the last days of a month, which need the calendar, to readDate.
+func (t *Timestamp) readISODate(text []byte) bool {
+	if len(text) != len(time.DateOnly) || text[4] != '-' || text[7] != '-' {
+		return false
+	}
+	year, yearDigits := leadingInt(text, 4)
+	month, monthDigits := leadingInt(text[5:], 2)
+	day, dayDigits := leadingInt(text[8:], 2)
+	if yearDigits+monthDigits+dayDigits != 8 || year == 0 || month < 1 || month > 12 || day < 1 || day > 28 {
+		return false
+	}
+	t.HasDate, t.fields, t.order = true, [3]int{year, month, day}, YearFirst
+	return true
+}

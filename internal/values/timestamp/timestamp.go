@@ -252,6 +252,9 @@ func (t *Timestamp) readCompact(text []byte) bool {
 }
 
 func (t *Timestamp) readDate(text []byte) bool {
+	if t.readISODate(text) {
+		return true
+	}
 	var digits [3]int
 	count, monthAt, spaced := 0, -1, bytes.ContainsAny(text, " ,")
 	for len(text) > 0 {
