@@ -19,7 +19,7 @@ func TestConversionsWork(t *testing.T) {
 	const track = `<gpx version='1.1'><trk><trkseg><trkpt lat='0' lon='0'/><trkpt lat='0' lon='1'/><trkpt lat='0' lon='1'/></trkseg>` +
 		`<trkseg><trkpt lat='9' lon='5'/><trkpt lat='8' lon='5'/></trkseg></trk></gpx>`
 	for _, c := range []struct{ file, modules, create, output, angle, want string }{
-		{"a.nc", "xarray, scipy", `xarray.Dataset({'dir': ('time', [80.0, 100])}).to_netcdf('a.nc', engine='scipy')`, "out.csv", "dir", "out 80:1 100:1"},
+		{"a.nc", "xarray", `xarray.Dataset({'dir': ('time', [80.0, 100])}).to_netcdf('a.nc')`, "out.csv", "dir", "out 80:1 100:1"},
 		{"a.h5", "h5py", `h5py.File('a.h5', 'w')['DATASET'] = [[1, 2]]`, "out.npy", "", "out:0 [1 2]"},
 		{"a.gpx", "gpxpy", `open('a.gpx', 'w').write("` + track + `")`, "out.csv", "course", "out 90:1 180:1"},
 		{
