@@ -1,6 +1,7 @@
 package clickhouse
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strconv"
@@ -31,9 +32,15 @@ type contents struct {
 	view  *view
 }
 
+// The numbers of rows that contents reads.
+const (
+	firstLookRows = 2000
+	allRows       = -1
+)
+
 func (c contents) Keys() ([]string, error) {
 	// A quoted key holds no bare quote, and is ASCII.
-	quoted, err := c.distinct(`arrayMap(f -> extract(f, `+quote(`^"(?:[^"\\]|\\.)*"`)+`), meta)`, 0)
+	quoted, err := c.distinct(`arrayMap(f -> extract(f, `+quote(`^"(?:[^"\\]|\\.)*"`)+`), meta)`, allRows)
 	keys := make([]string, len(quoted))
 	for i, key := range quoted {
 		keys[i], _ = strconv.Unquote(key)
@@ -43,12 +50,12 @@ func (c contents) Keys() ([]string, error) {
 
 // Values tries a few rows first, which are usually all that visit wants.
 func (c contents) Values(key string, withIDs bool, visit func(where.Stored) bool) error {
-	for _, rows := range []int{2000, 0} {
-		values, err := c.fetch(key, withIDs, rows)
+	for _, rows := range []int{firstLookRows, allRows} {
+		meta, ids, err := c.fetch(key, withIDs, rows)
 		if err != nil {
 			return err
 		}
-		for _, v := range values {
+		for _, v := range append(meta, ids...) {
 			if !visit(v) {
 				return nil
 			}
@@ -57,27 +64,26 @@ func (c contents) Values(key string, withIDs bool, visit func(where.Stored) bool
 	return nil
 }
 
-// fetch returns the distinct values under a key, in some number of rows or with 0 in all.
-func (c contents) fetch(key string, withIDs bool, rows int) ([]where.Stored, error) {
-	arrays := []string{"arrayFilter(f -> " + startsWith(keyPrefix(key)) + ", meta)"}
-	if withIDs {
-		arrays = append(arrays, fmt.Sprintf("if(%s, emptyArrayString(), %s)", hasIDKey, idField))
-	}
-	var values []where.Stored
-	for i, array := range arrays {
+// fetch returns the distinct values under a key in some rows. With withIDs it also
+// returns the IDs of those that lack the key.
+func (c contents) fetch(key string, withIDs bool, rows int) (meta, ids []where.Stored, err error) {
+	decode := func(array string, isID bool) ([]where.Stored, error) {
 		fields, err := c.distinct(array, rows)
-		if err != nil {
-			return nil, err
-		}
-		for _, field := range fields {
+		values := make([]where.Stored, len(fields))
+		for i, field := range fields {
 			_, value, ok := decodeField(field)
 			if !ok {
-				return nil, fmt.Errorf("%w: the column meta holds %.80q, which no push wrote; push its source again", lcotdb.ErrCorrupt, field)
+				return nil, cmp.Or(err, fmt.Errorf("%w: the column meta holds %.80q, which no push wrote; push its source again", lcotdb.ErrCorrupt, field))
 			}
-			values = append(values, where.Stored{Value: value, IsID: i == 1})
+			values[i] = where.Stored{Value: value, IsID: isID}
 		}
+		return values, err
 	}
-	return values, nil
+	meta, err = decode("arrayFilter(f -> "+startsWith(keyPrefix(key))+", meta)", false)
+	if err == nil && withIDs {
+		ids, err = decode(fmt.Sprintf("if(%s, emptyArrayString(), %s)", hasIDKey, idField), true)
+	}
+	return meta, ids, err
 }
 
 // distinct returns the distinct strings in an array that each row has. If it
@@ -85,7 +91,7 @@ func (c contents) fetch(key string, withIDs bool, rows int) ([]where.Stored, err
 func (c contents) distinct(array string, rows int) ([]string, error) {
 	pushes := c.view.entries()
 	from := fmt.Sprintf("%s WHERE generation IN (%s)", c.table.name(""), list(append(pushes.generations(), 0)))
-	if rows > 0 {
+	if rows != allRows {
 		from = fmt.Sprintf("(SELECT id, meta FROM %s LIMIT %d)", from, rows)
 	}
 	var unseen int64
@@ -99,7 +105,7 @@ func (c contents) distinct(array string, rows int) ([]string, error) {
 			texts = append(texts, d.string())
 		}
 	})
-	if err == nil && rows == 0 && unseen != 0 {
+	if err == nil && rows == allRows && unseen != 0 {
 		err = errIncomplete
 	}
 	return texts, err
