@@ -11,9 +11,10 @@ import (
 type Warning struct {
 	// Text names the comparison, what is odd about it, and the likely cure.
 	Text string
-	// WrongType means that the value is of a type that the key never holds. Then
-	// != passes every record with the key, so do not delete by such a filter.
-	WrongType bool
+	// Unsafe means that no record should be deleted or changed by the filter. Its
+	// value is of a type that the key never holds, as in month!=6,7,8, or it passes
+	// the very records that it seems meant to leave out, as site!=cape passes "Cape".
+	Unsafe bool
 }
 
 // Check runs lcotdb.DB.CheckFilter on a snapshot.

@@ -45,11 +45,11 @@ func (a *app) warnOfFilters(ctx context.Context, db filterChecker, filters []que
 }
 
 // vetFilters is warnOfFilters for a command that changes the records. It refuses
-// a value of the wrong type, with which != would pass them all.
+// a filter that is unsafe, such as one with a value of the wrong type.
 func (a *app) vetFilters(ctx context.Context, db filterChecker, filters []query.Filter) error {
 	warnings, err := db.CheckFilter(ctx, query.And(filters...))
 	for _, warning := range warnings {
-		if warning.WrongType {
+		if warning.Unsafe {
 			return errors.New("nothing was changed: --where " + warning.Text)
 		}
 		a.warnf("--where %s", warning.Text)

@@ -4,7 +4,6 @@
 package where
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
@@ -38,6 +37,8 @@ type Condition struct {
 
 	values map[record.Value]bool // all that the literals can be equal to, dates apart
 	times  []timestamp.Timestamp // the literals that are dates or times
+
+	hasDates, hasOffsets bool // among the times
 }
 
 // An Operand is a value in each of the ways that it can be read. A stored value
@@ -102,6 +103,7 @@ func (c *Condition) add(l Literal) {
 	}
 	if l.IsTime() {
 		c.times = append(c.times, l.Time)
+		c.hasDates, c.hasOffsets = c.hasDates || l.Time.HasDate, c.hasOffsets || l.Time.HasOffset
 	}
 }
 
@@ -112,9 +114,7 @@ func (c *Condition) IsOrdered() bool { return c.Op != Equal && c.Op != Like }
 func (c *Condition) HasTimes() bool { return len(c.times) > 0 }
 
 // HasDates reports whether a literal is a date, so that the order of day and month matters.
-func (c *Condition) HasDates() bool {
-	return slices.ContainsFunc(c.times, func(t timestamp.Timestamp) bool { return t.HasDate })
-}
+func (c *Condition) HasDates() bool { return c.hasDates }
 
 // Match reports whether a stored value passes. It is Holds for that value.
 func (c *Condition) Match(v Stored, order timestamp.DateOrder) (bool, error) {

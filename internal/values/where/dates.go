@@ -68,18 +68,17 @@ func compareTimes(o *Operand, literal timestamp.Timestamp, order timestamp.DateO
 	if wantDay == 0 {
 		dayOfMonth = 0
 	}
-	got, want := midnight(year, month, dayOfMonth), midnight(wantYear, wantMonth, wantDay)
-	if literal.HasTime {
-		got, want = got.Add(clock), want.Add(sinceMidnight(literal))
+	dayOfMonth, wantDay = max(dayOfMonth, 1), max(wantDay, 1) // 2024-01 stands for its first day
+	if !literal.HasTime {
+		return cmp.Or(cmp.Compare(year, wantYear), cmp.Compare(month, wantMonth), cmp.Compare(dayOfMonth, wantDay)), nil
 	}
-	return got.Compare(want), nil
+	return midnight(year, month, dayOfMonth).Add(clock).Compare(midnight(wantYear, wantMonth, wantDay).Add(sinceMidnight(literal))), nil
 }
 
 func sinceMidnight(t timestamp.Timestamp) time.Duration {
 	return time.Duration(math.Round(t.Seconds * float64(time.Second)))
 }
 
-// midnight takes a month without a day, such as 2024-01, for its first day.
 func midnight(year, month, day int) time.Time {
-	return time.Date(year, time.Month(month), max(day, 1), 0, 0, 0, 0, time.UTC)
+	return time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
 }

@@ -24,6 +24,7 @@ var (
 	symbolOperator = compile(`==|!=|<=|>=|[=<>]`)
 	wordOperator   = compile(`(?i)^[\s\pZ]+(not[\s\pZ]+)?(?:(in)[\s\pZ]*\(|like(?:[\s\pZ]+|(['"])))`)
 	joinedInQuotes = compile(`(?i)['"]\s*(\s(and|or)\s|&&|\|\|).*([=<>]|\slike)\s*['"]`)
+	joinedInKey    = compile(`(?i)\s(in\s*\(.*\)|like\s+\S+)\s+(and|or)\s`)
 	thousands      = compile(`^[-+]?[1-9]\d{0,2}(([ ']\d{3})+(\.\d*)?|(,\d{3})+\.\d+)$`)
 )
 
@@ -35,6 +36,9 @@ func compile(expression string) func() *regexp.Regexp {
 // Parse reads one condition. Its error quotes the expression.
 func Parse(expression string) (*Condition, error) {
 	c, err := parse(strings.TrimSpace(expression))
+	if err == nil && strings.ContainsAny(c.Key, `(%`) && joinedInKey().MatchString(c.Key) {
+		err = errSeveral
+	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the filter %.200q: %w", expression, err)
 	}
@@ -186,6 +190,9 @@ func (l *Literal) IsNumbersWithCommas() bool {
 func typed(text string) (value record.Value) {
 	if isTrue := strings.EqualFold(text, "true"); isTrue || strings.EqualFold(text, "false") {
 		return record.Bool(isTrue)
+	}
+	if strings.ContainsAny(text, ":/") { // a quick way out for most dates
+		return value
 	}
 	text = strings.Map(plainDigit, strings.TrimSpace(strings.TrimSuffix(text, "%")))
 	if strings.ContainsAny(text, " ',") && thousands().MatchString(text) {

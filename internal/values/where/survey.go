@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 	"github.com/lcotdb/lcotdb/record"
@@ -94,17 +95,25 @@ type Survey struct {
 
 	unseen    map[string]bool   // literal texts that no value has been equal to
 	similar   map[string]string // by the lower case of each such text and of its parts between commas, a value like that
-	distinct  map[string]bool   // up to mostDistinct strings
-	isListing bool              // a literal has commas, and the condition passes all that it is not equal to
+	distinct  map[string]bool   // up to mostDistinct values
+	relaxed   Pattern           // the pattern in lower case and with * as a wildcard, until a value matches the real one
+	nearMatch string            // a value that matches relaxed
+	isListing bool              // the condition is like k!=a,b, a mistake that is worth any search
 }
 
-// A key with more distinct strings than this is not searched for one that differs
+// A key with more distinct values than this is not searched for one that differs
 // from a literal only in case, since that would slow down every filter on it.
 const mostDistinct = 1000
 
 // Survey starts a survey for c.
 func (c *Condition) Survey() *Survey {
 	s := &Survey{c: c, unseen: map[string]bool{}, similar: map[string]string{}, distinct: map[string]bool{}}
+	for _, r := range c.Pattern {
+		if r == '*' {
+			r = AnyRun
+		}
+		s.relaxed = append(s.relaxed, unicode.ToLower(r))
+	}
 	for _, l := range c.Literals {
 		if needed := c.suitable(&l); !slices.Contains(s.needed, needed) {
 			s.needed = append(s.needed, needed)
@@ -114,7 +123,7 @@ func (c *Condition) Survey() *Survey {
 			for _, text := range append(l.listed(), l.Text) {
 				s.similar[strings.ToLower(text)] = ""
 			}
-			s.isListing = c.Negated && l.listed() != nil
+			s.isListing = c.Negated && len(c.Literals) == 1 && l.listed() != nil
 		}
 		if bare := unquoted(l.Text); c.IsOrdered() && l.Quoted && bare.IsTime() {
 			s.asDate = &Condition{Op: c.Op}
@@ -143,15 +152,29 @@ func (s *Survey) Add(v Stored) {
 	if s.c.HasTimes() || s.asDate != nil {
 		s.addTime(v, t)
 	}
-	if text := v.String(); len(s.unseen) > 0 && v.Kind() == record.KindString {
-		delete(s.unseen, text)
-		lower := strings.ToLower(text)
-		if example, ok := s.similar[lower]; ok {
-			s.similar[lower] = least(example, text)
-		}
-		if len(s.distinct) < mostDistinct {
-			s.distinct[text] = true
-		}
+	if s.seeksMatch() {
+		s.addText(v.String())
+	}
+}
+
+// seeksMatch reports whether a literal or the pattern has yet to match a value.
+func (s *Survey) seeksMatch() bool {
+	return (len(s.unseen) > 0 || s.relaxed != nil) && (len(s.distinct) < mostDistinct || s.isListing)
+}
+
+func (s *Survey) addText(text string) {
+	lower := strings.ToLower(text)
+	delete(s.unseen, text)
+	if example, ok := s.similar[lower]; ok {
+		s.similar[lower] = least(example, text)
+	}
+	if s.relaxed != nil && s.c.Pattern.Match(text) {
+		s.relaxed = nil
+	} else if s.relaxed != nil && s.relaxed.Match(lower) {
+		s.nearMatch = least(s.nearMatch, text)
+	}
+	if len(s.distinct) < mostDistinct {
+		s.distinct[text] = true
 	}
 }
 
@@ -176,18 +199,16 @@ func (s *Survey) addTime(v Stored, t timestamp.Timestamp) {
 	case t.NeedsOrder():
 		s.showing[t.Order()] = least(s.showing[t.Order()], text)
 	}
-	if !t.HasOffset && slices.ContainsFunc(s.c.times, func(l timestamp.Timestamp) bool { return l.HasOffset }) {
+	if !t.HasOffset && s.c.hasOffsets {
 		s.noOffset = least(s.noOffset, text)
 	}
 }
 
 // IsDone reports whether further values could change nothing.
 func (s *Survey) IsDone() bool {
-	return s.held != 0 && !s.c.HasTimes() && s.asDate == nil && (len(s.unseen) == 0 || s.gaveUp()) &&
+	return s.held != 0 && !s.c.HasTimes() && s.asDate == nil && !s.seeksMatch() &&
 		!slices.ContainsFunc(s.needed, func(needed types) bool { return s.held&needed == 0 })
 }
-
-func (s *Survey) gaveUp() bool { return len(s.distinct) == mostDistinct && !s.isListing }
 
 // HasUndecided reports whether the verdict on some value depends on the order of day and month.
 func (s *Survey) HasUndecided() bool { return s.undecided != nil }

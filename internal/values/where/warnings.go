@@ -10,8 +10,8 @@ import (
 
 // A Warning is a sign that a condition does not mean what its writer meant.
 type Warning struct {
-	Text      string
-	WrongType bool // the value is of a type that the key never holds
+	Text   string
+	Unsafe bool // see query.Warning
 }
 
 // IsEmpty reports whether no value was added, so that no record has the key.
@@ -21,8 +21,8 @@ func (s *Survey) IsEmpty() bool { return s.held == 0 }
 // and are needed only if the survey IsEmpty.
 func (s *Survey) Warnings(keys []string) (warnings []Warning) {
 	c := s.c
-	warnf := func(wrongType bool, format string, args ...any) {
-		warnings = append(warnings, Warning{c.Name() + ": " + fmt.Sprintf(format, args...), wrongType})
+	warnf := func(isUnsafe bool, format string, args ...any) {
+		warnings = append(warnings, Warning{c.Name() + ": " + fmt.Sprintf(format, args...), isUnsafe})
 	}
 	if s.IsEmpty() {
 		warnf(false, "no record has the key %.80q%s", c.Key, suggestKey(c.Key, keys))
@@ -35,14 +35,17 @@ func (s *Survey) Warnings(keys []string) (warnings []Warning) {
 		}
 	}
 	for _, l := range c.Literals {
-		if !s.unseen[l.Text] || s.gaveUp() {
+		if !s.unseen[l.Text] || !s.seeksMatch() {
 			continue
 		}
 		if similar := s.similar[strings.ToLower(l.Text)]; similar != "" {
-			warnf(false, "no record has the value %.80q, and case matters; did you mean %.80q?", l.Text, similar)
+			warnf(c.Negated, "no record has the value %.80q, and case matters; did you mean %.80q?", l.Text, similar)
 		} else if slices.ContainsFunc(l.listed(), func(part string) bool { return s.similar[strings.ToLower(part)] != "" }) {
 			warnf(c.Negated, "%.80q is one value, which no record has%s", l.Text, s.cure(&l))
 		}
+	}
+	if s.nearMatch != "" && s.seeksMatch() {
+		warnf(c.Negated, "no value matches, not even %.80q: case matters, and the wildcards are %% and _", s.nearMatch)
 	}
 	if s.misjudged != "" {
 		warnf(true, "a date in quotes compares as text, which misjudges %.80q; remove the quotes", s.misjudged)

@@ -62,7 +62,7 @@ func TestParse(t *testing.T) {
 	}
 	for cure, expressions := range map[string][]string{
 		"write one comparison": {"", "a", "=1", "a=>1", "a<>1", "a in 1,2", "a in [1]", "in (1)", "a like", "a not"},
-		"of its own":           {"a>1 and a<5", "a!='x' and b='y'", `a="x" || a="y"`},
+		"of its own":           {"a>1 and a<5", "a in (1) or b=2", "a like x% AND b in (2)", "a!='x' and b='y'", `a="x" || a="y"`},
 		"write one list":       {"a in ()", "a not in (,)", "a in (1,,2)", "a in (1", "a in (1))", "a in ((1))", "a in ('x)", "a in ('x'y)", "a in (b=c)", "a in (1) x"},
 		"one pattern":          {"a like 'x", "a like x y", "a like 'x' escape '!'", "a like 'x' or b='y'"},
 		"year first":           {"a<01/02/2024"},
@@ -179,7 +179,7 @@ func TestWarnings(t *testing.T) {
 	for _, c := range []struct {
 		expression string
 		values     []any
-		want       string // starts with ! for a wrong type
+		want       string // starts with ! if it is unsafe
 	}{
 		{"Station=Cape", nil, `did you mean "station"`}, {"mnoth=1", nil, `"month"?`}, {"Wind Speed>1", nil, `"wind_speed"?`}, {"ID=a", nil, `"id"?`},
 		{"date:month=1", nil, `"month"?`}, {"height=1", nil, `the keys are ["month" "station" "wind_speed"]`},
@@ -188,16 +188,17 @@ func TestWarnings(t *testing.T) {
 		{"k<999", []any{"260"}, "!put it in quotes"}, {"d<2024", []any{"2024-01-31"}, "!holds only dates"}, {"d<2024-02-30", []any{"2024-01-31"}, "!write a date"},
 		{"d!=01/02/2024", []any{"2024-01-31"}, "!write a date"}, {"d>12:00", []any{"2024-01-31"}, "!is a time of day"}, {"k<2024-01-01", []any{"x", 1}, "!numbers and text"},
 		{"d<'2024-01-01'", []any{"25/12/2023"}, "!remove the quotes"}, {"k!=a,b", []any{"a", "c"}, "!write k not in (a,b)"}, {"k!='a','b'", []any{"a"}, "!not in (a,b)"},
+		{"k not in (cape)", []any{"Cape"}, `!did you mean "Cape"`}, {"k like c%", []any{"Cape"}, "case matters"}, {"k not like C*", []any{"Cape"}, "!wildcards are % and _"},
 		{"k=a,b", []any{"a"}, "write k in (a,b)"}, {"k in (x,cape)", []any{"Cape", "x"}, `did you mean "Cape"`},
 		{"d<2024-01-01", []any{"2023-01-01", "unknown"}, `such as "unknown"`}, {"d<2024-01-01T00:00Z", []any{"2023-01-01 08:00"}, "without an offset"},
 
 		{"k=261", []any{"260"}, ""}, {"k=true", []any{"false"}, ""}, {"k>1", []any{"x", 2}, ""}, {"k!=a,b", []any{"a", "a,b"}, ""}, {"k!='a,b'", []any{"a"}, ""},
 		{"k=cape", []any{"Cape", "cape"}, ""}, {"k like '1%'", []any{1}, ""}, {"d<2024-01-01", []any{20240131}, ""}, {"d<'2024-01-01'", []any{"2023-12-25"}, ""},
-		{"d=NA", []any{"2024-01-31"}, ""}, {"d!=01/02/2024", []any{"03/04/2024"}, ""},
+		{"k like c%", []any{"Cape", "cove"}, ""}, {"k like x%", []any{"Cape"}, ""}, {"d=NA", []any{"2024-01-31"}, ""}, {"d!=01/02/2024", []any{"03/04/2024"}, ""},
 	} {
 		warnings := surveyOf(t, c.expression, c.values...).Warnings(keys)
-		want, wrongType := strings.CutPrefix(c.want, "!")
-		if len(warnings) != min(len(want), 1) || want != "" && (!strings.Contains(warnings[0].Text, want) || warnings[0].WrongType != wrongType) {
+		want, isUnsafe := strings.CutPrefix(c.want, "!")
+		if len(warnings) != min(len(want), 1) || want != "" && (!strings.Contains(warnings[0].Text, want) || warnings[0].Unsafe != isUnsafe) {
 			t.Errorf("%s on %v: got %+v, want %q", c.expression, c.values, warnings, c.want)
 		}
 	}
