@@ -42,7 +42,7 @@ func (r *Reader) wantedNames() []string {
 		names = append(names, name)
 	}
 	for _, condition := range r.conditions {
-		name, _ := cutDatePart(condition.key)
+		name, _ := cutDatePart(condition.Key)
 		names = append(names, name)
 	}
 	return slices.DeleteFunc(names, func(name string) bool {
@@ -74,17 +74,7 @@ func (r *Reader) bind(s *sheet) (err error) {
 	if s.meta, err = s.fields("--meta", r.opts.Meta); err != nil {
 		return err
 	}
-	for _, condition := range r.conditions {
-		field, err := s.field("--where", condition.key)
-		if err != nil {
-			return err
-		}
-		s.filters = append(s.filters, filter{
-			condition: condition, field: field,
-			failed: r.Report.skip(condition.reason()), absent: r.Report.skip(field.column.absence()),
-		})
-	}
-	return nil
+	return r.bindFilters(s)
 }
 
 func (s *sheet) column(flag, name string) (*column, error) {

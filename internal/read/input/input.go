@@ -164,6 +164,7 @@ func (r *Reader) Records(ctx context.Context, paths ...string) iter.Seq2[record.
 
 func (r *Reader) readAll(ctx context.Context, paths []string) error {
 	r.namesakes = nameNamesakes(paths)
+	r.startFilters(ctx, paths)
 	for _, path := range paths {
 		if err := r.readPath(ctx, path); err != nil {
 			return err
@@ -178,6 +179,7 @@ func (r *Reader) readAll(ctx context.Context, paths []string) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
+	r.warnOfRecordFilters()
 	return r.Report.explainNothing(paths)
 }
 

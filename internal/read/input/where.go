@@ -2,137 +2,101 @@ package input
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
+	"strconv"
 
+	"github.com/lcotdb/lcotdb/internal/values/recordtext"
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
+	"github.com/lcotdb/lcotdb/internal/values/where"
 	"github.com/lcotdb/lcotdb/record"
 )
 
-// A condition is one --where. It compares as its literal is written: as a
-// number, as a date or time, or as text.
+// A condition is one --where. It means what it does on stored records, except
+// that a missing value passes the negated operators.
 type condition struct {
-	expression string
-	key        string
-	accepts    [3]bool // when the value is below, at and above the literal
-	text       string
-	number     float64
-	moment     timestamp.Timestamp
-	isNumber   bool
-	isMoment   bool
-}
-
-var operators = map[string][3]bool{
-	"<": {true, false, false}, "<=": {true, true, false}, "=": {false, true, false}, "==": {false, true, false},
-	">": {false, false, true}, ">=": {false, true, true}, "!=": {true, false, true},
+	*where.Condition
+	records recordFilter // for the files without columns
 }
 
 func parseCondition(expression string) (condition, error) {
-	c := condition{expression: expression}
-	start := strings.IndexAny(expression, "<>=!")
-	literal := strings.TrimLeft(expression[max(start, 0):], "<>=!")
-	accepts, ok := operators[expression[max(start, 0):len(expression)-len(literal)]]
-	if !ok || strings.TrimSpace(expression[:start]) == "" {
-		return c, fmt.Errorf("--where %q: write one comparison with = != < <= > or >=, such as 'speed>0'", expression)
-	}
-	c.key, c.accepts, literal = strings.TrimSpace(expression[:start]), accepts, strings.TrimSpace(literal)
-	if n := len(literal); n >= 2 && literal[0] == literal[n-1] && (literal[0] == '"' || literal[0] == '\'') {
-		c.text = scalar.String([]byte(literal[1 : n-1]))
-		return c, nil
-	}
-	if strings.ContainsAny(literal, "<>=") {
-		return c, fmt.Errorf("--where %q: give each comparison a --where of its own, or put a value that holds = < or > in quotes", expression)
-	}
-	c.text = scalar.String([]byte(literal))
-	number, err := scalar.PointOnly.Number([]byte(literal))
-	if c.number, c.isNumber = number, err == nil; !c.isNumber {
-		c.moment, c.isMoment = timestamp.Parse([]byte(literal))
-	}
-	switch {
-	case c.isMoment && c.moment.NeedsOrder() && c.moment.Order() == timestamp.UnknownOrder:
-		if c.isMoment = false; c.isOrdered() {
-			return c, fmt.Errorf("--where %q: write the date with its year first, such as 2024-01-31", expression)
-		}
-	case strings.Contains(literal, ",") && strings.Trim(literal, "0123456789,-") == "":
-		return c, fmt.Errorf("--where %q: write a number with a decimal point and no commas, or put text in quotes", expression)
-	}
-	return c, nil
-}
-
-func (c *condition) reason() string { return "left out by --where " + c.expression }
-
-// isOrdered tells < <= > and >= from = and !=.
-func (c *condition) isOrdered() bool { return c.accepts[0] != c.accepts[2] }
-
-// acceptsMissing is true of != alone: a missing value is not below or above anything.
-func (c *condition) acceptsMissing() bool { return c.accepts[0] && c.accepts[2] }
-
-func (c *condition) holdsForText(text []byte) bool {
-	if string(text) == c.text {
-		return c.accepts[1]
-	}
-	return c.accepts[1+strings.Compare(scalar.String(text), c.text)]
-}
-
-func (c *condition) holdsForNumber(text []byte, notation scalar.Notation) (bool, error) {
-	x, err := notation.Number(text)
+	c, err := where.Parse(scalar.String([]byte(expression)))
 	if err != nil {
-		if angle, notAngle := notation.Angle(text); notAngle == nil {
-			x, err = angle.Value, nil
-		}
+		return condition{}, fmt.Errorf("--where: %w", err)
 	}
-	switch {
-	case err == nil && (len(c.text) <= 15 || c.isOrdered() || strings.Contains(c.text, ".")):
-		return c.accepts[1+cmp.Compare(x, c.number)], nil
-	case c.isOrdered() || errors.Is(err, scalar.ErrAmbiguous):
-		return false, fmt.Errorf("%w, so --where %s cannot judge it; if it marks a missing value, add --missing '%s=%.40s'", err, c.expression, c.key, text)
+	// In a table, 0,5 may be how a number is written, so it is never taken for text.
+	if len(c.Literals) == 1 && c.Literals[0].IsNumbersWithCommas() {
+		return condition{}, fmt.Errorf("--where %q: write a number with a decimal point and no commas, several as %s, or text in quotes", expression, c.AsList())
 	}
-	return c.holdsForText(text), nil
+	return condition{Condition: c}, nil
 }
 
-// holdsForMoment compares only as finely as the literal is written, so that
-// date<=2024-01-31 keeps the whole of that day.
-func (c *condition) holdsForMoment(text []byte, column *column) (bool, error) {
-	moment, err := column.timestamp(text)
-	if err != nil && !c.isOrdered() {
-		return c.holdsForText(text), nil
-	} else if err != nil {
-		return false, err
-	}
-	order := 0
-	if c.moment.HasDate {
-		year, month, day, err := column.date(moment, text, true)
-		if err != nil {
-			return false, err
-		}
-		wantYear, wantMonth, wantDay, _ := c.moment.Date(c.moment.Order())
-		if wantDay == 0 {
-			day = 0
-		}
-		order = slices.Compare([]int{year, month, day}, []int{wantYear, wantMonth, wantDay})
-	}
-	if order == 0 && c.moment.HasTime {
-		order = cmp.Compare(moment.Seconds, c.moment.Seconds)
-	}
-	return c.accepts[1+order], nil
-}
+func (c *condition) reason() string { return "left out by --where " + c.Name() }
 
-// A filter is a condition on one of a sheet's fields.
+// A filter is a condition on one of a sheet's fields, or on its rows' IDs.
 type filter struct {
-	condition
-	field          *field
+	*where.Condition
+	field          *field                             // nil for the ID
+	readID         func(row [][]byte) (string, error) // for the ID
 	failed, absent *Skip
-	nearMiss       string // a cell that differs from the literal only in case
+
+	hasNumbers, hasBooleans, hasTexts, hasQuoted bool // among the literals
+
+	survey   *where.Survey
+	surveyed map[string]bool // nil once the survey has seen enough
+	nearMiss string          // a field that differs from the literal only in case
+}
+
+// bindFilters finds the columns that --where names.
+func (r *Reader) bindFilters(s *sheet) error {
+	for _, c := range r.conditions {
+		f := filter{Condition: c.Condition, failed: r.Report.skip(c.reason()), hasTexts: c.Op == where.Like}
+		for _, l := range c.Literals {
+			f.hasNumbers = f.hasNumbers || l.Typed.Kind() == record.KindNumber
+			f.hasBooleans = f.hasBooleans || l.Typed.Kind() == record.KindBool
+			f.hasTexts = f.hasTexts || l.Typed.Kind() != record.KindNumber && !l.IsTime()
+			f.hasQuoted = f.hasQuoted || l.Quoted
+		}
+		if f.survey = c.Survey(); !c.HasTimes() { // a column has its own way to learn the order of its dates
+			f.surveyed = map[string]bool{}
+		}
+		var err error
+		switch f.field, err = s.field("--where", c.Key); {
+		case err == nil:
+			f.absent = r.Report.skip(f.field.column.absence())
+		case c.Key == where.IDKey:
+			f.readID = r.idReader(s)
+		default:
+			return err
+		}
+		s.filters = append(s.filters, f)
+	}
+	return nil
+}
+
+// idReader returns what gives the ID of the record that a row goes into.
+func (r *Reader) idReader(s *sheet) func(row [][]byte) (string, error) {
+	before, isLong := r.Report.Rows, r.opts.longFlag() != ""
+	return func(row [][]byte) (id string, err error) {
+		switch {
+		case len(s.id) == 0 && isLong:
+			return s.stem, nil
+		case len(s.id) == 0:
+			return rowID(s.stem, r.Report.Rows-before), nil
+		}
+		parts := make([][]byte, len(s.id))
+		for i := 0; i < len(parts) && err == nil; i++ {
+			parts[i], err = s.id[i].read(row)
+		}
+		return joinID(parts), err
+	}
 }
 
 // keeps reports whether a row passes every filter, and counts it if not.
-func (s *sheet) keeps(cells [][]byte) (bool, error) {
+func (s *sheet) keeps(row [][]byte) (bool, error) {
 	for i := range s.filters {
-		if skip, err := s.filters[i].judge(cells); err != nil {
+		if skip, err := s.filters[i].judge(row); err != nil {
 			return false, err
 		} else if skip != nil {
 			skip.Rows++
@@ -143,70 +107,133 @@ func (s *sheet) keeps(cells [][]byte) (bool, error) {
 }
 
 // judge returns the reason to skip a row, or nil.
-func (f *filter) judge(cells [][]byte) (*Skip, error) {
-	text, err := f.field.read(cells)
+func (f *filter) judge(row [][]byte) (*Skip, error) {
+	if f.field == nil {
+		return f.judgeID(row)
+	}
+	text, err := f.field.read(row)
 	if err != nil {
 		return nil, err
 	}
-	column, holds := f.field.column, false
-	switch isValue := f.isNumber || f.isMoment; {
-	case isValue && scalar.IsMissing(text), len(text) == 0 && f.isOrdered():
-		if !f.acceptsMissing() {
-			return f.absent, nil
+	// M and NA mark a missing number or date, but may be names in text.
+	if !f.hasTexts && scalar.IsMissing(text) || len(text) == 0 && f.Op != where.Equal {
+		if f.Negated {
+			return nil, nil
 		}
-		return nil, nil
-	case f.isNumber:
-		holds, err = f.holdsForNumber(text, column.sheet.Notation)
-	case f.isMoment:
-		holds, err = f.holdsForMoment(text, column)
-	case f.isOrdered() && f.field.isNumeric:
-		err = unsettledError{fmt.Errorf("it holds numbers, and %q in --where is not one", f.text)}
-	default:
-		if holds = f.holdsForText(text); f.nearMiss == "" && string(text) != f.text && bytes.EqualFold(text, []byte(f.text)) {
-			f.nearMiss = string(text)
-		}
+		return f.absent, nil
 	}
-	switch {
-	case err != nil:
+	var operand where.Operand
+	holds, column := false, f.field.column
+	if err = f.readOperand(&operand, text); err == nil {
+		holds, err = f.Holds(&operand, column.order)
+	}
+	if err != nil {
 		return nil, column.rowFault(err)
-	case !holds:
+	}
+	f.observe(text, holds != f.Negated)
+	if !holds {
 		return f.failed, nil
 	}
 	return nil, nil
 }
 
-func (r *Reader) warnOfNearMisses(s *sheet) {
-	for _, f := range s.filters {
-		if f.nearMiss != "" {
-			r.Report.warnf(s.file, "--where %s minds case, so it tells %q from %q in column %s", f.expression, f.text, f.nearMiss, f.field.column.label())
+func (f *filter) judgeID(row [][]byte) (*Skip, error) {
+	id, err := f.readID(row)
+	if err != nil {
+		return nil, err
+	}
+	holds, err := f.MatchAlone(where.Stored{Value: record.String(id), IsID: true})
+	if err != nil {
+		return nil, fmt.Errorf("--where %s: %w; filter on the column of dates instead", f.Name(), err)
+	} else if !holds {
+		return f.failed, nil
+	}
+	return nil, nil
+}
+
+// readOperand reads a field in the ways that the literals are written. A field
+// has no type, so one that an ordered comparison cannot read is an error.
+func (f *filter) readOperand(o *where.Operand, text []byte) (err error) {
+	column := f.field.column
+	if f.hasBooleans && (bytes.EqualFold(text, []byte("true")) || bytes.EqualFold(text, []byte("false"))) {
+		o.Typed = record.Bool(len(text) == len("true"))
+	} else if f.hasNumbers {
+		if o.Typed, err = f.readNumber(text); err != nil && (f.IsOrdered() || errors.Is(err, scalar.ErrAmbiguous)) {
+			return fmt.Errorf("%w, so --where %s cannot judge it; if it marks a missing value, add --missing '%s=%.40s'", err, f.Name(), f.Key, text)
 		}
+	}
+	if f.HasTimes() {
+		if o.Time, err = column.timestamp(text); err != nil && f.IsOrdered() {
+			return err
+		} else if err != nil {
+			o.Time = timestamp.Timestamp{}
+		} else if f.HasDates() && (o.Time.HasDate || f.IsOrdered()) {
+			if _, _, _, err := column.date(o.Time, text, true); err != nil { // which settles column.order
+				return err
+			}
+		}
+	}
+	if f.IsOrdered() && f.hasTexts && f.field.isNumeric {
+		return unsettledError{fmt.Errorf("it holds numbers, and %q in --where is not one", f.Literals[0].Text)}
+	}
+	if o.HasText = f.hasTexts || !o.IsTyped() && !o.IsTime(); o.HasText {
+		o.Text = scalar.String(text)
+	}
+	return nil
+}
+
+// readNumber returns the zero Value for a long code that only its text can tell from others.
+func (f *filter) readNumber(text []byte) (record.Value, error) {
+	notation := f.field.column.sheet.Notation
+	x, err := notation.Number(text)
+	if err != nil {
+		angle, notAngle := notation.Angle(text)
+		if notAngle != nil {
+			return record.Value{}, err
+		}
+		x = angle.Value
+	}
+	if len(text) > 15 { // a float64 may have rounded it
+		if whole, err := strconv.ParseInt(string(text), 10, 64); err == nil {
+			return record.Int(whole), nil
+		} else if !f.IsOrdered() && len(bytes.Trim(text, "0123456789")) == 0 {
+			return record.Value{}, nil
+		}
+	}
+	return record.Float(x), nil
+}
+
+// observe collects what the warnings need from the column's distinct fields.
+func (f *filter) observe(text []byte, isMatch bool) {
+	if f.hasTexts && !isMatch && f.nearMiss == "" && f.Op == where.Equal && len(f.Literals) == 1 && bytes.EqualFold(text, []byte(f.Literals[0].Text)) {
+		f.nearMiss = string(text)
+	}
+	if f.surveyed == nil || f.surveyed[string(text)] || !isMatch && (len(text) == 0 || f.field.isNumeric && scalar.IsMissing(text)) {
+		return
+	}
+	f.surveyed[string(text)] = true
+	value, isTyped := recordtext.Literal(text, f.field.column.sheet.Notation)
+	if isTyped {
+		f.survey.Add(where.Stored{Value: value})
+	}
+	if !isTyped || f.hasQuoted {
+		f.survey.Add(where.Stored{Value: record.String(scalar.String(text))})
+	}
+	const enough = 1000
+	if f.survey.IsDone() || len(f.surveyed) == enough || !f.hasTexts && (isMatch || f.IsOrdered()) {
+		f.surveyed = nil
 	}
 }
 
-// keepsRecord applies --where to a file without columns, whose keys are those
-// of the metadata, and "id".
-func (r *Reader) keepsRecord(rec record.Record) (keep bool, err error) {
-	for i := range r.conditions {
-		c := &r.conditions[i]
-		value, ok := rec.Meta[c.key]
-		if !ok && c.key == "id" {
-			value, ok = record.String(rec.ID), true
-		}
-		switch text := []byte(value.String()); {
-		case !ok:
-			keep = c.acceptsMissing()
-		case c.isNumber:
-			keep, err = c.holdsForNumber(text, scalar.PointOnly)
-		default:
-			keep = c.holdsForText(text)
-		}
-		if err != nil {
-			return false, err
-		}
-		if !keep {
-			r.Report.skip(c.reason()).Rows++
-			return false, nil
+// warnOfNearMisses speaks only of a column whose distinct fields were all seen.
+func (r *Reader) warnOfNearMisses(s *sheet) {
+	for _, f := range s.filters {
+		if f.nearMiss != "" {
+			r.Report.warnf(s.file, "--where %s minds case, so it tells %q from %q in column %s", f.Name(), f.Literals[0].Text, f.nearMiss, f.field.column.label())
+		} else if len(f.surveyed) > 0 {
+			for _, warning := range f.survey.Warnings(nil) {
+				r.Report.warnf(s.file, "--where %s", warning.Text)
+			}
 		}
 	}
-	return true, nil
 }
