@@ -1,10 +1,12 @@
 package lcot
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 )
 
 // Barycenter returns the weighted LCOT average of the measures: the measure onto
@@ -19,6 +21,9 @@ import (
 // The mean map is exact while the number of measures times all their bins and atoms
 // is at most 2^22, as for 340 histograms of 36 bins. Beyond that it is sampled at
 // 2,048 points, in fixed memory and linear time.
+//
+// Measures with several sharp modes leave some mass between the modes, which
+// [Space.COTBarycenter] avoids.
 func (s *Space) Barycenter(ctx context.Context, measures []Measure, weights []float64) (Measure, error) {
 	if err := s.checkSingle("a barycenter", measures...); err != nil {
 		return Measure{}, err
@@ -27,21 +32,38 @@ func (s *Space) Barycenter(ctx context.Context, measures []Measure, weights []fl
 	if err != nil {
 		return Measure{}, err
 	}
+	return s.average(ctx, s.reference, measures, shares)
+}
+
+// average returns the measure onto which a reference is carried by the mean of its
+// optimal maps to the measures.
+func (s *Space) average(ctx context.Context, reference curve, measures []Measure, shares []float64) (mean Measure, err error) {
 	var points float64
 	for _, m := range measures {
 		points += float64(m.Len())
 	}
-	g := fineGrid(measures...)
 	var arcs []arc
 	if points*float64(len(measures)) <= exactWork {
-		arcs, err = s.exactMean(ctx, measures, shares)
+		arcs, err = s.exactMean(ctx, reference, measures, shares)
 	} else {
-		arcs, err = s.sampledMean(ctx, measures, shares)
+		arcs, err = s.sampledMean(ctx, reference, measures, shares)
 	}
-	if err != nil {
+	if err == nil {
+		mean, err = s.assemble(arcs, fineGrid(measures...))
+	}
+	if err = cmp.Or(err, expired(ctx)); err != nil {
 		return Measure{}, err
 	}
-	return s.assemble(arcs, g)
+	return mean, nil
+}
+
+// expired is ctx.Err, but does not wait for a deadline's timer, which can fire late
+// while every core is busy.
+func expired(ctx context.Context) error {
+	if deadline, ok := ctx.Deadline(); ok && !time.Now().Before(deadline) {
+		return cmp.Or(ctx.Err(), context.DeadlineExceeded)
+	}
+	return ctx.Err()
 }
 
 const (
@@ -73,35 +95,32 @@ func weighted(measures []Measure, weights []float64) (kept []Measure, shares []f
 }
 
 // exactMean averages the measures' maps between each two neighbouring breakpoints.
-func (s *Space) exactMean(ctx context.Context, measures []Measure, shares []float64) ([]arc, error) {
-	b := meanMap{shares: shares, atoms: make([]atom, len(measures))}
-	var breakpoints []float64
+func (s *Space) exactMean(ctx context.Context, reference curve, measures []Measure, shares []float64) ([]arc, error) {
+	b := meanMap{ctx: ctx, shares: shares, atoms: make([]atom, len(measures))}
 	for _, m := range measures {
-		if err := ctx.Err(); err != nil {
-			return nil, err
+		t := Map{quantile: quantile(nil, m, s.folds)}
+		if t.alignUntil(ctx, reference, 2); ctx.Err() != nil {
+			return nil, ctx.Err()
 		}
-		c := s.mapOf(m, 2)
-		b.maps = append(b.maps, c)
-		for _, p := range c {
-			breakpoints = append(breakpoints, p.start)
-		}
+		b.maps = append(b.maps, t.pieces)
 	}
-	slices.Sort(breakpoints)
-	breakpoints = slices.Compact(breakpoints)
-	for i, start := range breakpoints[:len(breakpoints)-1] {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
+	for start := 0.0; start < 1; {
+		end := 1.0
 		for k, c := range b.maps {
 			b.maps[k] = c[oneIf(c[1].start <= start):]
+			end = min(end, b.maps[k][1].start)
 		}
-		b.average(start, breakpoints[i+1])
+		if b.average(start, end); ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		start = end
 	}
 	return b.arcs, nil
 }
 
 // A meanMap walks several maps together, and collects the arcs of their mean.
 type meanMap struct {
+	ctx    context.Context
 	maps   []curve // what is left of each, from its current piece on
 	shares []float64
 	atoms  []atom // scratch
@@ -113,7 +132,7 @@ type meanMap struct {
 // through its middle is also the best mean at its ends.
 func (b *meanMap) average(start, end float64) {
 	length, middle := end-start, (start+end)/2
-	if length <= negligible {
+	if length <= negligible || b.ctx.Err() != nil {
 		return
 	}
 	var slope float64
@@ -148,14 +167,14 @@ func (b *meanMap) holdsAt(u, middle, mean, slope float64) bool {
 }
 
 // sampledMean averages the measures' maps at evenly spaced masses.
-func (s *Space) sampledMean(ctx context.Context, measures []Measure, shares []float64) ([]arc, error) {
+func (s *Space) sampledMean(ctx context.Context, reference curve, measures []Measure, shares []float64) ([]arc, error) {
 	sums := make([]angleSums, samples)
 	var t Map
 	for k, m := range measures {
-		if err := ctx.Err(); err != nil {
-			return nil, err
+		t.quantile = quantile(t.quantile, m, s.folds)
+		if t.alignUntil(ctx, reference, 2); ctx.Err() != nil {
+			return nil, ctx.Err()
 		}
-		s.solve(&t, m, 2)
 		c := t.pieces
 		for j := range sums {
 			u := (float64(j) + 0.5) / samples
@@ -167,6 +186,9 @@ func (s *Space) sampledMean(ctx context.Context, measures []Measure, shares []fl
 	}
 	means := make([]float64, samples)
 	for j := range sums {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		means[j] = sums[j].mean()
 	}
 	arcs := make([]arc, samples)

@@ -1,24 +1,35 @@
 package lcot
 
-import "math"
+import (
+	"context"
+	"math"
+)
 
 // align sets t.pieces to Q(u - α), where Q is t.quantile, for the shift α that
 // minimises the cost ∫|source(u) - Q(u - α)|^p du. It returns α.
 func (t *Map) align(source curve, p float64) (shift float64) {
+	return t.alignUntil(context.Background(), source, p)
+}
+
+// alignUntil is align, but gives up with a poor shift once ctx ends.
+func (t *Map) alignUntil(ctx context.Context, source curve, p float64) (shift float64) {
 	// This shift makes the mean displacement zero. It is the paper's closed form,
 	// and is optimal if the source is uniform and p is 2.
 	shift = t.quantile.mean() - source.mean()
 	if uniform := len(source) == 2 && source[0].slope == 1; !uniform || p != 2 {
-		shift = t.search(source, p, shift)
+		shift = t.search(ctx, source, p, shift)
 	}
 	t.pieces = t.quantile.shifted(t.pieces, shift)
 	return shift
 }
 
 // search looks for the shift at which the cost, which is convex, stops falling.
-func (t *Map) search(source curve, p, balanced float64) float64 {
+func (t *Map) search(ctx context.Context, source curve, p, balanced float64) float64 {
 	const widest = 0.75 // no optimal plan moves any mass by over half a turn
 	return findRoot(balanced-widest, balanced+widest, func(shift float64) float64 {
+		if ctx.Err() != nil {
+			return 0
+		}
 		t.pieces = t.quantile.shifted(t.pieces, shift)
 		return costSlope(source, t.pieces, p)
 	})

@@ -43,6 +43,10 @@ func (l lab) compareAverages(ctx context.Context, axes []float64, truth lcot.Mea
 	if err != nil {
 		return nil, err
 	}
+	byCOT, err := l.space.COTBarycenter(ctx, copies, nil)
+	if err != nil {
+		return nil, err
+	}
 	plain, err := plainAverage(copies)
 	if err != nil {
 		return nil, err
@@ -56,6 +60,7 @@ func (l lab) compareAverages(ctx context.Context, axes []float64, truth lcot.Mea
 		{name: "plain mean of maps", example: plain},
 		{name: "Euclidean mean", example: valid(lcot.Histogram(sum))},
 		{name: "LCOT barycenter", example: barycenter},
+		{name: "COT barycenter", example: byCOT},
 	} {
 		plan, err := l.space.COT(average.example, truth, 2)
 		if err != nil {
@@ -64,11 +69,11 @@ func (l lab) compareAverages(ctx context.Context, axes []float64, truth lcot.Mea
 		shares := l.shares(average.example, resolution)
 		height := floats.Max(shares) / floats.Max(l.shares(truth, resolution))
 		fmt.Fprintf(l.report, "%d\t%s\t%.1f°\t%.2f\t%.1f%%\n", len(axes), average.name, plan.Distance.Degrees(), height, 100*strayMass(shares, axes))
-		line := l.densityLine(average.example, palette[2-i])
+		line := l.densityLine(average.example, palette[[]int{2, 1, 0, 3}[i]])
 		panel.Add(line)
 		panel.Legend.Add(average.name, line)
 	}
-	panel.Y.Max *= 1.4 // room for the legend
+	panel.Y.Max *= 1.55 // room for the legend
 	return panel, nil
 }
 

@@ -70,7 +70,7 @@ func TestRunReportsAndDraws(t *testing.T) {
 	if err := run(t.Context(), &report, folder, []string{"barycenters", "translations"}); err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range []string{`1 +LCOT barycenter +0\.\d° +1\.0\d +0\.0%`, `\nCOT +0\.\d+ +18\.0 to 18\.0`} {
+	for _, want := range []string{`1 +LCOT barycenter +0\.\d° +1\.0\d +0\.0%`, `2 +COT barycenter +\S+ +\S+ +0\.0%`, `3 +COT barycenter +\S+ +\S+ +0\.0%`, `\nCOT +0\.\d+ +18\.0 to 18\.0`} {
 		if !regexp.MustCompile(want).Match(report.Bytes()) {
 			t.Errorf("the report lacks %s:\n%s", want, &report)
 		}

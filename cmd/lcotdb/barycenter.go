@@ -6,11 +6,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/lcot"
 )
 
 type barycenterOptions struct {
 	selection
 	weights []float64
+	metric  string
 	result  resultFlags
 }
 
@@ -22,8 +24,12 @@ func newBarycenterCommand(app *app) *cobra.Command {
 		Long: `Average records by moving their mass: the barycenter of 350° and 10° lies wholly
 at 0°. Without IDs or --where, that is every record.
 
+Records with several separate peaks need --metric cot. It is slower, but the
+default leaves some mass between the peaks.
+
 With -o json or -o csv the result is a record that ingest and query --from read.`,
 		Example: `  lcotdb barycenter wind.db --where station=Harbor --plot harbor.svg
+  lcotdb barycenter wind.db --where station=Harbor --metric cot
   lcotdb barycenter wind.db Cape/1 Cape/7 --weights 3,1 --bins 12 --id Cape/mix -o json`,
 		Args:              arguments("DB", "[ID...]"),
 		ValidArgsFunction: app.completeIDs,
@@ -32,6 +38,7 @@ With -o json or -o csv the result is a record that ingest and query --from read.
 	registerWhere(cmd, &o.where)
 	cmd.Flags().Var((*numbersFlag)(&o.weights), "weights", "a weight for each ID, such as 3,1 (default: all equal)")
 	completeWords(cmd, "weights")
+	registerChoice(cmd, &o.metric, "metric", "the transport to average by", string(lcot.MetricLCOT), string(lcot.MetricCOT))
 	o.result.register(cmd, "barycenter")
 	return cmd
 }
@@ -53,7 +60,11 @@ func (o *barycenterOptions) run(cmd *cobra.Command, app *app, args []string) err
 	if len(chosen.records) == 0 {
 		return errNoRecords
 	}
-	measure, err := chosen.Space.Barycenter(cmd.Context(), chosen.measures(), o.weights)
+	average := chosen.Space.Barycenter
+	if o.metric == string(lcot.MetricCOT) {
+		average = chosen.Space.COTBarycenter
+	}
+	measure, err := average(cmd.Context(), chosen.measures(), o.weights)
 	if err != nil {
 		return err
 	}
