@@ -2,10 +2,11 @@ package main
 
 import (
 	"context"
+	"encoding/binary"
 	"fmt"
-	"slices"
 
 	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/engine/rotation"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/query"
 )
@@ -80,8 +81,12 @@ func (b *bench) anyRotation(ctx context.Context, db *lcotdb.DB, searches table) 
 		return err
 	}
 	var truth []answer
-	for _, vector := range b.embedded[:b.sample(slowSample)] {
-		truth = append(truth, scanEveryRotation(v, vector))
+	for _, m := range b.measures[:b.sample(slowSample)] {
+		best, err := scanEveryRotation(v, m)
+		if err != nil {
+			return err
+		}
+		truth = append(truth, best)
 	}
 	ours, _, err := b.timeNearest(ctx, db, truth, query.AnyRotation())
 	if err != nil {
@@ -89,8 +94,8 @@ func (b *bench) anyRotation(ctx context.Context, db *lcotdb.DB, searches table) 
 	}
 	rotations := b.space.Width()
 	separate, err := b.timeCalls(ctx, 1, len(b.measures), func(i int) error {
-		for rotation := range rotations {
-			if _, err := db.Nearest(ctx, b.measures[i].Rotate(lcot.Angle(ratio(rotation, rotations))), k); err != nil {
+		for step := range rotations {
+			if _, err := db.Nearest(ctx, b.measures[i].Rotate(lcot.Angle(ratio(step, rotations))), k); err != nil {
 				return err
 			}
 		}
@@ -105,20 +110,24 @@ func (b *bench) anyRotation(ctx context.Context, db *lcotdb.DB, searches table) 
 	return nil
 }
 
-// scanEveryRotation finds the records nearest to any cyclic shift of vector. Each of
-// them is among the k nearest to its best shift.
-func scanEveryRotation(v vectors, vector []uint16) (best answer) {
-	var found answer
-	for shift := range vector {
-		found = append(found, v.scan(slices.Concat(vector[shift:], vector[:shift]), byDistanceThenID, everyRow)...)
+// scanEveryRotation finds the records nearest to m at any rotation.
+func scanEveryRotation(v vectors, m lcot.Measure) (best answer, err error) {
+	var orbit lcot.Orbit
+	if err := v.space.OrbitInto(&orbit, m); err != nil {
+		return nil, err
 	}
-	slices.SortFunc(found, byDistanceThenID)
-	for _, n := range found {
-		if len(best) < k && !slices.ContainsFunc(best, func(kept neighbour) bool { return kept.row == n.row }) {
-			best = append(best, n)
+	var path rotation.Path
+	path.Reset(v.space, &orbit)
+	vector := make([]uint16, v.space.Width())
+	for row := range v.size() {
+		for j := range vector {
+			vector[j] = binary.LittleEndian.Uint16(v.row(row)[2*j:])
+		}
+		if squared := float64(path.Nearest(vector).Squared); squared <= best.bound() {
+			best = best.with(neighbour{row, squared}, byDistanceThenID)
 		}
 	}
-	return best
+	return v.finish(best), nil
 }
 
 // embeddingRecall prints how many of the true neighbours a plain search finds.

@@ -30,23 +30,35 @@ func Where(filter Filter) Option {
 	}
 }
 
-// Radius keeps the hits at a distance of at most radius.
+// Radius keeps the hits at a distance of at most radius. A record that lies on the
+// radius is kept even if rounding puts its reported distance just beyond. For the
+// default metric that is assured between single directions, whose embeddings lose
+// nothing but rounding.
 func Radius(radius lcot.Angle) Option {
 	return func(p *plan.Plan) { p.Radius = min(p.Radius, radius) }
 }
 
-// Exact ranks by the continuous LCOT between the stored measures, and not by
-// the distance between their fixed-length embeddings. The answer is the true
-// one: every record that the embeddings' residuals cannot rule out is
-// integrated. Multi-cell databases refuse it.
-func Exact() Option {
-	return func(p *plan.Plan) { p.Exact = true }
+// Metric chooses the distance to rank by. Under each, the answer is that of
+// measuring every record.
+//
+//   - [lcot.MetricEmbedding], the default, compares the stored vectors.
+//   - [lcot.MetricLCOT] integrates the continuous LCOT between the measures.
+//   - [lcot.MetricCOT] solves circular optimal transport between them, for p = 2.
+//
+// The last two read the records that their vectors cannot rule out. For COT under a
+// reference that is not uniform, that is all of them. Multi-cell databases refuse
+// both, and a search refuses two different metrics.
+func Metric(metric lcot.Metric) Option {
+	return func(p *plan.Plan) { p.SetMetric(metric) }
 }
 
-// AnyRotation matches shapes whatever their direction. A record's distance is
-// its least over as many equal turns of the query as there are coordinates, and
-// Hit.Rotation is the smallest turn that reaches it. Databases with several
-// cells, or with a reference that is not uniform, refuse it.
+// Exact is Metric([lcot.MetricLCOT]).
+func Exact() Option { return Metric(lcot.MetricLCOT) }
+
+// AnyRotation matches shapes whatever their direction. A record's distance is its
+// least over all rotations of the query, and Hit.Rotation is the smallest rotation
+// that gives it. LCOT and COT then agree. Databases with several cells, or with a
+// reference that is not uniform, refuse it.
 func AnyRotation() Option {
 	return func(p *plan.Plan) { p.AnyRotation = true }
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/store"
 )
 
@@ -28,7 +29,7 @@ func (p rowRef) compare(other rowRef) int {
 type candidate struct {
 	key uint64
 	rowRef
-	step int // of the rotation
+	rotation lcot.Angle
 }
 
 // compare orders by distance, then ID, then rotation.
@@ -36,7 +37,7 @@ func (c *candidate) compare(other *candidate) int {
 	if c.key != other.key {
 		return cmp.Compare(c.key, other.key)
 	}
-	return cmp.Or(c.rowRef.compare(other.rowRef), cmp.Compare(c.step, other.step))
+	return cmp.Or(c.rowRef.compare(other.rowRef), cmp.Compare(c.rotation, other.rotation))
 }
 
 // A ranking keeps the k best records, each at its best rotation.

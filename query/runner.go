@@ -23,7 +23,7 @@ type runner struct {
 	selector selector
 	allowed  []index.SlotSet // for each segment, once the filter has been applied to it
 
-	// An exact search does slow work inside its visits, with this scratch.
+	// Scratch for the visits of searches other than the default.
 	ctx    context.Context
 	vector []uint16
 	stored lcot.Map
@@ -116,6 +116,12 @@ func (r *runner) search(ctx context.Context, snapshot *store.Snapshot) error {
 		}
 	}
 	return cmp.Or(r.err, ctx.Err())
+}
+
+// vectorAt returns the vector in a slot of the current tree, until the next call.
+func (r *runner) vectorAt(slot int) []uint16 {
+	r.vector = r.tree.AppendVector(r.vector[:0], slot)
+	return r.vector
 }
 
 // fail remembers the first error of a visit, which cannot return one.

@@ -45,6 +45,7 @@ var metrics = map[string]metric{
 		return s.Distance(Must(s.Embed(a)), Must(s.Embed(b)))
 	}},
 	"lcot": {query.Exact(), func(s *lcot.Space, a, b lcot.Measure) lcot.Angle { return Must(s.Exact(a, b)) }},
+	"cot":  {query.Metric(lcot.MetricCOT), func(s *lcot.Space, a, b lcot.Measure) lcot.Angle { return Must(s.COT(a, b, 2)).Distance }},
 }
 
 // scan ranks every record by its distance from m.
@@ -114,7 +115,7 @@ func eachFixture(t *testing.T, count int, test func(t *testing.T, f fixture, dra
 }
 
 func TestSearchesEqualAScan(t *testing.T) {
-	eachFixture(t, 600, func(t *testing.T, f fixture, draw func() lcot.Measure) {
+	eachFixture(t, 400, func(t *testing.T, f fixture, draw func() lcot.Measure) {
 		queries := []lcot.Measure{draw(), draw(), f.records[7].Measure}
 		for name, by := range metrics {
 			t.Run(name, func(t *testing.T) {
@@ -122,7 +123,7 @@ func TestSearchesEqualAScan(t *testing.T) {
 				for i, m := range queries {
 					all := f.scan(by, m)
 					SameHits(t, batch[i], all[:5])
-					f.compare(t, by, m, all)
+					f.compare(t, m, all, by.option)
 					if i == 2 {
 						others := without(all, func(h query.Hit) bool { return h.ID == "7" })
 						SameHits(t, Must(f.NearestTo(t.Context(), "7", 9, by.option)), others[:9])
@@ -134,10 +135,10 @@ func TestSearchesEqualAScan(t *testing.T) {
 }
 
 // compare checks each kind of search for m against the ranking of all records.
-func (f fixture) compare(t *testing.T, by metric, m lcot.Measure, all []query.Hit) {
+func (f fixture) compare(t *testing.T, m lcot.Measure, all []query.Hit, always ...query.Option) {
 	t.Helper()
 	nearest := func(k int, options ...query.Option) []query.Hit {
-		return Must(f.Nearest(t.Context(), m, k, append(options, by.option)...))
+		return Must(f.Nearest(t.Context(), m, k, append(options, always...)...))
 	}
 	for _, k := range []int{0, 1, 10, 70} {
 		SameHits(t, nearest(k), all[:k])

@@ -11,29 +11,20 @@ import (
 	"github.com/lcotdb/lcotdb/store"
 )
 
-// A queryState is one query, and the best records found for it so far.
+// A queryState is one query, and the best records found for it so far. It is the
+// index.Visitor of the default search.
 type queryState struct {
 	runner    *runner
 	embedding lcot.Embedding
 	self      rowRef // the stored record that is the query, if one is
-	probes    []probe
-	vectors   []uint16 // of the probes
 
 	ranking ranking
-	exact   bool        // the ranking is by exact distance
-	pruning float64     // the pruning radius, in the index's units
-	pending []candidate // to be integrated
-}
+	exact   bool    // the ranking is by exact distance
+	pruning float64 // the pruning radius, in the index's units
 
-// A probe is the query at one rotation, and the index.Visitor for it.
-type probe struct {
-	*queryState
-	number int
-	vector []uint16
-
-	// These serve an exact search only.
-	continuous lcot.Map
-	sieve      lcot.Sieve
+	orbit lcot.Orbit // for a search that rotates the query, or solves transport
+	rotatedState
+	exactState
 }
 
 func (q *queryState) load(m lcot.Measure) error {
@@ -41,7 +32,7 @@ func (q *queryState) load(m lcot.Measure) error {
 		return err
 	}
 	q.self = rowRef{}
-	return q.makeProbes(m)
+	return q.prepare(m)
 }
 
 // loadStored uses the stored embedding, and so solves no transport problem.
@@ -60,56 +51,48 @@ func (q *queryState) loadStored(snapshot *store.Snapshot, id string) error {
 	}
 	q.embedding = lcot.Embedding{Vector: vector, Residual: lcot.Angle(residual) * q.runner.space.Step(), Shift: shift}
 	q.self = rowRef{segment, row}
-	return q.makeProbes(m)
+	return q.prepare(m)
 }
 
-func (q *queryState) makeProbes(m lcot.Measure) error {
-	r, width := q.runner, len(q.embedding.Vector)
-	count := 1
-	if r.plan.AnyRotation {
-		count = width
-	}
+// prepare derives from the query's measure what the plan needs beyond its embedding.
+func (q *queryState) prepare(m lcot.Measure) error {
+	r := q.runner
 	if r.plan.Exact {
-		if err := checkExactMemory(m, width, count); err != nil {
+		if err := q.prepareExact(m); err != nil {
 			return err
 		}
 	}
-	if cap(q.probes) < count {
-		q.probes = make([]probe, count)
+	if !r.plan.AnyRotation && r.plan.Metric != lcot.MetricCOT {
+		return nil
 	}
-	q.probes, q.vectors = q.probes[:count], q.vectors[:0]
-	for number := range q.probes {
-		p := &q.probes[number]
-		q.vectors = plan.AppendTurned(q.vectors, q.embedding.Vector, number)
-		p.queryState, p.number, p.vector = q, number, q.vectors[number*width:]
-		if r.plan.Exact {
-			rotated := m
-			if number > 0 {
-				rotated = m.Rotate(plan.Rotation(r.space, number))
-			}
-			r.space.MapInto(&p.continuous, rotated, q.embedding.Shift)
-			r.space.SieveInto(&p.sieve, &p.continuous)
-		}
+	if err := r.space.OrbitInto(&q.orbit, m); err != nil {
+		return err
+	}
+	if r.plan.AnyRotation {
+		q.path.Reset(r.space, &q.orbit)
 	}
 	return nil
 }
 
 func (q *queryState) appendProbes(probes []index.Probe, allowed index.SlotSet) []index.Probe {
-	for i := range q.probes {
-		probes = append(probes, index.Probe{Vector: q.probes[i].vector, Visitor: &q.probes[i], Allowed: allowed, UseRadii: q.exact})
+	switch {
+	case q.exact:
+		return q.appendExactProbes(probes, allowed)
+	case q.runner.plan.AnyRotation:
+		return q.appendRotatedProbes(probes, allowed)
 	}
-	return probes
+	return append(probes, index.Probe{Vector: q.embedding.Vector, Visitor: q, Allowed: allowed})
 }
 
 // begin starts a ranking. Its keys are squared distances between embeddings, or
 // exactKeys.
 func (q *queryState) begin(k int, radius lcot.Angle, exact bool) {
-	q.exact, q.pending = exact, q.pending[:0]
+	r := q.runner
 	limit := exactKey(radius)
-	if !exact {
-		limit = plan.SquaredRadius(q.runner.space, radius)
+	if q.exact = exact; !exact {
+		limit = r.plan.SquaredLimit(r.space, radius)
 	}
-	q.ranking.reset(k, limit, len(q.probes) > 1)
+	q.ranking.reset(k, limit, r.plan.AnyRotation && !exact)
 	q.updatePruning()
 }
 
@@ -127,31 +110,32 @@ func (q *queryState) updatePruning() {
 	}
 	// By the triangle inequality, exact ≥ embedded - the two residuals. The index
 	// allows for the record's, and this for the query's and for rounding.
-	q.pruning = float64((q.distance(q.ranking.limit) + q.embedding.Residual + rounding) / q.runner.space.Step())
+	q.pruning = float64((q.bound() + q.embedding.Residual) / q.runner.space.Step())
 }
 
 // Reach implements index.Visitor.
-func (p *probe) Reach() float64 { return p.pruning }
+func (q *queryState) Reach() float64 { return q.pruning }
 
 // Visit implements index.Visitor.
-func (p *probe) Visit(slot int, squared uint64) (wantsDuplicates bool) {
-	if p.exact {
-		p.visitExactly(slot)
-		return true
-	}
-	c, ok := p.candidateAt(slot, squared)
-	if ok && !p.ranking.wants(&c) {
+func (q *queryState) Visit(slot int, squared uint64) (wantsDuplicates bool) {
+	return q.offer(slot, squared, 0)
+}
+
+// offer ranks the record in a slot by its embedded distance, if it is a hit.
+func (q *queryState) offer(slot int, squared uint64, rotation lcot.Angle) (wantsDuplicates bool) {
+	c, ok := q.candidateAt(slot, squared, rotation)
+	if ok && !q.ranking.wants(&c) {
 		return false // its duplicates have higher rows, and so later IDs
 	}
-	if ok && p.mayBeHit(c.rowRef) && p.passesFunc(c.rowRef) {
-		p.admit(c)
+	if ok && q.mayBeHit(c.rowRef) && q.passesFunc(c.rowRef) {
+		q.admit(c)
 	}
 	return true
 }
 
-func (p *probe) candidateAt(slot int, key uint64) (c candidate, ok bool) {
-	r := p.runner
-	c = candidate{key: key, rowRef: rowRef{r.segment, r.tree.Row(slot)}, step: p.number}
+func (q *queryState) candidateAt(slot int, key uint64, rotation lcot.Angle) (c candidate, ok bool) {
+	r := q.runner
+	c = candidate{key: key, rowRef: rowRef{r.segment, r.tree.Row(slot)}, rotation: rotation}
 	if c.row < 0 {
 		r.fail(r.segment.IndexDamage("a slot has no row"))
 	}
@@ -178,17 +162,40 @@ func (q *queryState) admit(c candidate) {
 	q.updatePruning()
 }
 
-// hits copies the results out of the snapshot.
-func (q *queryState) hits() ([]Hit, error) {
-	found := q.ranking.finish()
-	if p := &q.runner.plan; p.HasRatio && len(found) > 0 {
-		if !p.KeepsBest(q.distance(found[0].key), q.distance(found[len(found)-1].key), len(found) > 1) {
+// results returns the ranking, after the ratio test and within the radius.
+func (q *queryState) results() ([]candidate, error) {
+	r, found := q.runner, q.ranking.finish()
+	if r.plan.HasRatio && len(found) > 0 {
+		if !r.plan.KeepsBest(q.distance(found[0].key), q.distance(found[len(found)-1].key), len(found) > 1) {
 			return nil, nil
 		}
 		found = found[:1]
 	}
+	inside := len(found)
+	for inside > 0 && q.distance(found[inside-1].key) > r.plan.Radius {
+		inside--
+	}
+	if q.exact {
+		return found[:inside], nil
+	}
+	kept := found[:inside]
+	for _, c := range found[inside:] {
+		var err error
+		if r.vector, _, err = c.segment.AppendVector(r.vector[:0], c.row); err != nil {
+			return nil, err
+		}
+		if r.plan.OnEdge(r.space, q.embedding.Vector, r.vector) {
+			kept = append(kept, c)
+		}
+	}
+	return kept, nil
+}
+
+// hits copies the results out of the snapshot.
+func (q *queryState) hits() ([]Hit, error) {
+	found, err := q.results()
 	if len(found) == 0 {
-		return nil, nil
+		return nil, err
 	}
 	// The IDs share one allocation.
 	var ids strings.Builder
@@ -206,7 +213,7 @@ func (q *queryState) hits() ([]Hit, error) {
 		}
 		start := ids.Len()
 		ids.Write(c.id())
-		hits[i] = Hit{ID: ids.String()[start:], Distance: q.distance(c.key), Rotation: plan.Rotation(q.runner.space, c.step), Meta: meta}
+		hits[i] = Hit{ID: ids.String()[start:], Distance: q.distance(c.key), Rotation: c.rotation, Meta: meta}
 	}
 	return hits, nil
 }

@@ -53,7 +53,7 @@ func newDistanceCommand(app *app) *cobra.Command {
 		Long: `Measure the distance between two records, or the matrix of several. Without IDs
 or --where, that is every record.
 
-  embedding  the distance that query ranks by
+  embedding  the distance that query ranks by, unless told otherwise
   lcot       the continuous LCOT, as query --exact ranks by
   cot        circular optimal transport itself, which is never larger
 

@@ -26,6 +26,7 @@ type queryOptions struct {
 	k                  int
 	radius, ratio      float64
 	where              []string
+	metric             string
 	exact, anyRotation bool
 
 	picture pictureFlags
@@ -40,9 +41,16 @@ func newQueryCommand(app *app) *cobra.Command {
 or each record in a file. DB is a file or the URL of a cluster.
 
 Hits come in order of distance, then ID. A distance reads as an angle: the root
-mean square rotation that carries one record's mass onto the other's.`,
+mean square rotation that carries one record's mass onto the other's.
+
+  embedding  compares the stored vectors, which is fastest
+  lcot       integrates the continuous LCOT, which the vectors approximate
+  cot        solves circular optimal transport; best for separate peaks
+
+Under each metric the answer is that of measuring every record.`,
 		Example: `  lcotdb query wind.db --id Harbor/7 -k 5
   lcotdb query wind.db --angles 350,10,25 --where 'month>=6' --exact
+  lcotdb query wind.db --id Harbor/7 --metric cot
   lcotdb query wind.db --hist 3,0,1,8 --radius 45 -o json
   lcotdb query wind.db --id Ridge/1 --any-rotation -k 3 --plot hits.svg
   lcotdb query wind.db --from winds.csv --from-id station --angle direction --from-where 'speed>0' -k 1`,
@@ -58,7 +66,8 @@ mean square rotation that carries one record's mass onto the other's.`,
 	flags.IntVarP(&o.k, "k", "k", 10, "find the `K` nearest; with --radius alone there is no limit")
 	flags.Float64Var(&o.radius, "radius", 0, "keep hits at a distance of at most `R`")
 	registerWhere(cmd, &o.where)
-	flags.BoolVar(&o.exact, "exact", false, "rank by the continuous LCOT, not by the stored embeddings")
+	registerChoice(cmd, &o.metric, "metric", "the distance to rank by", string(lcot.MetricEmbedding), string(lcot.MetricLCOT), string(lcot.MetricCOT))
+	flags.BoolVar(&o.exact, "exact", false, "the same as --metric lcot")
 	flags.BoolVar(&o.anyRotation, "any-rotation", false, "match the shape at any rotation, and report that rotation")
 	flags.Float64Var(&o.ratio, "ratio", 0, "keep the best hit alone, if it is nearer than `R` times the second")
 	o.picture.register(cmd, "plot", "draw the query beside its hits")
@@ -87,6 +96,8 @@ func (o *queryOptions) validate(cmd *cobra.Command, isCluster bool) error {
 		return usagef("--source says whose record --id means, and so needs --id and a cluster URL")
 	case given("plot") && isCluster:
 		return usagef("--plot needs a database file: a cluster holds no measures to draw")
+	case o.exact && given("metric") && o.metric != string(lcot.MetricLCOT):
+		return usagef("--exact means --metric lcot, so it cannot go with --metric %s; leave one out", o.metric)
 	case o.k < 1:
 		return usagef("-k must be at least 1, not %d", o.k)
 	case o.radius < 0 || math.IsNaN(o.radius):
@@ -123,6 +134,9 @@ func (o *queryOptions) run(cmd *cobra.Command, app *app, name string) error {
 		return err
 	}
 	defer db.Close()
+	if err := app.warnOfFilters(ctx, db, filters); err != nil {
+		return err
+	}
 	style, err := o.picture.style(app, db.Settings())
 	if err != nil {
 		return err
@@ -158,6 +172,8 @@ func (o *queryOptions) search(cmd *cobra.Command, db searcher, unit lcot.Unit, f
 	}
 	if o.exact {
 		s.options = append(s.options, query.Exact())
+	} else {
+		s.options = append(s.options, query.Metric(lcot.Metric(o.metric)))
 	}
 	if o.anyRotation {
 		s.options = append(s.options, query.AnyRotation())

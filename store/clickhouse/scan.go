@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 	"github.com/lcotdb/lcotdb/internal/engine/plan"
 )
 
@@ -27,16 +26,19 @@ const (
 type scan struct {
 	table     *Table
 	view      *view
-	rotations [][]uint16 // the query, at each rotation that is wanted
+	passes    []pass
 	condition condition
 	k         int
 	limit     uint64 // no hit has a greater squared distance
 	best      []match
+
+	withVectors bool // the client needs the matches' vectors, to finish their distances
 }
 
 type match struct {
 	Hit
 	squared uint64
+	vector  []uint16 // only if withVectors is set
 }
 
 // A candidate is a partition that may hold hits.
@@ -68,8 +70,8 @@ func (s *scan) guess() uint64 {
 	for _, source := range s.view.sources {
 		for _, sample := range source.samples {
 			nearest := uint64(math.MaxUint64)
-			for _, vector := range s.rotations {
-				nearest = min(nearest, kernel.Distance(vector, sample))
+			for _, p := range s.passes {
+				nearest = min(nearest, p.estimate(sample))
 			}
 			if nearest < guess {
 				near = append(near, candidate{rows: source.Records / int64(len(source.samples)), bound: nearest})
@@ -100,12 +102,12 @@ func (s *scan) enough(samples []candidate) ([]candidate, uint64) {
 
 // sweep visits every partition that the limit allows, in ever larger statements.
 func (s *scan) sweep(ctx context.Context, first int64) error {
-	for step, vector := range s.rotations {
-		candidates := s.candidates(vector)
+	for _, p := range s.passes {
+		candidates := s.candidates(p)
 		budget := max(first, 4*int64(min(s.k, mostRows/4)))
 		for len(candidates) > 0 && candidates[0].bound <= s.limit {
 			n := s.affordable(candidates, budget)
-			if err := s.visit(ctx, step, candidates[:n]); err != nil {
+			if err := s.visit(ctx, p, candidates[:n]); err != nil {
 				return err
 			}
 			candidates, budget = candidates[n:], min(budget*growth, mostRows)
@@ -115,10 +117,10 @@ func (s *scan) sweep(ctx context.Context, first int64) error {
 }
 
 // candidates lists the partitions that the limit allows, the most promising first.
-func (s *scan) candidates(vector []uint16) []candidate {
+func (s *scan) candidates(p pass) []candidate {
 	var candidates []candidate
 	for _, source := range s.view.sources {
-		for i, bound := range source.near(vector, s.limit) {
+		for i, bound := range p.near(source.directory, s.limit) {
 			candidates = append(candidates, candidate{source.generation + uint64(i), source.partitions[i].rows, bound})
 		}
 	}
@@ -140,7 +142,7 @@ func (s *scan) affordable(candidates []candidate, rows int64) int {
 // visit searches some partitions. The same statement counts the rows that it saw, and
 // the directory says how many there are. So no answer is short, whether a push
 // has just deleted the partitions, a replica lags, or a server has lost its disk.
-func (s *scan) visit(ctx context.Context, step int, candidates []candidate) error {
+func (s *scan) visit(ctx context.Context, p pass, candidates []candidate) error {
 	var unseen int64
 	partitions := make([]uint64, len(candidates))
 	for i, c := range candidates {
@@ -148,17 +150,24 @@ func (s *scan) visit(ctx context.Context, step int, candidates []candidate) erro
 		unseen += c.rows
 	}
 	hasMeta := s.view.hasMeta()
-	columns := "count(), " + s.matchesSQL(step, unseen, hasMeta)
+	columns := "count(), " + s.matchesSQL(p, unseen, hasMeta)
 	err := s.table.selectFew(ctx, columns, s.table.name("")+" WHERE "+inPartitionsSQL(partitions), func(d *decoder) {
 		unseen -= d.int64()
 		for range d.array() {
 			m := match{squared: d.uint64()}
 			m.ID, m.Source = d.string(), s.view.sourceOf(d.uint64())
+			if s.withVectors {
+				m.vector = d.vector()
+			}
 			if hasMeta {
 				m.Meta = d.meta()
 			}
-			m.Distance, m.Rotation = plan.Distance(s.view.space, m.squared), plan.Rotation(s.view.space, step)
-			s.best = append(s.best, m)
+			if s.withVectors && len(m.vector) != s.view.space.Width() {
+				unseen++ // a damaged row is as good as missing
+			} else if p.refine(&m, s.limit) {
+				m.Distance = plan.Distance(s.view.space, m.squared)
+				s.best = append(s.best, m)
+			}
 		}
 	}, s.condition.sets...)
 	if err != nil {
@@ -173,13 +182,17 @@ func (s *scan) visit(ctx context.Context, step int, candidates []candidate) erro
 
 // matchesSQL collects the matches among some number of rows. Planning a sort
 // takes the servers longer than sending the few matches of a small statement.
-func (s *scan) matchesSQL(step int, rows int64, withMeta bool) string {
+func (s *scan) matchesSQL(p pass, rows int64, withMeta bool) string {
 	columns := "id, cell"
+	if s.withVectors {
+		columns += ", vector"
+	}
 	if withMeta {
 		columns += ", meta"
 	}
-	matches := fmt.Sprintf("groupArrayIf((%s AS squared, %s), squared <= %d AND %s)", distanceSQL(s.rotations[step]), columns, s.limit, s.condition.sql)
-	if rows <= 2*firstRows || rows <= int64(s.k) {
+	squared, within, sorts := p.sql(s.limit)
+	matches := fmt.Sprintf("groupArrayIf((%s AS squared, %s), %s AND %s)", squared, columns, within, s.condition.sql)
+	if !sorts || rows <= 2*firstRows || rows <= int64(s.k) {
 		return matches
 	}
 	// The server cannot order sources, so a tie in distance and ID must come whole.
@@ -203,12 +216,4 @@ func (s *scan) keepBest() {
 		s.best = s.best[:s.k]
 		s.limit = s.best[s.k-1].squared
 	}
-}
-
-func (s *scan) hits() []Hit {
-	var hits []Hit
-	for _, m := range s.best {
-		hits = append(hits, m.Hit)
-	}
-	return hits
 }

@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/internal/engine/plan"
+	"github.com/lcotdb/lcotdb/internal/engine/rotation"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/query"
 )
@@ -23,8 +25,8 @@ type Hit struct {
 }
 
 // Nearest returns the k records nearest to m, among all sources. It takes the
-// options of package query, but refuses Exact, which needs the stored measures,
-// and Func, which no server can run, with lcotdb.ErrUnsupported.
+// options of package query, but refuses the metrics lcot and cot, which need the
+// stored measures, and Func, which no server can run, with lcotdb.ErrUnsupported.
 func (t *Table) Nearest(ctx context.Context, m lcot.Measure, k int, opts ...query.Option) ([]Hit, error) {
 	p, err := newPlan(k, opts)
 	if err != nil {
@@ -35,7 +37,7 @@ func (t *Table) Nearest(ctx context.Context, m lcot.Measure, k int, opts ...quer
 		if err != nil {
 			return nil, err
 		}
-		return t.search(ctx, v, p, embedding.Vector, "")
+		return t.search(ctx, v, p, m, embedding.Vector, "")
 	})
 }
 
@@ -47,6 +49,9 @@ func (t *Table) Within(ctx context.Context, m lcot.Measure, radius lcot.Angle, o
 // NearestTo is Nearest for a published record, which is left out of the hits.
 // The source may be empty if only one has the ID. A missing record gives
 // lcotdb.ErrNotFound. IDs have no index, so this reads all those of the source.
+//
+// A cluster holds no measures, so with AnyRotation the query is estimated from its
+// vector, and the distances are approximate.
 func (t *Table) NearestTo(ctx context.Context, source, id string, k int, opts ...query.Option) ([]Hit, error) {
 	p, err := newPlan(k, opts)
 	if err != nil {
@@ -66,7 +71,13 @@ func (t *Table) NearestTo(ctx context.Context, source, id string, k int, opts ..
 		if len(vector) != v.space.Width() {
 			return nil, errIncomplete
 		}
-		return t.search(ctx, v, p, vector, itself)
+		var m lcot.Measure
+		if p.AnyRotation && p.Fits(v.space) == nil {
+			if m, err = rotation.Restore(v.space, vector); err != nil {
+				return nil, err
+			}
+		}
+		return t.search(ctx, v, p, m, vector, itself)
 	})
 }
 
@@ -75,7 +86,7 @@ func newPlan(k int, opts []query.Option) (plan.Plan, error) {
 	switch {
 	case err != nil:
 	case p.Exact:
-		err = fmt.Errorf("%w: an exact search needs the measures, and a cluster holds only their embeddings; search the source files", lcotdb.ErrUnsupported)
+		err = fmt.Errorf("%w: an exact search, by %s, needs the measures, and a cluster holds only their embeddings; search the source files", lcotdb.ErrUnsupported, p.Metric)
 	case p.Filter.HasFunc():
 		err = fmt.Errorf("%w: a cluster cannot run a Go function; filter by comparisons instead", lcotdb.ErrUnsupported)
 	}
@@ -115,8 +126,9 @@ func (t *Table) findPartition(ctx context.Context, v *view, source, id string) (
 }
 
 // search finds the hits among the rows that pass the filter. It leaves out those
-// that pass the SQL condition except, unless that is empty.
-func (t *Table) search(ctx context.Context, v *view, p plan.Plan, vector []uint16, except string) ([]Hit, error) {
+// that pass the SQL condition except, unless that is empty. Only a search at any
+// rotation needs the query's measure beside its vector.
+func (t *Table) search(ctx context.Context, v *view, p plan.Plan, m lcot.Measure, vector []uint16, except string) ([]Hit, error) {
 	if err := p.Fits(v.space); err != nil || p.K == 0 {
 		return nil, err
 	}
@@ -128,19 +140,28 @@ func (t *Table) search(ctx context.Context, v *view, p plan.Plan, vector []uint1
 		condition.sql += " AND NOT " + except
 	}
 	k, radius := p.Sought()
-	s := &scan{table: t, view: v, rotations: [][]uint16{vector}, condition: condition, k: k, limit: plan.SquaredRadius(v.space, radius)}
-	for step := 1; p.AnyRotation && step < len(vector); step++ {
-		s.rotations = append(s.rotations, plan.AppendTurned(nil, vector, step))
+	s := &scan{table: t, view: v, passes: []pass{plainPass(vector)}, condition: condition, k: k, limit: p.SquaredLimit(v.space, radius)}
+	s.withVectors = p.AnyRotation || !math.IsInf(float64(p.Radius), 1)
+	if p.AnyRotation {
+		if s.passes, err = rotatedPasses(v.space, m); err != nil {
+			return nil, err
+		}
 	}
 	if err := s.run(ctx); err != nil {
 		return nil, err
 	}
-	hits := s.hits()
-	if !p.HasRatio || len(hits) == 0 {
-		return hits, nil
+	found := s.best
+	if p.HasRatio && len(found) > 0 {
+		if !p.KeepsBest(found[0].Distance, found[len(found)-1].Distance, len(found) > 1) {
+			return nil, nil
+		}
+		found = found[:1]
 	}
-	if p.KeepsBest(hits[0].Distance, hits[len(hits)-1].Distance, len(hits) > 1) {
-		return hits[:1], nil
+	var hits []Hit
+	for _, m := range found {
+		if m.Distance <= p.Radius || p.OnEdge(v.space, vector, m.vector) {
+			hits = append(hits, m.Hit)
+		}
 	}
-	return nil, nil
+	return hits, nil
 }

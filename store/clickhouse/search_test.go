@@ -67,6 +67,28 @@ func compareSearches(t *testing.T, table *Table, whole *lcotdb.DB, records []lco
 	twofold := dbtest.Must(lcot.Histogram([]float64{5, 1, 1, 1, 5, 1, 1, 1})) // two turns always tie
 	wantSame(t, table, whole, twofold, 20, query.AnyRotation())
 	wantSame(t, table, whole, probe, 3, query.AnyRotation(), rare)
+	wantSame(t, table, whole, records[4].Measure.Rotate(lcot.Hour), 10, query.AnyRotation())
+}
+
+func TestRotatedCopiesAndTheEdgeOfARadius(t *testing.T) {
+	day := dbtest.Must(lcot.Histogram([]float64{5: 4, 9, 3, 18: 5, 8, 2, 23: 0}))
+	at := func(degrees lcot.Angle) lcot.Measure {
+		return dbtest.Must(lcot.Atoms([]lcot.Angle{degrees * lcot.Degree}, nil))
+	}
+	records := append(bumps(1, 200), lcotdb.Record{ID: "day", Measure: day}, lcotdb.Record{ID: "later", Measure: day.Rotate(lcot.Hour)},
+		lcotdb.Record{ID: "at90", Measure: at(90)}, lcotdb.Record{ID: "at110", Measure: at(110)})
+	table, db := newTable(t), newFile(t, lcotdb.Settings{}, records)
+	mustPush(t, table, "a", db)
+	wantSame(t, table, db, day, 5, query.AnyRotation())
+	wantSame(t, table, db, day, lcotdb.All, query.AnyRotation(), query.Radius(lcot.Degree))
+
+	hit := dbtest.Must(table.NearestTo(t.Context(), "", "day", 1, query.AnyRotation()))[0]
+	if hit.ID != "later" || hit.Distance > 0.3*lcot.Degree || math.Abs(hit.Rotation.Degrees()-15) > 0.1 {
+		t.Errorf("got %+v, want the day that is an hour later", hit)
+	}
+	if hits := dbtest.Must(table.Within(t.Context(), at(100), 10*lcot.Degree, query.Where(query.Not(query.Ge("n", 0))))); len(hits) != 2 {
+		t.Errorf("got %v, want both directions on the edge", hits)
+	}
 }
 
 func TestASearchSkipsMostRows(t *testing.T) {
@@ -178,7 +200,7 @@ func TestOneIDInSeveralSources(t *testing.T) {
 
 func TestWhatAClusterCannotDoIsRefused(t *testing.T) {
 	goFunction := query.Not(query.Func(func(string, lcotdb.Meta) bool { return true }))
-	for _, option := range []query.Option{query.Exact(), query.Where(goFunction)} {
+	for _, option := range []query.Option{query.Exact(), query.Metric(lcot.MetricCOT), query.Where(goFunction)} {
 		_, err := newTable(t).Nearest(t.Context(), probe, 1, option)
 		wantKind(t, err, lcotdb.ErrUnsupported)
 	}

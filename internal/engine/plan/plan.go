@@ -3,6 +3,7 @@
 package plan
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -14,16 +15,27 @@ import (
 // A Plan is a search's k and options.
 type Plan struct {
 	K           int
-	Radius      lcot.Angle // inclusive; infinite when there is none
+	Radius      lcot.Angle // inclusive, and widened to cover rounding; infinite when there is none
 	Filter      Filter
-	Exact       bool
+	Metric      lcot.Metric
+	Exact       bool // the metric needs the records' measures
 	AnyRotation bool
 	Ratio       float64 // counts only with HasRatio
 	HasRatio    bool
 
+	otherMetric lcot.Metric // one that a later option contradicted
+
 	// Snapshot, unless nil, is searched in place of the latest one. Whoever sets it
 	// keeps it pinned until the search returns.
 	Snapshot *store.Snapshot
+}
+
+// SetMetric chooses the metric. Fill refuses a plan that was given two.
+func (p *Plan) SetMetric(metric lcot.Metric) {
+	if p.Metric != "" && p.Metric != metric {
+		p.otherMetric = p.Metric
+	}
+	p.Metric = metric
 }
 
 // On returns the option that searches a pinned snapshot.
@@ -44,7 +56,13 @@ func Fill[Option ~func(*Plan)](p *Plan, k int, options []Option) error {
 			option(p)
 		}
 	}
+	p.Metric = cmp.Or(p.Metric, lcot.MetricEmbedding)
+	p.Exact = p.Metric == lcot.MetricLCOT || p.Metric == lcot.MetricCOT
 	switch {
+	case !p.Exact && p.Metric != lcot.MetricEmbedding:
+		return fmt.Errorf("unknown metric %q: use embedding, lcot or cot", p.Metric)
+	case p.otherMetric != "":
+		return fmt.Errorf("a search ranks by one metric, and was given both %s and %s", p.otherMetric, p.Metric)
 	case k < 0:
 		return fmt.Errorf("k is %d; it cannot be negative", k)
 	case p.Radius < 0 || math.IsNaN(float64(p.Radius)):
@@ -52,6 +70,7 @@ func Fill[Option ~func(*Plan)](p *Plan, k int, options []Option) error {
 	case p.HasRatio && (p.Ratio <= 0 || p.Ratio > 1 || math.IsNaN(p.Ratio)):
 		return fmt.Errorf("the ratio is %g; it must be above 0 and at most 1, such as 0.8", p.Ratio)
 	}
+	p.Radius = p.inclusive(p.Radius)
 	return p.Filter.Validate()
 }
 
@@ -67,5 +86,5 @@ func (p *Plan) Sought() (k int, radius lcot.Angle) {
 // KeepsBest applies the ratio test to the two least distances of a search that
 // ignored the radius. If there is no second hit, the best one passes.
 func (p *Plan) KeepsBest(best, second lcot.Angle, hasSecond bool) bool {
-	return p.K > 0 && best <= p.Radius && (!hasSecond || float64(best) < p.Ratio*float64(second))
+	return p.K > 0 && (!hasSecond || float64(best) < p.Ratio*float64(second))
 }

@@ -15,6 +15,7 @@ import (
 	"testing"
 
 	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/engine/rotation"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -119,40 +120,45 @@ type Search struct {
 
 // Scan answers a search by measuring every record.
 func (m *Model) Scan(s Search) (hits []lcotdb.Hit) {
-	vector, turns := Must(m.Space.Embed(s.Measure)).Vector, 1
-	if s.AnyRotation {
-		turns = len(vector)
-	}
+	measure := m.measurer(s)
 	for _, r := range m.Records {
-		if s.Keep != nil && !s.Keep(r.Record) {
-			continue
+		if s.Keep == nil || s.Keep(r.Record) {
+			distance, by := measure(r)
+			hits = append(hits, lcotdb.Hit{ID: r.ID, Distance: distance, Rotation: by, Meta: r.Meta})
 		}
-		best := lcotdb.Hit{ID: r.ID, Distance: lcot.Turn, Meta: r.Meta}
-		for turn := range turns {
-			rotation := m.Space.Period() * lcot.Angle(turn) / lcot.Angle(turns)
-			distance := m.turnedDistance(vector, turn, r.Vector)
-			if s.Exact && turn == 0 {
-				distance = Must(m.Space.Exact(s.Measure, r.Measure))
-			} else if s.Exact {
-				distance = Must(m.Space.Exact(s.Measure.Rotate(rotation), r.Measure))
-			}
-			if turn == 0 || distance < best.Distance {
-				best.Distance, best.Rotation = distance, rotation
-			}
-		}
-		hits = append(hits, best)
 	}
 	slices.SortFunc(hits, func(a, b lcotdb.Hit) int { return cmp.Or(cmp.Compare(a.Distance, b.Distance), cmp.Compare(a.ID, b.ID)) })
 	return hits[:min(s.K, len(hits))]
 }
 
-func (m *Model) turnedDistance(query []uint16, turn int, record []uint16) lcot.Angle {
-	var sum int64
-	for j, x := range query {
-		d := int64(int16(x - record[(j+turn)%len(record)]))
-		sum += d * d
+// measurer returns what gives a record's distance from the query, and its rotation.
+func (m *Model) measurer(s Search) func(lcotdb.Embedded) (distance, by lcot.Angle) {
+	vector := Must(m.Space.Embed(s.Measure)).Vector
+	var orbit lcot.Orbit
+	var path rotation.Path
+	if s.AnyRotation {
+		Must(0, m.Space.OrbitInto(&orbit, s.Measure))
+		path.Reset(m.Space, &orbit)
 	}
-	return m.Space.Step() * lcot.Angle(math.Sqrt(float64(sum)))
+	return func(r lcotdb.Embedded) (distance, by lcot.Angle) {
+		var squared uint64
+		switch {
+		case s.Exact && s.AnyRotation:
+			by, distance, _ = orbit.Align(r.Measure, lcot.Turn)
+			return distance, by
+		case s.Exact:
+			return Must(m.Space.Exact(s.Measure, r.Measure)), 0
+		case s.AnyRotation:
+			match := path.Nearest(r.Vector)
+			squared, by = match.Squared, match.Rotation
+		default:
+			for j, x := range vector {
+				d := int64(int16(x - r.Vector[j]))
+				squared += uint64(d * d)
+			}
+		}
+		return m.Space.Step() * lcot.Angle(math.Sqrt(float64(squared))), by
+	}
 }
 
 // SameHits fails the test unless got and want agree in all things.

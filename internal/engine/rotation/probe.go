@@ -1,0 +1,167 @@
+package rotation
+
+import (
+	"math"
+
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// A Match is a point of a Path, and a vector's squared distance from it.
+type Match struct {
+	Squared  uint64
+	Rotation lcot.Angle
+}
+
+// Nearest returns the point of the path that is nearest to x, and of equally near
+// points the one of least rotation. It searches every step; probes find the same.
+func (p *Path) Nearest(x []uint16) Match {
+	r := refiner{path: p, x: x, best: Match{math.MaxUint64, lcot.Turn}}
+	root := &p.chords[0]
+	for r.step = range p.width {
+		r.descend(root, r.squaredTo(root.from), r.squaredTo(root.to))
+	}
+	return r.best
+}
+
+// A Probe is a vertex of a Path, with the two chords that meet there. Of each
+// chord it answers for the vectors that are no nearer to the other end.
+type Probe struct {
+	Vector []uint16
+
+	path                  *Path
+	before, after         *chord
+	stepBefore, stepAfter int
+	deviation, halfSquare float64 // the greater of its chords' deviations, and of their squared half lengths
+}
+
+// AppendProbes appends probes that cover the path, about spacing apart. The spacing
+// affects only the speed: fewer probes must each reach further.
+func (p *Path) AppendProbes(probes []Probe, spacing float64) []Probe {
+	p.cover = p.appendCover(p.cover[:0], 0, spacing)
+	for step := range p.width {
+		before, stepBefore := &p.chords[p.cover[len(p.cover)-1]], (step+p.width-1)%p.width
+		for _, index := range p.cover {
+			after := &p.chords[index]
+			probe := Probe{Vector: p.vector(p.vertices[after.from], step), path: p, before: before, after: after, stepBefore: stepBefore, stepAfter: step}
+			for _, c := range [...]*chord{before, after} {
+				if !math.IsInf(c.deviation, 1) { // across a jump there is nothing to reach
+					probe.deviation, probe.halfSquare = max(probe.deviation, c.deviation), max(probe.halfSquare, c.squared/4)
+				}
+			}
+			probes = append(probes, probe)
+			before, stepBefore = after, step
+		}
+	}
+	return probes
+}
+
+func (p *Path) appendCover(cover []int, index int, spacing float64) []int {
+	c := &p.chords[index]
+	if c.left == 0 || math.Sqrt(c.squared)+6*c.deviation <= spacing {
+		return append(cover, index)
+	}
+	return p.appendCover(p.appendCover(cover, c.left, spacing), c.right, spacing)
+}
+
+// rounding covers that of a Match's squared distance to a whole number.
+const rounding = 1
+
+// Reach returns how far from the probe a vector can be, if the probe answers for it
+// and it is within radius of the path. It is then within radius plus the deviation
+// of a chord, and Pythagoras gives its distance from the chord's nearer end.
+func (p *Probe) Reach(radius float64) float64 {
+	radius += p.deviation + rounding
+	return math.Sqrt(radius*radius + p.halfSquare)
+}
+
+// LeastRadius is the inverse of Reach.
+func (p *Probe) LeastRadius(distance float64) float64 {
+	return max(math.Sqrt(max(distance*distance-p.halfSquare, 0))-p.deviation-rounding, 0)
+}
+
+// Refine returns the point nearest to x of the part of the path that the probe
+// answers for, unless its squared distance is over limit. It takes the squared
+// distance from x to the probe.
+func (p *Probe) Refine(x []uint16, squared, limit uint64) (m Match, ok bool) {
+	r := refiner{path: p.path, x: x, best: Match{limit, lcot.Turn}, step: p.stepAfter}
+	r.vertex(p.after.from, squared)
+	if other := r.squaredTo(p.after.to); squared <= other {
+		r.descend(p.after, squared, other)
+	}
+	r.step = p.stepBefore
+	if other := r.squaredTo(p.before.from); squared <= other {
+		r.descend(p.before, other, squared)
+	}
+	return r.best, r.best.Rotation < lcot.Turn
+}
+
+// A refiner keeps the best match of one vector, while it looks at one step of a path.
+type refiner struct {
+	path *Path
+	x    []uint16
+	step int
+	best Match
+}
+
+func (r *refiner) squaredTo(vertex int) uint64 {
+	return kernel.Distance(r.x, r.path.vector(r.path.vertices[vertex], r.step))
+}
+
+// descend searches the path under c, given the squared distances to its ends.
+func (r *refiner) descend(c *chord, fromFirst, fromLast uint64) {
+	_, squared := c.project(fromFirst, fromLast)
+	if reach := math.Sqrt(float64(r.best.Squared)) + c.deviation + rounding; squared > reach*reach {
+		return
+	}
+	if c.left == 0 {
+		r.piece(c, fromFirst, fromLast)
+		return
+	}
+	left, right := &r.path.chords[c.left], &r.path.chords[c.right]
+	fromMiddle := r.squaredTo(left.to)
+	if fromFirst <= fromLast {
+		r.descend(left, fromFirst, fromMiddle)
+		r.descend(right, fromMiddle, fromLast)
+	} else {
+		r.descend(right, fromMiddle, fromLast)
+		r.descend(left, fromFirst, fromMiddle)
+	}
+}
+
+// piece tries both ends of a chord between neighbours, and its nearest point.
+func (r *refiner) piece(c *chord, fromFirst, fromLast uint64) {
+	r.vertex(c.from, fromFirst)
+	r.vertex(c.to, fromLast)
+	a, b := r.path.vertices[c.from], r.path.vertices[c.to]
+	share, _ := c.project(fromFirst, fromLast)
+	if !b.joined || share == 0 || share == 1 {
+		return
+	}
+	// With 16 more bits of fraction, 32-bit differences wrap as the circle does.
+	from, to, along := r.path.vector(a, r.step), r.path.vector(b, r.step), int32(share*(1<<16))
+	var sum int64
+	for j, x := range r.x {
+		d := int64(int32(int16(x-from[j]))<<16-along*int32(int16(to[j]-from[j]))) >> 8
+		sum += d * d
+	}
+	// Digits beyond a thousandth of a degree would only show the vectors' rounding.
+	const ticks = 360_000
+	rotation := r.path.angle(float64(r.step) + a.phase + float64(share*(b.phase-a.phase)))
+	r.offer(uint64(sum+1<<15)>>16, lcot.Angle(math.Round(float64(rotation)*ticks)/ticks))
+}
+
+func (r *refiner) vertex(i int, squared uint64) {
+	if squared <= r.best.Squared {
+		r.offer(squared, r.path.angle(float64(r.step)+r.path.vertices[i].phase))
+	}
+}
+
+func (r *refiner) offer(squared uint64, rotation lcot.Angle) {
+	if rotation >= r.path.space.Period() {
+		rotation = 0
+	}
+	if squared < r.best.Squared || squared == r.best.Squared && rotation < r.best.Rotation {
+		r.best = Match{squared, rotation}
+	}
+}

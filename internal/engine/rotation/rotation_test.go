@@ -1,0 +1,175 @@
+package rotation
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// awkward draws a few atoms or a sparse histogram, whose weights differ widely.
+func awkward(random *rand.Rand) lcot.Measure {
+	angles, weights := make([]lcot.Angle, 1+random.IntN(4)), make([]float64, 36)
+	for i := range angles {
+		angles[i] = lcot.Angle([]float64{random.Float64(), 0.1 * random.Float64(), 0.5 * float64(i)}[random.IntN(3)])
+		weights[i] = math.Pow(10, -3*random.Float64()*float64(random.IntN(2)))
+	}
+	if random.IntN(2) == 0 {
+		return must(lcot.Atoms(angles, weights[:len(angles)]))
+	}
+	random.Shuffle(len(weights), func(i, j int) { weights[i], weights[j] = weights[j], weights[i] })
+	return must(lcot.Histogram(weights))
+}
+
+// forPairs runs a property on near and far pairs of measures, in several spaces.
+func forPairs(t *testing.T, count int, property func(space *lcot.Space, orbit *lcot.Orbit, a, b lcot.Measure)) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for _, config := range []lcot.Config{{}, {Dims: 1}, {Dims: 2}, {Dims: 7}, {Dims: 24, Axial: true}, {Dims: 300}} {
+		space := must(lcot.NewSpace(config))
+		for range count {
+			a, b := awkward(random), awkward(random)
+			if random.IntN(3) > 0 {
+				b = must(space.Interpolate(a, b, math.Pow(random.Float64(), 4), lcot.MetricCOT)).Rotate(lcot.Angle(0.003 * random.NormFloat64()))
+			}
+			var orbit lcot.Orbit
+			must(0, space.OrbitInto(&orbit, a))
+			if property(space, &orbit, a, b); t.Failed() {
+				t.Fatalf("%+v: from %v to %v", config, a, b)
+			}
+		}
+	}
+}
+
+func TestBallsPassEveryRecordAtItsOwnDistance(t *testing.T) {
+	var far, ruledOut int
+	forPairs(t, 150, func(space *lcot.Space, orbit *lcot.Orbit, a, b lcot.Measure) {
+		vector := must(space.Embed(b)).Vector
+		passes := func(anyRotation bool, radius lcot.Angle) bool {
+			var balls Balls
+			balls.Reset(space, orbit, anyRotation)
+			return slices.ContainsFunc(balls.AppendCover(nil, radius), func(i int) bool {
+				_, ok := balls.Test(i, vector, radius)
+				return ok && math.Sqrt(float64(kernel.Distance(vector, balls.Centre(i)))) <= balls.Reach(i, radius)
+			})
+		}
+		distance := must(space.COT(a, b, 2)).Distance
+		_, aligned, _ := orbit.Align(b, lcot.Turn)
+		if !passes(false, distance+1e-7) || !passes(true, aligned+1e-7) {
+			t.Errorf("ruled out at %v, or at any rotation at %v", distance, aligned)
+		}
+		if space.Width() >= 64 && distance > lcot.Degree {
+			if far++; !passes(false, 0.8*distance) {
+				ruledOut++
+			}
+		}
+	})
+	if ruledOut < far*3/4 {
+		t.Errorf("only %d of %d were ruled out at 80%% of their distance", ruledOut, far)
+	}
+}
+
+// The query is smooth, so its balls allow little for the record's wrapped mean.
+func TestReachAllowsForAWrappedMean(t *testing.T) {
+	space := must(lcot.NewSpace(lcot.Config{}))
+	for i := range 500 {
+		first := 0.3 + float64(i)/250/64 // moves the jump through its span
+		for _, step := range []lcot.Angle{0.3, 0.4, 0.45} {
+			a := must(lcot.Atoms([]lcot.Angle{0, step, 0.51, 0.75}, []float64{first, 1.1 / 64, 0.3 - 1.1/64, 0.7 - first}))
+			b := must(lcot.Atoms([]lcot.Angle{0, 0.51, 0.75}, []float64{first, 0.3, 0.7 - first}))
+			var orbit lcot.Orbit
+			must(0, space.OrbitInto(&orbit, a))
+			var balls Balls
+			balls.Reset(space, &orbit, false)
+			radius, vector := must(space.COT(a, b, 2)).Distance, must(space.Embed(b)).Vector
+			if !slices.ContainsFunc(balls.AppendCover(nil, radius), func(i int) bool {
+				return math.Sqrt(float64(kernel.Distance(vector, balls.Centre(i)))) <= balls.Reach(i, radius)
+			}) {
+				t.Fatalf("%v is out of reach of %v", b, a)
+			}
+		}
+	}
+}
+
+func TestAPathFollowsTheEmbeddingOfTheRotatedMeasure(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	forPairs(t, 40, func(space *lcot.Space, orbit *lcot.Orbit, a, b lcot.Measure) {
+		var path Path
+		path.Reset(space, orbit)
+		other := must(space.Embed(b))
+		distance := func(m Match) lcot.Angle { return space.Step() * lcot.Angle(math.Sqrt(float64(m.Squared))) }
+		nearest := distance(path.Nearest(other.Vector))
+		for range 30 {
+			rotated := must(space.Embed(a.Rotate(lcot.Angle(random.Float64()))))
+			if off := distance(path.Nearest(rotated.Vector)); off > 0.03*lcot.Degree {
+				t.Errorf("a rotated copy is %v from the path", off)
+			}
+			if d := space.Distance(rotated, other); nearest > d+0.03*lcot.Degree {
+				t.Errorf("the least distance is %v, and one rotation gives %v", nearest, d)
+			}
+		}
+	})
+}
+
+func TestProbesFindWhatTryingEveryPieceFinds(t *testing.T) {
+	forPairs(t, 40, func(space *lcot.Space, orbit *lcot.Orbit, _, b lcot.Measure) {
+		var path Path
+		path.Reset(space, orbit)
+		x := must(space.Embed(b.Rotate(0.37))).Vector
+		every := refiner{path: &path, x: x, best: Match{math.MaxUint64, lcot.Turn}}
+		for every.step = range space.Width() {
+			for _, c := range path.chords {
+				if c.left == 0 {
+					every.piece(&c, every.squaredTo(c.from), every.squaredTo(c.to))
+				}
+			}
+		}
+		want := every.best
+		if got := path.Nearest(x); got != want {
+			t.Errorf("Nearest is %v, want %v", got, want)
+		}
+		for _, spacing := range []float64{0, 20_000, 1e9} {
+			radius := math.Sqrt(float64(want.Squared))
+			if !slices.ContainsFunc(path.AppendProbes(nil, spacing), func(p Probe) bool {
+				squared := kernel.Distance(p.Vector, x)
+				got, ok := p.Refine(x, squared, want.Squared)
+				distance := math.Sqrt(float64(squared))
+				return ok && got == want && distance <= p.Reach(radius) && p.LeastRadius(distance) <= radius
+			}) {
+				t.Errorf("no probe at a spacing of %v finds %v", spacing, want)
+			}
+		}
+	})
+}
+
+func TestARestoredMeasureMatchesRotatedCopies(t *testing.T) {
+	space := must(lcot.NewSpace(lcot.Config{}))
+	for name, m := range map[string]lcot.Measure{
+		"one direction":   must(lcot.Atoms([]lcot.Angle{0.1}, nil)),
+		"three":           must(lcot.Atoms([]lcot.Angle{0.1, 0.2, 0.45}, []float64{1, 2, 4})),
+		"one peak":        must(lcot.Histogram([]float64{1, 5, 2, 23: 0})),
+		"two peaks":       must(lcot.Histogram([]float64{5: 4, 9, 3, 18: 5, 8, 2, 23: 0})),
+		"nearly the same": must(lcot.Histogram([]float64{3, 4, 5, 3, 2, 3})),
+	} {
+		var orbit lcot.Orbit
+		must(0, space.OrbitInto(&orbit, must(Restore(space, must(space.Embed(m)).Vector))))
+		var path Path
+		path.Reset(space, &orbit)
+		for degrees := lcot.Angle(1); degrees < 360; degrees += 7 {
+			match := path.Nearest(must(space.Embed(m.Rotate(degrees * lcot.Degree))).Vector)
+			distance := space.Step() * lcot.Angle(math.Sqrt(float64(match.Squared)))
+			if distance > 0.2*lcot.Degree || math.Abs(match.Rotation.Degrees()-float64(degrees)) > 0.1 {
+				t.Errorf("%s, rotated by %v: at %v, rotated by %v", name, degrees*lcot.Degree, distance, match.Rotation)
+			}
+		}
+	}
+}
