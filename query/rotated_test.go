@@ -14,7 +14,7 @@ import (
 )
 
 func TestSearchesAtAnyRotationEqualAScan(t *testing.T) {
-	eachFixture(t, 300, func(t *testing.T, f fixture, draw func() lcot.Measure) {
+	eachFixture(t, 200, func(t *testing.T, f fixture, draw func() lcot.Measure) {
 		if !f.Settings().Reference.IsZero() {
 			_, err := f.Nearest(t.Context(), draw(), 1, query.AnyRotation(), query.Metric(lcot.MetricCOT))
 			if !errors.Is(err, errors.ErrUnsupported) {

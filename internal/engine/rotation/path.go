@@ -19,7 +19,7 @@ import (
 const levels = 1 << 16
 
 // A Path is a polyline through the vectors of a measure at every rotation, true to
-// about one level in each coordinate. The embedded distance at any rotation is the
+// a few levels in each coordinate. The embedded distance at any rotation is the
 // distance to this polyline.
 //
 // Rotating by one step, a period over the number of coordinates, only shifts a
@@ -50,12 +50,12 @@ type chord struct {
 }
 
 const (
-	// A step is halved at least minDepth times. After maxDepth times, what remains
-	// of it is under a level.
-	minDepth, maxDepth = 2, 14
+	// A step is cut in three at least minDepth times. After maxDepth times, what
+	// remains of it is under a level.
+	minDepth, maxDepth = 1, 8
 
-	// straightness is how many levels, as a root mean square, the middle of a piece
-	// may lie from its chord. The middle is kept too, which at least halves that.
+	// straightness is how many levels, as a root mean square, a vertex may lie from
+	// the chord between its neighbours. The path strays by up to twice that, at a kink.
 	straightness = 2
 )
 
@@ -88,16 +88,19 @@ func (p *Path) vector(v vertex, steps int) []uint16 {
 	return p.vectors[v.offset+p.width-steps:][:p.width]
 }
 
-// trace adds the vertices after a, up to b.
+// trace adds the vertices after a, up to b. It tests two points between them, since
+// the middle of an S-shaped piece can lie on its chord.
 func (p *Path) trace(orbit *lcot.Orbit, a, b vertex, depth int) {
-	middle := p.embed(orbit, (a.phase+b.phase)/2)
-	straight := depth >= minDepth && p.isStraight(a, middle, b)
+	third := (b.phase - a.phase) / 3
+	first, second := p.embed(orbit, a.phase+third), p.embed(orbit, b.phase-third)
+	straight := depth >= minDepth && p.isStraight(a, first, second) && p.isStraight(first, second, b)
 	if !straight && depth < maxDepth {
-		p.trace(orbit, a, middle, depth+1)
-		p.trace(orbit, middle, b, depth+1)
+		p.trace(orbit, a, first, depth+1)
+		p.trace(orbit, first, second, depth+1)
+		p.trace(orbit, second, b, depth+1)
 		return
 	}
-	for _, v := range [...]vertex{middle, b} {
+	for _, v := range [...]vertex{first, second, b} {
 		before := p.vertices[len(p.vertices)-1]
 		squared := float64(kernel.Distance(p.vector(before, 0), p.vector(v, 0)))
 		v.joined, v.along = straight || squared <= float64(16*p.width), before.along+math.Sqrt(squared)

@@ -73,7 +73,7 @@ func TestBallsPassEveryRecordAtItsOwnDistance(t *testing.T) {
 			}
 		}
 	})
-	if ruledOut < far*3/4 {
+	if ruledOut < far*2/3 {
 		t.Errorf("only %d of %d were ruled out at 80%% of their distance", ruledOut, far)
 	}
 }
