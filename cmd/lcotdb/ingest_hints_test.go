@@ -60,6 +60,12 @@ func TestFollowingHints(t *testing.T) {
 		{file: "Speed,Dir,Speed,Dir\n1,1,2,90\n1,1,0,0\n", flags: "--angle 4", hint: "--where '3>0'", mean: 90},
 		{file: "directionality.csv", flags: "--angle Direction --weight img1 --encoding windows-1252", hint: "--axial", id: "directionality", mean: 30.064},
 		{file: "dir\n90\n\"n,v\"\n", flags: "--angle dir", hint: `--missing '"dir=n,v"'`, mean: 90},
+		{file: "dir\n2.5\n3\n3.5\n", flags: "--angle dir", hint: "--unit rad", mean: 3},
+		{file: "dir\n80\n990\n100\n", flags: "--angle dir", hint: "--missing=990", mean: 90},
+		{file: "dir\n80\n-99\n100\n", flags: "--angle dir", hint: "--missing=-99", mean: 90},
+		{file: "dir\n0\n0\n360\n90\n", flags: "--angle dir", hint: "--missing 0", mean: 45},
+		{file: "hour,site1,site2,site3\n0,1,5,2\n6,4,1,1\n12,1,2,7\n18,0,1,1\n", hint: "--angle hour --weight site1 --unit hour", mean: 6},
+		{file: "t\n02/01/2023\n", flags: "--angle t --cycle year", hint: "--date-order dmy", mean: 1.5},
 		{file: "dir,a,b\n90,1,\n270,,0.5\n", flags: "--angle dir --weight a,b", hint: "--missing-as-zero", mean: 90},
 	} {
 		t.Run(c.hint, func(t *testing.T) {
@@ -80,11 +86,37 @@ func TestFollowingHints(t *testing.T) {
 			if status, _, stderr := runInProcess(t, "", slices.Concat([]string{"ingest", db, file}, flags, shellWords(c.hint))...); status != 0 || strings.Contains(stderr, "warning") {
 				t.Fatalf("status %d after following the hint:\n%s", status, stderr)
 			}
-			var got struct{ Mean float64 }
-			_, stdout, stderr := runInProcess(t, "", "get", db, cmp.Or(c.id, "f"), "-o", "json")
-			if err := json.Unmarshal([]byte(stdout), &got); err != nil || math.Abs(got.Mean-c.mean) > 6e-4 {
-				t.Errorf("the mean is %v, want %v; %v %s", got.Mean, c.mean, err, stderr)
-			}
+			checkMean(t, db, cmp.Or(c.id, "f"), c.mean)
 		})
+	}
+}
+
+func checkMean(t *testing.T, db, id string, want float64) {
+	t.Helper()
+	var got struct{ Mean float64 }
+	_, stdout, stderr := runInProcess(t, "", "get", db, id, "-o", "json")
+	if err := json.Unmarshal([]byte(stdout), &got); err != nil || math.Abs(got.Mean-want) > 6e-4 {
+		t.Errorf("the mean of %s is %v, want %v; %v %s", id, got.Mean, want, err, stderr)
+	}
+}
+
+func TestIngestSaysWhatItDid(t *testing.T) {
+	t.Chdir(filepath.Join("testdata", "cases"))
+	for _, c := range []struct {
+		line, message, id string
+		mean              float64
+	}{
+		{"siteA.csv siteB.csv --angle wind_direction --id time:month", "give --id @file,time:month", "1", 135},
+		{"siteA.csv siteB.csv --angle wind_direction --id @file,time:month", "added 4 records", "siteA/1", 90},
+		{"siteA.csv siteB.csv --angle wind_direction --id @file,time:month", "added 4 records", "siteB/1", 180},
+		{"date_among_times.csv --id sp --angle t --unit hour", "skipped 1: 1 with a date but no time of day", "fox", 4.5},
+		{"case_split.csv --angle direction --id station,date:month", `"Cape" and "CAPE" are spelled nearly alike`, "CAPE/2", 90},
+		{"isd_wnd.csv --angle WND", "skipped 1: 1 calm", "isd_wnd", 100},
+	} {
+		db := filepath.Join(t.TempDir(), "db")
+		if status, _, stderr := runInProcess(t, "", append([]string{"ingest", db}, strings.Fields(c.line)...)...); status != 0 || !strings.Contains(stderr, c.message) {
+			t.Errorf("%s: status %d; want %q in:\n%s", c.line, status, c.message, stderr)
+		}
+		checkMean(t, db, c.id, c.mean)
 	}
 }

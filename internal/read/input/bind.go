@@ -3,13 +3,13 @@ package input
 import (
 	"fmt"
 	"maps"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 )
 
@@ -31,11 +31,16 @@ type sheet struct {
 	components *componentAngles // nil without --wind-uv or --flow-uv
 }
 
+// commaInBrackets matches a name such as "speed (m/s, 10 m)", which cannot be cut from a list without the header.
+var commaInBrackets = scalar.Pattern(`[(\[][^)\]]*,`)
+
 // wantedNames lists the columns that the options give by name, to find the header by.
 func (r *Reader) wantedNames() []string {
 	names := []string{r.opts.Angle}
 	for _, list := range []string{r.opts.Weight, r.opts.WindUV, r.opts.FlowUV} {
-		names = append(names, strings.Split(strings.ReplaceAll(list, "..", ","), ",")...)
+		if !commaInBrackets().MatchString(list) {
+			names = append(names, strings.Split(strings.ReplaceAll(list, "..", ","), ",")...)
+		}
 	}
 	for _, reference := range slices.Concat(r.opts.ID, r.opts.Meta) {
 		name, _ := cutDatePart(reference)
@@ -89,29 +94,6 @@ func (s *sheet) column(flag, name string) (*column, error) {
 		}
 	}
 	return nil, fmt.Errorf("%s: %w", flag, err)
-}
-
-// derivedColumn returns @file, @folder or @speed.
-func (s *sheet) derivedColumn(name string) (*column, error) {
-	constant := func(text string) func([][]byte) []byte {
-		field := []byte(text)
-		return func([][]byte) []byte { return field }
-	}
-	c := &column{sheet: s, name: name, index: -1 - slices.Index([]string{"@file", "@folder", "@speed"}, name)}
-	switch {
-	case name == "@file":
-		c.derive = constant(s.source.stem())
-	case name == "@folder" && s.source.path != stdinPath:
-		c.derive = constant(filepath.Base(filepath.Dir(absolute(s.source.path))))
-	case name == "@speed" && s.components != nil:
-		c.derive = s.components.speed
-	default:
-		return nil, fmt.Errorf("there is no column %q; a table has @file, a named file has @folder, and --wind-uv and --flow-uv give @speed", name)
-	}
-	if s.columns[c.index] == nil {
-		s.columns[c.index] = c
-	}
-	return s.columns[c.index], nil
 }
 
 // columnList returns the columns in a list of COL and FIRST..LAST. A name that

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
 	"github.com/lcotdb/lcotdb/lcot"
@@ -66,6 +67,9 @@ func (r *Reader) newLongTable(s *sheet) (t *longTable, err error) {
 	}
 	if t.weigher, err = r.newWeigher(s); err != nil {
 		return nil, err
+	}
+	if len(t.weigher.columns) > 1 && slices.Contains(t.weigher.columns, t.angle) {
+		return nil, fmt.Errorf("--weight: column %s holds the angles, so it cannot be added to the weights; leave it out", t.angle.label())
 	}
 	for _, field := range s.id {
 		t.noID = append(t.noID, r.Report.skip("with no ID in column "+field.column.label()))

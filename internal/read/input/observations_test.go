@@ -99,6 +99,9 @@ func TestSums(t *testing.T) {
 		{name: "no table", content: `{"bins":[1,2]}`, opts: Options{Sum: true}, refusal: "--sum"},
 		{name: "weights", content: "dir,a,b,c\n10,1,2,4\n20,,,\n", opts: Options{Angle: "dir", Weight: "a,b..c"}, want: "f 10:7"},
 		{name: "a total among the weights", content: "dir,a,b,Total\n10,1,2,3\n", opts: Options{Angle: "dir", Weight: "a..Total"}, warning: "their total"},
+		{name: "the angle among the weights", content: "dir,a,b\n10,1,2\n", opts: Options{Angle: "dir", Weight: "1..3"}, refusal: "holds the angles"},
+		{name: "observations are no transposed table", content: "site,dir,speed\nA,N,1\nA,N,2\nA,N,2\nA,E,1\nA,S,1\nA,W,1\n", refusal: "for one observation a row"},
+		{name: "nor is an hourly log", content: "day,hour,dir\n1,0,10\n1,6,20\n1,12,30\n1,18,50\n", refusal: "for one observation a row"},
 		{name: "speeds for radians", content: "site,0-2,2-4,4-6\nA,1,2,3\n", refusal: "not equal bins"},
 		{name: "speeds for hours", content: "site,0-6,6-12,12-18,18-24\nA,1,2,3,4\n", warning: "classes of speed"},
 	})

@@ -3,6 +3,7 @@ package input
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
@@ -33,7 +34,8 @@ func (r *Reader) refuseTransposed(s *sheet, layout binLayout, hasLayout bool) er
 				weights = append(weights, other)
 			}
 		}
-		if len(weights) == 0 {
+		// Beside a column of directions, hours that go round the day are a log's, and no bins.
+		if len(weights) == 0 || slices.ContainsFunc(weights, func(other int) bool { return directionName().MatchString(bareName(s.Names[other])) }) && !hasLayout {
 			break
 		}
 		flags := "--angle " + shellWord(s.reference(column)) + " " + s.weightFlag(weights)
@@ -44,7 +46,9 @@ func (r *Reader) refuseTransposed(s *sheet, layout binLayout, hasLayout bool) er
 			flags += " --unit hour"
 		}
 		otherwise := ""
-		if hasLayout && !isGuess {
+		if len(r.opts.ID) > 0 && s.isNaming(column) {
+			otherwise = ", and take that column out of --id"
+		} else if hasLayout && !isGuess {
 			otherwise = ", or transpose the table; if each row is a histogram, add --id 1"
 		}
 		return fmt.Errorf("column %s goes round the circle, so the rows look like bins, and not the columns; read them with flags such as %s%s", s.Label(column), flags, otherwise)
@@ -57,11 +61,15 @@ func (r *Reader) refuseTransposed(s *sheet, layout binLayout, hasLayout bool) er
 func (s *sheet) goesRound(column int, c circle) (full float64, ok bool) {
 	var names []string
 	var rows []int
-	seen := map[string]bool{}
+	seen := map[string]int{}
 	for _, text := range s.Sample(column) {
-		if name := string(text); !seen[name] {
-			seen[name], names, rows = true, append(names, name), append(rows, len(rows))
+		if seen[string(text)]++; seen[string(text)] == 1 {
+			names, rows = append(names, string(text)), append(rows, len(rows))
 		}
+	}
+	// Each record has each bin once, whereas observations favour some angles.
+	if counts := slices.Sorted(maps.Values(seen)); len(counts) == 0 || counts[len(counts)-1]-counts[0] > 1 {
+		return 0, false
 	}
 	families := labelFamilies(names, rows)
 	if len(families) == 0 || len(families[0]) < max(4, len(rows)-2) { // the calms and the variable winds may have rows too
