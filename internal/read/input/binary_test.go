@@ -84,6 +84,7 @@ func TestParquetWideForm(t *testing.T) {
 		{name: "ragged, skipped", content: ragged, opts: Options{SkipInvalid: true}, want: "a [5 0.1 3]", warning: "line 3", skipped: "2 invalid"},
 		{name: "two lists", content: two, refusal: "--bin-columns"},
 		{name: "one of two", content: two, opts: Options{BinColumns: list("night")}, want: "f:0 [3 4]"},
+		{name: "a list is no angle", content: two, opts: Options{Angle: "day"}, refusal: "holds a list in each row"},
 		{name: "angles are no bins", content: parquetOf(t, angles{[]float64{10, 20}}), refusal: "may be observations"},
 		{name: "the columns of export", content: parquetOf(t, exported{ID: "a", Bins: []int64{1, 2}}, exported{ID: "b", Bins: []int64{1, 2, 3}}), want: `a [1 2] {"k":0}; b [1 2 3] {"k":0}`},
 	})

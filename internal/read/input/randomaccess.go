@@ -1,9 +1,7 @@
 package input
 
 import (
-	"archive/zip"
 	"context"
-	"errors"
 	"io"
 
 	"github.com/lcotdb/lcotdb/internal/read/spool"
@@ -39,24 +37,4 @@ func (c contextReaderAt) ReadAt(p []byte, offset int64) (int, error) {
 		c.progress(int64(n))
 	}
 	return n, withoutPath(err)
-}
-
-// openZip reads an archive's list of files, which package zip holds in memory.
-func openZip(data *io.SectionReader) (*zip.Reader, error) {
-	limited := &limitedReaderAt{data, 8 << 20}
-	archive, err := zip.NewReader(limited, data.Size())
-	limited.left = 1 << 62
-	return archive, err
-}
-
-type limitedReaderAt struct {
-	r    io.ReaderAt
-	left int64
-}
-
-func (l *limitedReaderAt) ReadAt(p []byte, offset int64) (int, error) {
-	if l.left -= int64(len(p)); l.left < 0 {
-		return 0, errors.New("its list of files passes the limit of 8 MiB")
-	}
-	return l.r.ReadAt(p, offset)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/lcotdb/lcotdb/internal/read/table"
+	"github.com/lcotdb/lcotdb/internal/read/unzip"
 	"github.com/lcotdb/lcotdb/internal/read/xlsx"
 )
 
@@ -23,7 +24,7 @@ func openTable(src *source, lines *table.Lines, opts table.Options) (*table.Read
 		}
 		return rows, err
 	}
-	archive, err := openZip(data)
+	archive, err := unzip.Open(data)
 	if err != nil {
 		return nil, xlsx.Damaged(err)
 	}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/lcotdb/lcotdb/internal/read/unzip"
 	"github.com/lcotdb/lcotdb/internal/read/vecfile"
 	"github.com/lcotdb/lcotdb/record"
 )
@@ -33,7 +34,7 @@ func (r *Reader) readNpz(ctx context.Context, src *source) error {
 	if err != nil {
 		return err
 	}
-	archive, err := openZip(data)
+	archive, err := unzip.Open(data)
 	if err != nil {
 		return fmt.Errorf("the .npz file is damaged or cut short (%w); copy it again, or save it again with numpy.savez", err)
 	}

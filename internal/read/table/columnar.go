@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/read/parquet"
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
@@ -101,7 +102,7 @@ func (r *Reader) SplitList(column int) (columns []int, err error) {
 }
 
 // sampleColumn reads a column's first rows. A list has no sample, being neither
-// a name nor a number. A fault is left for Next to report, if the column is used.
+// a name nor a number. A fault is only a warning, unless Next needs the column.
 func (r *Reader) sampleColumn(column int) [][]byte {
 	c := r.columnar
 	sample, ok := c.samples[column]
@@ -128,11 +129,18 @@ func (r *Reader) sampleColumn(column int) [][]byte {
 func (r *Reader) nextColumnar() ([][]byte, error) {
 	c := r.columnar
 	if c.rows == nil {
-		c.start(len(r.Names))
+		if err := r.startColumnar(); err != nil {
+			return nil, err
+		}
 	}
 	r.split.line++
-	if err := c.rows.Next(c.fields); err != nil || c.items == 0 {
-		return c.fields, err
+	if err := c.rows.Next(c.fields); err != nil {
+		// The sample may have met the same fault.
+		r.Warnings = slices.DeleteFunc(r.Warnings, func(warning string) bool { return warning == err.Error() })
+		return nil, err
+	}
+	if c.items == 0 {
+		return c.fields, nil
 	}
 	count, items := 0, c.fields[len(c.file.Columns):]
 	for item := range bytes.FieldsSeq(c.fields[c.list]) {
@@ -146,13 +154,21 @@ func (r *Reader) nextColumnar() ([][]byte, error) {
 	return c.fields, nil
 }
 
-func (c *columnar) start(width int) {
+func (r *Reader) startColumnar() error {
+	c := r.columnar
+	for _, list := range r.Lists() {
+		if slices.Contains(c.columns, list) && (c.items == 0 || list != c.list) {
+			return fmt.Errorf("column %s holds a list in each row; if those are bins, name it alone with --bin-columns, and leave out --angle; "+
+				"if they are observations, write one a row, as pandas does with explode", r.Label(list))
+		}
+	}
 	if c.columns == nil {
 		for column := range c.file.Columns {
 			c.columns = append(c.columns, column)
 		}
 	}
-	c.rows, c.fields = c.file.Rows(c.columns), make([][]byte, width)
+	c.rows, c.fields = c.file.Rows(c.columns), make([][]byte, len(r.Names))
+	return nil
 }
 
 // Close waits for any reading ahead to end, so that the file can be closed.

@@ -166,7 +166,7 @@ func (r *Reader) ragged(fields int) error {
 	case r.split.delimiter == ',' && fields > len(r.Names):
 		cure = "put quotes around a field that holds a comma"
 	}
-	return &RowError{r.Line(), fmt.Errorf("the row has %d cells, but %s has %d; %s, or correct the layout with --delimiter, --header or --skip", fields, model, len(r.Names), cure)}
+	return &RowError{r.Line(), fmt.Errorf("the row has %d fields, but %s has %d; %s, or correct the layout with --delimiter, --header or --skip", fields, model, len(r.Names), cure)}
 }
 
 // Line returns the line on which the last row began; in a workbook or Parquet file, its row number.
@@ -175,7 +175,7 @@ func (r *Reader) Line() int { return r.split.line }
 // Describe says how the table was understood.
 func (r *Reader) Describe() string {
 	if r.columnar != nil {
-		return fmt.Sprintf("Parquet; %d columns; %d rows", len(r.Names), r.columnar.file.RowCount)
+		return fmt.Sprintf("Parquet; %d columns", len(r.Names))
 	}
 	header := "no header"
 	if r.HeaderLine > 0 {

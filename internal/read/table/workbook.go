@@ -34,21 +34,19 @@ func OpenWorkbook(ctx context.Context, archive *zip.Reader, opts Options) (*Read
 	return nil, fmt.Errorf("there is no sheet %q; the sheets are %q", opts.Sheet, names)
 }
 
-// openBestSheet warns of the other sheets that would do as well. A sheet that
-// cannot be read may be the one that is wanted, so it is an error.
+// openBestSheet warns of the other sheets that would do as well, or cannot be read.
 func openBestSheet(book *xlsx.Workbook, opts Options) (*Reader, error) {
 	var best *Reader
 	var others []string
+	var fault error
 	bestRank := 0
 	for _, sheet := range book.Sheets {
 		r, err := openSheet(book, sheet, opts)
-		if errors.Is(err, errEmpty) {
-			continue
-		} else if err != nil {
-			if len(book.Sheets) > 1 {
-				err = fmt.Errorf("sheet %q: %w; to read another sheet, name it with --sheet", sheet.Name, err)
+		if err != nil {
+			if fault == nil && !errors.Is(err, errEmpty) {
+				fault = fmt.Errorf("sheet %.80q: %w", sheet.Name, err)
 			}
-			return nil, err
+			continue
 		}
 		if rank := rankSheet(r, sheet); rank > bestRank {
 			best, bestRank, others = r, rank, nil
@@ -56,8 +54,13 @@ func openBestSheet(book *xlsx.Workbook, opts Options) (*Reader, error) {
 			others = append(others, sheet.Name)
 		}
 	}
-	if best == nil {
+	switch {
+	case fault != nil && bestRank <= 1:
+		return nil, fault
+	case best == nil:
 		return nil, errEmpty
+	case fault != nil:
+		best.Warnings = append(best.Warnings, fmt.Sprintf("only the sheet %q was read, and not %v", best.sheet, fault))
 	}
 	if len(others) > 0 {
 		best.Warnings = append(best.Warnings, fmt.Sprintf("only the sheet %q was read; choose from %q with --sheet", best.sheet, others))

@@ -109,6 +109,13 @@ func TestWorkbookRefusals(t *testing.T) {
 	}
 }
 
+func TestADamagedSheetDoesNotHideTheOthers(t *testing.T) {
+	r, err := openWorkbook(t, withPart(t, makeWorkbook(t, false), "xl/worksheets/sheet1.xml", "<worksheet>"), Options{})
+	if err != nil || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], `only the sheet "Winds" was read, and not sheet "Sheet1"`) {
+		t.Errorf("got %+v, %v", r, err)
+	}
+}
+
 func FuzzWorkbook(f *testing.F) {
 	workbook := makeWorkbook(f, false)
 	f.Add(`<worksheet><sheetData><row r="2"><c r="B2" t="s"><v>1</v></c><c s="2"><v>45322.5</v></c></row></sheetData></worksheet>`)

@@ -5,13 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-)
 
-// Deflate shrinks one repeated value a thousandfold, and real data far less. A
-// large array that passes maxRatio would only fill memory with equal records.
-const (
-	largeArray = 64 << 20
-	maxRatio   = 200
+	"github.com/lcotdb/lcotdb/internal/read/unzip"
 )
 
 // Arrays returns the names of the arrays in an .npz archive. Another kind of
@@ -47,9 +42,9 @@ func OpenArray(archive *zip.Reader, name string) (*Reader, error) {
 		return nil, fmt.Errorf("it is not among the arrays %.80q", Arrays(archive))
 	}
 	file := archive.File[at]
-	size := file.UncompressedSize64 // package zip reads no more than this
-	if size > largeArray && size/maxRatio > file.CompressedSize64 {
-		return nil, fmt.Errorf("it unpacks to %d MiB, past the limit of %d times its packed size; if that is right, unzip the file and give the .npy", size>>20, maxRatio)
+	size := file.UncompressedSize64
+	if unzip.IsBomb(file) {
+		return nil, fmt.Errorf("it unpacks to %d MiB, past the limit of %s; if that is right, unzip the file and give the .npy", size>>20, unzip.BombLimit)
 	}
 	data, err := file.Open()
 	if err != nil {

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/text/encoding/htmlindex"
 
+	"github.com/lcotdb/lcotdb/internal/read/unzip"
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
@@ -34,6 +35,9 @@ type part struct {
 func (b *Workbook) openPart(file *zip.File) (*part, error) {
 	if file.UncompressedSize64 > maxPartBytes { // package zip reads no more than this size
 		return nil, tooLarge("1 GiB for an unpacked sheet")
+	}
+	if unzip.IsBomb(file) {
+		return nil, tooLarge(unzip.BombLimit)
 	}
 	data, err := file.Open()
 	if err != nil {

@@ -166,6 +166,9 @@ func (b *Workbook) readSharedStrings(name string) error {
 	if b.parts[name] == nil {
 		return nil
 	}
+	if b.parts[name].UncompressedSize64 > maxSharedBytes {
+		return tooLarge("256 MiB of shared strings")
+	}
 	part, err := b.openPart(b.parts[name])
 	if err != nil {
 		return err
@@ -177,9 +180,7 @@ func (b *Workbook) readSharedStrings(name string) error {
 		if b.shared, err = part.appendText(b.shared); err != nil {
 			return err
 		}
-		if b.ends = append(b.ends, uint32(len(b.shared))); len(b.shared)+4*len(b.ends) > maxSharedBytes {
-			return tooLarge("256 MiB of distinct text")
-		}
+		b.ends = append(b.ends, uint32(len(b.shared)))
 		part.renew()
 	}
 }
