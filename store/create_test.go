@@ -21,7 +21,7 @@ func TestTheStoreWorksWithoutTheRootPackage(t *testing.T) {
 	path, records := Path(t), Records(Random(1), 0, 30)
 	Check(t, Must(store.Open(path, store.Options{Create: func() (store.Settings, error) { return store.Settings{}, nil }})).Close())
 	opened := 0
-	for i, options := range []store.Options{{}, { //nolint:staticcheck // as a program written for the first release does
+	for i, options := range []store.Options{{}, { // as a program written for the first release does
 		BuildIndex: index.Build,
 		OpenIndex:  func(pieces [][]byte) (store.Index, error) { opened++; return index.Open(pieces) },
 	}} {
