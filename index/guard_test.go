@@ -15,7 +15,7 @@ func TestOnlyGuardedBytesAreUsed(t *testing.T) {
 		maker        string
 		count, width int
 		flat         bool
-	}{{"smooth", 9000, 16, false}, {"uniform", 5000, 24, false}, {"antipodal", 5000, 8, false}, {"smooth", 2100, 4096, false}, {"smooth", 400, 8, true}} {
+	}{{"smooth", 8960, 16, false}, {"tight across zero", 2000, 4, false}, {"uniform", 5000, 24, false}, {"antipodal", 5000, 8, false}, {"smooth", 2100, 4096, false}, {"smooth", 400, 8, true}} {
 		if c.width == 4096 && testing.Short() {
 			continue
 		}
@@ -33,8 +33,9 @@ func TestOnlyGuardedBytesAreUsed(t *testing.T) {
 			if round%4 >= 2 {
 				probe.Allowed = randomSlots(random, c.count, []float64{0.002, 0.5}[round/4%2])
 			}
+			// The visitor reads the whole tree, or it would have bytes guarded for the search.
 			search := func(tree *Tree) []found {
-				visitor := &nearest{tree: tree, k: 10, useResiduals: probe.UseRadii, visits: map[int]int{}}
+				visitor := &nearest{tree: f.tree, k: 10, useResiduals: probe.UseRadii, visits: map[int]int{}}
 				probe.Visitor = visitor
 				if err := tree.Search(t.Context(), probe); err != nil {
 					t.Fatal(err)
@@ -45,7 +46,7 @@ func TestOnlyGuardedBytesAreUsed(t *testing.T) {
 			if got, want := search(guarded), search(f.tree); !slices.Equal(got, want) {
 				t.Fatalf("%+v, round %d: got %v, want %v", c, round, got, want)
 			}
-			if slot := guarded.Slot(row); !slices.Equal(guarded.AppendVector(nil, slot), f.vectors[row]) || guarded.Radius(slot) != f.tree.Radius(slot) {
+			if slot := guarded.Slot(row); guarded.Row(slot) != row || !slices.Equal(guarded.AppendVector(nil, slot), f.vectors[row]) || guarded.Radius(slot) != f.tree.Radius(slot) {
 				t.Fatalf("%+v: row %d came back changed", c, row)
 			}
 		}
