@@ -13,9 +13,8 @@ var (
 	punctuation = scalar.Pattern(`\s*[,;]\s*`)
 )
 
-// splitNamesAgain repairs a header that does not use the data's delimiter. A
-// person types it, as "Wind Dir  Air Temp" over aligned columns, or as the
-// header that numpy.savetxt puts after a #.
+// splitNamesAgain repairs a header that does not use the data's delimiter, such
+// as "Wind Dir  Air Temp" over aligned columns, or "# dir, speed" from numpy.savetxt.
 func (s *sample) splitNamesAgain(wanted []string) {
 	for i, row := range s.rows {
 		if s.looksLikeData(row) {

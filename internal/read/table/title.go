@@ -10,8 +10,14 @@ import (
 // readWithoutHeader passes over the titles above the data.
 func (l *layout) readWithoutHeader() {
 	hasValues := false
-	for ; l.first < len(l.rows) && (l.isComment(l.rows[l.first]) || l.isTitle(l.rows[l.first])); l.first++ {
-		hasValues = hasValues || l.rows[l.first].values > 0 && !l.rows[l.first].hasHash
+	for ; l.first < len(l.rows); l.first++ {
+		row := l.rows[l.first]
+		// One line among the titles may have the table's width by chance.
+		isAmongTitles := l.first > 0 && l.first+1 < len(l.rows) && l.startsWithKeyword(row) && l.isTitle(l.rows[l.first+1])
+		if !l.isComment(row) && !l.isTitle(row) && !isAmongTitles {
+			break
+		}
+		hasValues = hasValues || row.values > 0 && !row.hasHash
 	}
 	width := l.width
 	if data := l.data(); len(data) > 0 {
@@ -37,9 +43,14 @@ func (l *layout) isTitle(row sampleRow) bool {
 	extra := len(row.fields) - l.width
 	switch {
 	case row.fits(l.width): // a spreadsheet pads its titles
-		return alike == 0 && filled(row.fields) == 1 && l.width > 1 || unlike > 0 && row.kinds[0] == scalar.Text && l.kinds[0].IsValue() && 2*filled(row.fields) < l.usedColumns()
+		return alike == 0 && filled(row.fields) == 1 && l.width > 1 || l.startsWithKeyword(row) && 2*filled(row.fields) < l.usedColumns()
 	case extra > 0 && l.kinds[0] == scalar.Text && row.values > 0 && slices.Equal(row.kinds[extra:], l.kinds):
 		return false // data whose first field holds the delimiter, as in "Salt Lake City 270"
 	}
-	return alike == 0 || unlike > 0 && (extra < -1 || extra > 1 || row.kinds[0] == scalar.Text && l.kinds[0].IsValue())
+	return alike == 0 || unlike > 0 && (extra < -1 || extra > 1 || l.startsWithKeyword(row))
+}
+
+// startsWithKeyword reports whether a row starts with a word where the data has a value.
+func (l *layout) startsWithKeyword(row sampleRow) bool {
+	return row.kinds[0] == scalar.Text && l.kinds[0].IsValue()
 }
