@@ -62,6 +62,7 @@ func TestWhereWarnsAndRefuses(t *testing.T) {
 		{name: "an unknown key", content: record, opts: Options{Where: list("Month!=7")}, warning: `did you mean "month"`},
 		{name: "a wrong type", content: record, opts: Options{Where: list("month!=June")}, warning: "holds only numbers"},
 		{name: "an ambiguous date", content: record, opts: Options{Where: list("day<2024-04-01")}, refusal: "--date-order"},
+		{name: "and no row to skip", content: record + "\n" + `{"id":"b","bins":[1],"meta":{"day":"2024-01-01"}}`, opts: Options{Where: list("day<2024-04-01"), SkipInvalid: true}, refusal: "could have"},
 		{name: "its cure", content: record, opts: Options{Where: list("day<2024-04-01"), DateOrder: timestamp.MonthFirst}},
 	})
 }
