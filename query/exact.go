@@ -31,7 +31,6 @@ type exactState struct {
 	// For COT, and for any rotation.
 	source lcot.Measure
 	balls  rotation.Balls
-	cover  []int
 	inBall []ballVisitor
 	last   measured
 }
@@ -78,7 +77,7 @@ func (r *runner) searchExactly(ctx context.Context, snapshot *store.Snapshot, k 
 		}
 		q.begin(k, radius, true)
 		if q.measurePending(); r.solves() {
-			q.coverWithBalls()
+			q.balls.Reset(r.space, &q.orbit, r.plan.AnyRotation, q.bound())
 		}
 	}
 	if err := r.search(ctx, snapshot); err != nil {
@@ -95,11 +94,15 @@ func (r *runner) searchExactly(ctx context.Context, snapshot *store.Snapshot, k 
 func (q *queryState) bound() lcot.Angle { return q.distance(q.ranking.limit) + plan.Rounding }
 
 func (q *queryState) appendExactProbes(probes []index.Probe, allowed index.SlotSet) []index.Probe {
-	switch r := q.runner; {
+	r := q.runner
+	switch q.inBall = q.inBall[:0]; {
 	case !r.solves():
 		return append(probes, index.Probe{Vector: q.embedding.Vector, Visitor: sieveVisitor{q}, Allowed: allowed, UseRadii: true})
-	case len(q.inBall) == 0:
+	case !r.space.Config().Reference.IsZero(): // the balls' bounds need the uniform one
 		return append(probes, index.Probe{Vector: q.embedding.Vector, Visitor: scanVisitor{q}, Allowed: allowed})
+	}
+	for _, ball := range q.balls.Cover(q.bound(), r.sample(min(16+r.tree.Len()/500, 1024)), r.tree.Len()) {
+		q.inBall = append(q.inBall, ballVisitor{query: q, ball: ball, bound: -1, reach: math.Inf(1)})
 	}
 	for i, v := range q.inBall {
 		probes = append(probes, index.Probe{Vector: q.balls.Centre(v.ball), Visitor: &q.inBall[i], Allowed: allowed})
@@ -120,20 +123,6 @@ func (v sieveVisitor) Visit(slot int, squared uint64) (wantsDuplicates bool) {
 	return true
 }
 
-// coverWithBalls chooses the probes of a search by COT or at any rotation. There
-// are none if the reference is not uniform, as the balls' bounds need it to be.
-func (q *queryState) coverWithBalls() {
-	r := q.runner
-	if q.inBall = q.inBall[:0]; !r.space.Config().Reference.IsZero() {
-		return
-	}
-	q.balls.Reset(r.space, &q.orbit, r.plan.AnyRotation)
-	q.cover = q.balls.AppendCover(q.cover[:0], q.bound())
-	for _, ball := range q.cover {
-		q.inBall = append(q.inBall, ballVisitor{query: q, ball: ball, bound: -1})
-	}
-}
-
 // A ballVisitor is the index.Visitor for one of the query's balls.
 type ballVisitor struct {
 	query *queryState
@@ -145,15 +134,15 @@ type ballVisitor struct {
 // Reach implements index.Visitor.
 func (v *ballVisitor) Reach() float64 {
 	if bound := v.query.bound(); bound != v.bound {
-		v.bound, v.reach = bound, v.query.balls.Reach(v.ball, bound)
+		v.bound, v.reach = bound, min(v.reach, v.query.balls.Reach(v.ball, bound))
 	}
 	return v.reach
 }
 
 // Visit implements index.Visitor.
-func (v *ballVisitor) Visit(slot int, _ uint64) (wantsDuplicates bool) {
+func (v *ballVisitor) Visit(slot int, squared uint64) (wantsDuplicates bool) {
 	q := v.query
-	lead, ok := q.balls.Test(v.ball, q.runner.vectorAt(slot), q.bound())
+	lead, ok := q.balls.Test(v.ball, q.runner.vectorAt(slot), squared, q.bound())
 	if ok {
 		q.take(slot, uint64(lead.Squared), lead.Gamma)
 	}
@@ -180,7 +169,7 @@ func (q *queryState) take(slot int, estimate uint64, gamma lcot.Angle) {
 	if !ok || !q.ranking.wants(&c) || !q.mayBeHit(c.rowRef) || q.taken[c.rowRef] {
 		return
 	}
-	if q.runner.solves() && len(q.inBall) > 1 { // another ball may hold it too
+	if len(q.inBall) > 1 { // another ball may hold it too
 		q.taken[c.rowRef] = true
 	}
 	c.key, c.rotation = estimate, gamma

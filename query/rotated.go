@@ -2,6 +2,7 @@ package query
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lcotdb/lcotdb/index"
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
@@ -46,8 +47,7 @@ func (q *queryState) appendRotatedProbes(probes []index.Probe, allowed index.Slo
 func (q *queryState) likeliestProbe() (best int) {
 	const samples, tried = 8, 32
 	r, least := q.runner, uint64(math.MaxUint64)
-	for slot := r.tree.Len() / (2 * samples); slot < r.tree.Len(); slot += r.tree.Len()/samples + 1 {
-		vector := r.vectorAt(slot)
+	for vector := range slices.Chunk(r.sample(samples), r.space.Width()) {
 		for i := 0; i < len(q.covering); i += len(q.covering)/tried + 1 {
 			if squared := kernel.Distance(vector, q.covering[i].Vector); squared < least {
 				best, least = i, squared

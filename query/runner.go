@@ -124,6 +124,16 @@ func (r *runner) vectorAt(slot int) []uint16 {
 	return r.vector
 }
 
+// sample is like vectorAt for up to count vectors from all over the current tree,
+// laid end to end.
+func (r *runner) sample(count int) []uint16 {
+	r.vector = r.vector[:0]
+	for slot, stride := 0, r.tree.Len()/count+1; slot < r.tree.Len(); slot += stride {
+		r.vector = r.tree.AppendVector(r.vector, min(slot+stride/2, r.tree.Len()-1))
+	}
+	return r.vector
+}
+
 // fail remembers the first error of a visit, which cannot return one.
 func (r *runner) fail(err error) {
 	if r.err == nil {

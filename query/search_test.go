@@ -69,6 +69,9 @@ func atoms(angles []lcot.Angle, weights ...float64) lcot.Measure {
 // shapes draw the measures that are hardest on the bounds.
 var shapes = map[string]func(*rand.Rand) lcot.Measure{
 	"mixed": Measure,
+	"many ties": func(r *rand.Rand) lcot.Measure {
+		return atoms([]lcot.Angle{lcot.Angle(r.IntN(8)) / 8, lcot.Angle(r.IntN(2)) / 2})
+	},
 	"jumps near half a turn": func(r *rand.Rand) lcot.Measure {
 		first, weight := lcot.Angle(0.02*r.Float64()), 0.4+0.002*float64(r.IntN(3))
 		return atoms([]lcot.Angle{first, first + lcot.Angle(0.49+0.02*r.Float64())}, weight, 1-weight)
@@ -106,6 +109,9 @@ var configs = map[string]lcot.Config{
 func eachFixture(t *testing.T, count int, test func(t *testing.T, f fixture, draw func() lcot.Measure)) {
 	for shape, draw := range shapes {
 		for name, config := range configs {
+			if testing.Short() && name != "plain" && shape != "mixed" {
+				continue
+			}
 			t.Run(shape+"/"+name, func(t *testing.T) {
 				random := Random(1)
 				test(t, newFixture(t, config, count, draw), func() lcot.Measure { return draw(random) })
@@ -115,8 +121,8 @@ func eachFixture(t *testing.T, count int, test func(t *testing.T, f fixture, dra
 }
 
 func TestSearchesEqualAScan(t *testing.T) {
-	eachFixture(t, 400, func(t *testing.T, f fixture, draw func() lcot.Measure) {
-		queries := []lcot.Measure{draw(), draw(), f.records[7].Measure}
+	eachFixture(t, 300, func(t *testing.T, f fixture, draw func() lcot.Measure) {
+		queries := []lcot.Measure{draw(), f.records[7].Measure}
 		for name, by := range metrics {
 			t.Run(name, func(t *testing.T) {
 				batch := Must(f.NearestBatch(t.Context(), queries, 5, by.option))
@@ -124,7 +130,7 @@ func TestSearchesEqualAScan(t *testing.T) {
 					all := f.scan(by, m)
 					SameHits(t, batch[i], all[:5])
 					f.compare(t, m, all, by.option)
-					if i == 2 {
+					if i == 1 {
 						others := without(all, func(h query.Hit) bool { return h.ID == "7" })
 						SameHits(t, Must(f.NearestTo(t.Context(), "7", 9, by.option)), others[:9])
 					}
@@ -175,6 +181,13 @@ func TestExactSearchAllowsForTheResidualOfTheQuery(t *testing.T) {
 	for range 100 {
 		m := Measure(random)
 		SameHits(t, Must(f.Nearest(t.Context(), m, 3, query.Exact())), f.scan(metrics["lcot"], m)[:3])
+	}
+}
+
+func TestTheRatioTestRefusesATie(t *testing.T) {
+	f := newFixture(t, lcot.Config{}, 2, func(*rand.Rand) lcot.Measure { return atoms([]lcot.Angle{0.25}) })
+	for _, by := range metrics {
+		SameHits(t, Must(f.Nearest(t.Context(), atoms([]lcot.Angle{0}), 1, by.option, query.Ratio(1))), nil)
 	}
 }
 

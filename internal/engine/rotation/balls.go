@@ -39,8 +39,8 @@ type ball struct {
 	halves    int        // the index of the first of two smaller balls, or 0 until needed
 }
 
-// Reset prepares b for a query, reusing its memory.
-func (b *Balls) Reset(space *lcot.Space, orbit *lcot.Orbit, anyRotation bool) {
+// Reset prepares b for a query, and for radii up to the given one. It reuses b's memory.
+func (b *Balls) Reset(space *lcot.Space, orbit *lcot.Orbit, anyRotation bool, radius lcot.Angle) {
 	width := float64(space.Width())
 	*b = Balls{
 		space: space, orbit: orbit, anyRotation: anyRotation, scale: float64(1 / space.Step()), rounding: math.Sqrt(width) + width + 1,
@@ -48,30 +48,55 @@ func (b *Balls) Reset(space *lcot.Space, orbit *lcot.Orbit, anyRotation bool) {
 		means: slices.Grow(b.means[:0], 2*space.Width())[:2*space.Width()],
 	}
 	b.leastSlope, b.greatestRise = orbit.Steepness()
-}
-
-// AppendCover appends the numbers of balls that hold every γ at which a record can
-// be within radius. For COT₂, γ² is at most the squared distance itself.
-func (b *Balls) AppendCover(cover []int, radius lcot.Angle) []int {
-	widest := b.space.Period() / 2
-	if !b.anyRotation {
+	widest := space.Period() / 2
+	if !anyRotation { // γ² is at most the squared distance itself
 		widest = min(widest, radius)
 	}
-	// Smaller balls make shorter searches, but more of them.
-	const mostBalls = 256
-	first, extent := len(b.balls), 0.5*(math.Sqrt(b.squaredReach(radius))+b.rounding)
-	if b.wrapExcess(radius) > 0.125 { // each would reach most records, so one is best
-		extent = math.Inf(1)
-	}
 	b.add(-widest, widest)
-	for i := first; i < len(b.balls); i++ {
-		if b.balls[i].extent > extent && len(b.balls)-first < 2*mostBalls-1 {
-			b.split(i)
-		} else {
-			cover = append(cover, i)
+}
+
+// Cover returns the numbers of some balls that together hold the whole curve. Smaller
+// balls reach fewer records each, but may all reach the same ones. So it counts the
+// visits in a sample of the records' vectors, laid end to end, and picks the size of
+// ball that costs least. That choice affects only the speed.
+func (b *Balls) Cover(radius lcot.Angle, sample []uint16, records int) (best []int) {
+	const mostBalls = 256
+	width, least := b.space.Width(), math.Inf(1)
+	perProbe := 20 + math.Sqrt(float64(records))/8 // what a probe costs, counted in visits
+	for cover := []int{0}; len(cover) <= mostBalls && perProbe*float64(len(cover)) < least; {
+		var visits int
+		for _, i := range cover {
+			reach := b.Reach(i, radius)
+			for vector := range slices.Chunk(sample, width) {
+				if float64(kernel.Distance(vector, b.Centre(i))) <= reach*reach {
+					visits++
+				}
+			}
 		}
+		// Half a visit stands for those that the sample is too small to show.
+		unseen := 0.5 / float64(len(cover))
+		if cost := perProbe*float64(len(cover)) + (float64(visits)+unseen)*float64(records)/float64(max(len(sample)/width, 1)); cost < least {
+			best, least = cover, cost
+		}
+		var halves []int
+		for _, i := range cover {
+			if !b.isSmall(i, float64(radius)*b.scale) {
+				halves = append(halves, b.split(i), b.split(i)+1)
+			} else {
+				halves = append(halves, i)
+			}
+		}
+		if len(halves) == len(cover) {
+			break
+		}
+		cover = halves
 	}
-	return cover
+	return best
+}
+
+// isSmall reports whether smaller balls than i would rule out little more.
+func (b *Balls) isSmall(i int, radius float64) bool {
+	return b.balls[i].extent <= max(radius/8, b.rounding)
 }
 
 // add appends the ball for a range of γ.
@@ -117,12 +142,9 @@ func (b *Balls) Centre(i int) []uint16 { return b.centres[i*b.space.Width():][:b
 // Reach returns how far from a ball's centre the stored vector of a record can be,
 // if the record is within radius at a γ of that ball.
 func (b *Balls) Reach(i int, radius lcot.Angle) float64 {
-	return math.Sqrt(max(b.squaredReach(radius)-b.balls[i].penalty, 0)) + b.balls[i].extent + b.rounding
-}
-
-func (b *Balls) squaredReach(radius lcot.Angle) float64 {
 	scaled := float64(radius) * b.scale
-	return scaled*scaled + b.wrapExcess(radius)*levels*levels
+	squared := scaled*scaled + b.wrapExcess(radius)*levels*levels - b.balls[i].penalty
+	return math.Sqrt(max(squared, 0)) + b.balls[i].extent + b.rounding
 }
 
 // wrapExcess returns the most that the wrapped mean of a record within radius can add
@@ -137,12 +159,23 @@ func (b *Balls) squaredReach(radius lcot.Angle) float64 {
 // limits, and the vectors show at most (|μ| + s)², and never more than ¼.
 func (b *Balls) wrapExcess(radius lcot.Angle) float64 {
 	budget, gap := math.Pow(float64(radius)*b.scale/levels, 2), max(0.5-b.greatestRise, 0)
-	share := 0.5
-	if gap*gap > 4*budget {
-		share = budget / (gap*gap - 2*budget)
+	if math.IsInf(budget, 1) {
+		return 0.25
 	}
-	excess := share * (2*math.Sqrt(budget) + share - gap*gap/(1+2*share))
-	return min(max(excess, 0), 0.25)
+	most := 0.5
+	if gap*gap > 4*budget {
+		most = budget / (gap*gap - 2*budget)
+	}
+	// The excess is s(2|μ| + s) less the variance. Bound it on each of some ranges of s.
+	const ranges = 16
+	var excess float64
+	for i := range ranges {
+		low, high := most*float64(i)/ranges, most*float64(i+1)/ranges
+		perShare := gap * gap / (1 + 2*high)
+		mean := math.Sqrt(max(budget-low*perShare, 0))
+		excess = max(excess, high*(2*mean+high-perShare))
+	}
+	return min(excess, 0.25)
 }
 
 // A core is a quick first test for COT. The few spans in which the query's map is
@@ -193,17 +226,21 @@ type Lead struct {
 }
 
 // Test reports whether the record with this vector may be within radius at a γ of
-// ball i. It edits vector, and restores it.
-func (b *Balls) Test(i int, vector []uint16, radius lcot.Angle) (lead Lead, ok bool) {
+// ball i. It takes the squared distance from the vector to the ball's centre. It
+// edits vector, and restores it.
+func (b *Balls) Test(i int, vector []uint16, squared uint64, radius lcot.Angle) (lead Lead, ok bool) {
 	if !b.anyRotation && radius < 0.9*b.core.radius {
 		b.fitCore(radius)
 	}
-	for plain := range plainVectors(vector) {
-		squared := kernel.Distance(plain, b.Centre(i))
-		if i == 0 && b.core.rulesOut(plain, b.Centre(0), squared, float64(radius)*b.scale+b.rounding) {
-			continue
+	centre, scaled := b.Centre(i), float64(radius)*b.scale
+	for span, change := range corrections(vector) {
+		before, after := int64(int16(vector[span]-centre[span])), int64(int16(vector[span]+change-centre[span]))
+		corrected := uint64(int64(squared) - before*before + after*after)
+		vector[span] += change
+		if i > 0 || !b.core.rulesOut(vector, centre, corrected, scaled+b.rounding) {
+			lead, ok = b.descend(i, vector, corrected, scaled)
 		}
-		if lead, ok = b.descend(i, plain, squared, float64(radius)*b.scale); ok {
+		if vector[span] -= change; ok {
 			break
 		}
 	}
@@ -216,7 +253,7 @@ func (b *Balls) descend(i int, plain []uint16, squared uint64, radius float64) (
 	if gap*gap+here.penalty > radius*radius {
 		return lead, false
 	}
-	if here.extent <= max(radius/8, b.rounding) { // smaller balls would rule out little more
+	if b.isSmall(i, radius) {
 		return Lead{(here.low + here.high) / 2, float64(squared) + here.penalty}, true
 	}
 	near := b.split(i)

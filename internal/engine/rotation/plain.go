@@ -3,6 +3,7 @@ package rotation
 import (
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 	"github.com/lcotdb/lcotdb/lcot"
@@ -26,40 +27,35 @@ func wrapError(vector []uint16) int {
 	return int(int16(sum))
 }
 
-// plainVectors yields a few vectors, of which one holds the plain means of vector's
-// map. Each coordinate is still rounded, and one may be off by a further level for
-// each coordinate. It edits vector in place, and restores it.
-func plainVectors(vector []uint16) iter.Seq[[]uint16] {
-	return func(yield func([]uint16) bool) {
+// corrections yields a few spans, each with a change to its coordinate. One of those
+// changes makes vector hold the plain means of its map. Each coordinate is still
+// rounded, and one may be off by a further level for each coordinate.
+func corrections(vector []uint16) iter.Seq2[int, uint16] {
+	return func(yield func(int, uint16) bool) {
 		wrapped := wrapError(vector)
 		if 2*max(wrapped, -wrapped) <= len(vector) {
-			yield(vector)
+			yield(0, 0)
 			return
 		}
-		try := func(j int) bool {
-			vector[j] -= uint16(wrapped)
-			more := yield(vector)
-			vector[j] += uint16(wrapped)
-			return more
-		}
+		change := uint16(-wrapped)
 		// The two neighbours of the steep span are over half a period apart.
 		last, span := len(vector)-1, spanLevels(len(vector))
 		into, found := rise(vector[last], vector[0], span), false
 		for j, x := range vector[:last] {
 			out := rise(x, vector[j+1], span)
 			if into+out >= levels/2-8 {
-				if found = true; !try(j) {
+				if found = true; !yield(j, change) {
 					return
 				}
 			}
 			into = out
 		}
 		if into+rise(vector[last], vector[0], span) >= levels/2-8 {
-			try(last)
+			yield(last, change)
 			return
 		}
 		// If all the mass is at one point, they are a whole period apart, and look alike.
-		for j := 0; !found && j <= last && try(j); j++ {
+		for j := 0; !found && j <= last && yield(j, change); j++ {
 		}
 	}
 }
@@ -78,12 +74,13 @@ func rise(from, to, span uint16) int {
 // rotated by less than a step. Unlike [lcot.Space.Invert], it puts each jump of the
 // map back at its place within a span.
 func Restore(space *lcot.Space, vector []uint16) (best lcot.Measure, err error) {
-	original := lcot.Embedding{Vector: append([]uint16(nil), vector...)}
-	if best, err = space.Invert(original); err != nil {
+	if best, err = space.Invert(lcot.Embedding{Vector: vector}); err != nil {
 		return best, err
 	}
 	least := uint64(math.MaxUint64)
-	for plain := range plainVectors(vector) {
+	for span, change := range corrections(vector) {
+		plain := slices.Clone(vector)
+		plain[span] += change
 		m, err := sharpen(space, plain)
 		if err != nil {
 			return m, err
@@ -92,7 +89,7 @@ func Restore(space *lcot.Space, vector []uint16) (best lcot.Measure, err error) 
 		if err != nil {
 			return m, err
 		}
-		if squared := kernel.Distance(e.Vector, original.Vector); squared < least {
+		if squared := kernel.Distance(e.Vector, vector); squared < least {
 			best, least = m, squared
 		}
 	}

@@ -56,10 +56,12 @@ func TestBallsPassEveryRecordAtItsOwnDistance(t *testing.T) {
 		vector := must(space.Embed(b)).Vector
 		passes := func(anyRotation bool, radius lcot.Angle) bool {
 			var balls Balls
-			balls.Reset(space, orbit, anyRotation)
-			return slices.ContainsFunc(balls.AppendCover(nil, radius), func(i int) bool {
-				_, ok := balls.Test(i, vector, radius)
-				return ok && math.Sqrt(float64(kernel.Distance(vector, balls.Centre(i)))) <= balls.Reach(i, radius)
+			balls.Reset(space, orbit, anyRotation, radius)
+			records := 1 << (far % 3 * 12) // more records call for smaller balls
+			return slices.ContainsFunc(balls.Cover(radius, nil, records), func(i int) bool {
+				squared := kernel.Distance(vector, balls.Centre(i))
+				_, ok := balls.Test(i, vector, squared, radius)
+				return ok && math.Sqrt(float64(squared)) <= balls.Reach(i, radius)
 			})
 		}
 		distance := must(space.COT(a, b, 2)).Distance
@@ -89,9 +91,9 @@ func TestReachAllowsForAWrappedMean(t *testing.T) {
 			var orbit lcot.Orbit
 			must(0, space.OrbitInto(&orbit, a))
 			var balls Balls
-			balls.Reset(space, &orbit, false)
 			radius, vector := must(space.COT(a, b, 2)).Distance, must(space.Embed(b)).Vector
-			if !slices.ContainsFunc(balls.AppendCover(nil, radius), func(i int) bool {
+			balls.Reset(space, &orbit, false, radius)
+			if !slices.ContainsFunc(balls.Cover(radius, nil, 1<<30), func(i int) bool {
 				return math.Sqrt(float64(kernel.Distance(vector, balls.Centre(i)))) <= balls.Reach(i, radius)
 			}) {
 				t.Fatalf("%v is out of reach of %v", b, a)
@@ -118,6 +120,19 @@ func TestAPathFollowsTheEmbeddingOfTheRotatedMeasure(t *testing.T) {
 			}
 		}
 	})
+}
+
+// While a faint atom lies at the centre of the steep span, that span's mean is half a
+// period from its value just before and just after.
+func TestAPathFollowsABriefSwingOfTheWrappedMean(t *testing.T) {
+	space, m := must(lcot.NewSpace(lcot.Config{})), must(lcot.Atoms([]lcot.Angle{0, 0.5}, []float64{1, 1e-5}))
+	var orbit lcot.Orbit
+	must(0, space.OrbitInto(&orbit, m))
+	var path Path
+	path.Reset(space, &orbit)
+	if match := path.Nearest(must(space.Embed(m.Rotate(1.0 / 128))).Vector); match.Squared > 64 {
+		t.Errorf("a copy that is rotated by half a step is at %+v", match)
+	}
 }
 
 func TestProbesFindWhatTryingEveryPieceFinds(t *testing.T) {
