@@ -162,3 +162,20 @@ func TestIngestShowsFirstRecordsOnATerminal(t *testing.T) {
 		t.Errorf("want five records with their means, shapes and counts, got:\n%s", got)
 	}
 }
+
+// Piped records reach a database that exists by way of a temporary file.
+func TestPipedRecordsArriveWhole(t *testing.T) {
+	const records = `{"id":"a","bins":[1,0.1,1e+300],"first_edge":345,"meta":{"f":0.1,"n":9007199254740993,"ok":true,"s":"é\"<"}}
+{"id":"b","angles":[0.3,350],"weights":[2,0.5],"observations":7}
+`
+	dir := t.TempDir()
+	runInProcess(t, `{"id":"a","bins":[1]}`, "ingest", filepath.Join(dir, "old.db"), "-")
+	var exports [2]string
+	for i, name := range []string{"new.db", "old.db"} {
+		runInProcess(t, records, "ingest", filepath.Join(dir, name), "-")
+		_, exports[i], _ = runInProcess(t, "", "export", filepath.Join(dir, name), "-o", "json")
+	}
+	if exports[0] != exports[1] || strings.Count(exports[0], "\n") != 2 {
+		t.Errorf("a new database holds\n%sand one that existed holds\n%s", exports[0], exports[1])
+	}
+}
