@@ -34,7 +34,7 @@ func TestTitlesWithoutAHeader(t *testing.T) {
 		{name: "site details", content: " Town\n 10.0 20.0 100 m\n" + spaced, opts: sixth, want: want},
 		{name: "keyword lines", content: "LOCATION,Town,-,XX,made-up,0,10.0,20.0,1\nDESIGN,0\nDATA PERIODS,1,1,Data,Monday" + commas, opts: sixth, want: want},
 		{name: "a long keyword line", content: "LOCATION,Town\nPERIODS,2,Summer,Extreme,Winter,Typical,Autumn,Spring,7\nDATA,1,1" + commas, opts: sixth, want: want},
-		{name: "a keyword line that fits", content: "LOCATION,Town\nGROUND,1,2,3,4,5\nDATA,1,1" + commas, opts: sixth, want: want},
+		{name: "a keyword line that fits", content: "LOCATION,Town\nGROUND,1,0.5,7.2,7.9,8\nDATA,1,1" + commas, opts: sixth, want: want},
 		{name: "numbers alone", content: " Town\n 10.0 20.0 100\n" + spaced, opts: sixth, refusal: "add --skip 2"},
 		{name: "the hint", content: " Town\n 10.0 20.0 100\n" + spaced, opts: withLayout(sixth, 2, 0), want: want},
 		{name: "a name with spaces is no title", content: "Salt Lake City 80\nOslo 90\nRome 100\nBern 110\n", opts: Options{Angle: "2"}, refusal: "line 1"},

@@ -42,7 +42,7 @@ func (w *walker) sized() []byte {
 func (c *Cursor) decodeValues(encoding format.Encoding, data []byte, count int) (err error) {
 	v, size := &c.values, c.valueSize()
 	v.reset(size)
-	c.isIndexed = encoding == format.RLEDictionary || encoding == format.PlainDictionary
+	c.isIndexed = encoding == format.RLEDictionary || encoding == format.PlainDictionary //nolint:staticcheck // Older writers use it.
 	switch kind := c.element.Type.V; {
 	case c.isIndexed:
 		return c.decodeIndexes(data, count)

@@ -22,7 +22,9 @@ func (r *Reader) isNonData(fields [][]byte, used int) bool {
 		}
 		return true
 	}
-	if !r.isNote(fields, used) {
+	// A note may hold the delimiter only below an empty line, as a legend does.
+	// Elsewhere such a row could be data with a fault.
+	if used > 1 && !r.afterGap || !r.isNote(fields, used) {
 		return false
 	}
 	if !r.hasWarned {
@@ -75,12 +77,10 @@ func countValues(fields [][]byte) (count int) {
 	return count
 }
 
-// isNote reports whether a row is prose, such as "Source: a survey". Prose may
-// hold the delimiter only below an empty line, as a legend does, since elsewhere
-// it could be a row of data with a fault.
+// isNote reports whether a row is prose, such as "Source: a survey".
 func (r *Reader) isNote(fields [][]byte, used int) bool {
 	fits := len(fields) >= len(r.Names) && used <= len(r.Names)
-	if used > 1 && (!r.afterGap || fits && !r.firstKind.IsValue()) || len(r.Names) == 1 || scalar.KindOf(fields[0]) != scalar.Text {
+	if used > 1 && fits && !r.firstKind.IsValue() || len(r.Names) == 1 || scalar.KindOf(fields[0]) != scalar.Text {
 		return false
 	}
 	line := bytes.Join(fields[:used], []byte(" "))

@@ -154,7 +154,7 @@ func (s *sheetText) interpret(column int, kind, style string) ([]byte, error) {
 	case kind == "" || kind == "n":
 		x, err := strconv.ParseFloat(value, 64)
 		if err != nil {
-			break
+			return s.value, nil //nolint:nilerr // It stays text, and is refused only where a number is needed.
 		}
 		key := columnFormat{column: column}
 		if i, _ := strconv.Atoi(style); i >= 0 && i < len(s.formats) {
