@@ -9,6 +9,7 @@ import "golang.org/x/sys/cpu"
 var (
 	useAVX2   = cpu.X86.HasAVX2
 	useAVX512 = cpu.X86.HasAVX512BW && cpu.X86.HasBMI2
+	useVNNI   = useAVX512 && cpu.X86.HasAVX512VNNI
 )
 
 func distance(a, b []uint16) uint64 { return DistanceTo(a, bytesOf(b)) }
@@ -50,6 +51,38 @@ func project(point []int16, block []byte, dots *[Lanes]int32) {
 		projectGo(point, block, dots)
 	}
 }
+
+func codes(code *Code, blocks []byte, chosen uint16, limit uint32, results *CodeResults) {
+	switch {
+	case useVNNI:
+		codesVNNI(code, blocks, chosen, limit, results)
+	case useAVX512:
+		codesAVX512(code, blocks, chosen, limit, results)
+	case useAVX2:
+		codesAVX2(code, blocks, chosen, limit, results)
+	default:
+		codesGo(code, blocks, chosen, limit, results)
+	}
+}
+
+func codeDistance(code *Code, stored *[CodeBytes]byte) uint32 {
+	if useAVX2 {
+		return codeDistanceAVX2(code, stored)
+	}
+	return codeDistanceGo(code, stored)
+}
+
+//go:noescape
+func codesVNNI(code *Code, blocks []byte, chosen uint16, limit uint32, results *CodeResults)
+
+//go:noescape
+func codesAVX512(code *Code, blocks []byte, chosen uint16, limit uint32, results *CodeResults)
+
+//go:noescape
+func codesAVX2(code *Code, blocks []byte, chosen uint16, limit uint32, results *CodeResults)
+
+//go:noescape
+func codeDistanceAVX2(code *Code, stored *[CodeBytes]byte) uint32
 
 //go:noescape
 func scanAVX2(query []uint16, rows []byte, limit uint64) (offset int, squared uint64)

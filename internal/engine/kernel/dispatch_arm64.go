@@ -26,4 +26,10 @@ func boxes(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) ui
 func project(point []int16, block []byte, dots *[Lanes]int32)
 
 //go:noescape
+func codes(code *Code, blocks []byte, chosen uint16, limit uint32, results *CodeResults)
+
+//go:noescape
+func codeDistance(code *Code, stored *[CodeBytes]byte) uint32
+
+//go:noescape
 func prefetch(data []byte)

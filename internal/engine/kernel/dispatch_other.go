@@ -18,4 +18,10 @@ func boxes(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) ui
 
 func project(point []int16, block []byte, dots *[Lanes]int32) { projectGo(point, block, dots) }
 
+func codes(code *Code, blocks []byte, chosen uint16, limit uint32, results *CodeResults) {
+	codesGo(code, blocks, chosen, limit, results)
+}
+
+func codeDistance(code *Code, stored *[CodeBytes]byte) uint32 { return codeDistanceGo(code, stored) }
+
 func prefetch([]byte) {}

@@ -1,6 +1,6 @@
 // Package kernel holds the inner loops of a search. All of them work on
 // integers, so the assembly versions, chosen at run time, give the same bits as
-// their pure-Go versions in generic.go, which the purego build tag selects.
+// their pure-Go versions, which the purego build tag selects.
 //
 // A vector is a slice of 16-bit fractions of a turn, whose wrapping difference
 // is the difference on the circle. Stored data comes as little-endian bytes at

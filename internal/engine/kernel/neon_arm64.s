@@ -247,3 +247,79 @@ line:
 	CMP  R1, R0
 	BLO  line
 	RET
+
+#define SABD(m, n, d)     ENCODE(0x4e207400, m, n, d) // sabd   vd.16b, vn.16b, vm.16b
+#define UMULL(m, n, d)    ENCODE(0x2e20c000, m, n, d) // umull  vd.8h, vn.8b, vm.8b
+#define UMULL2(m, n, d)   ENCODE(0x6e20c000, m, n, d) // umull2 vd.8h, vn.16b, vm.16b
+#define UADALP_HALF(n, d) ENCODE(0x6e606800, 0, n, d) // uadalp vd.4s, vn.8h
+
+// ADD_CODES adds the capped squares of the differences between V16 and four lanes'
+// coordinates to those lanes' sums. It takes register n both by number and by name.
+#define ADD_CODES(n, vector, sums) \
+	SABD(16, n, n); \
+	VUMIN V18.B16, vector.B16, vector.B16; \
+	UMULL(n, n, 20); \
+	UMULL2(n, n, 21); \
+	VADDP V21.H8, V20.H8, V20.H8; \
+	UADALP_HALF(20, sums)
+
+// func codes(code *Code, blocks []byte, chosen uint16, limit uint32, results *CodeResults)
+TEXT ·codes(SB), NOSPLIT, $0-48
+	MOVD  code+0(FP), R8
+	MOVD  blocks_base+8(FP), R9
+	MOVHU chosen+32(FP), R10
+	MOVD  results+40(FP), R11
+	VMOVI $127, V18.B16
+	MOVD  $0x7fff, R3
+	VDUP  R3, V19.S4
+
+block:
+	RBIT R10, R12
+	CLZ  R12, R12                // the next chosen block
+	ADD  R12<<9, R9, R2
+	ADD  R12<<6, R11, R4
+	MOVD R8, R0
+	MOVD $16, R1                 // which BEGIN_BLOCK halves to the count of rows
+	BEGIN_BLOCK
+
+row:
+	VLD1R.P 4(R0), [V16.S4]
+	VLD1.P  64(R2), [V4.B16, V5.B16, V6.B16, V7.B16]
+	ADD_CODES(4, V4, 0)
+	ADD_CODES(5, V5, 1)
+	ADD_CODES(6, V6, 2)
+	ADD_CODES(7, V7, 3)
+	SUB  $1, R1
+	CBNZ R1, row
+
+	VUMIN V19.S4, V0.S4, V0.S4
+	VUMIN V19.S4, V1.S4, V1.S4
+	VUMIN V19.S4, V2.S4, V2.S4
+	VUMIN V19.S4, V3.S4, V3.S4
+	MOVWU limit+36(FP), R3
+	END_BLOCK
+	ADD  R12<<1, R11, R4
+	MOVH R3, 1024(R4)            // CodeResults.Near
+	SUB  $1, R10, R12
+	ANDS R12, R10
+	BNE  block
+	RET
+
+// func codeDistance(code *Code, stored *[CodeBytes]byte) uint32
+TEXT ·codeDistance(SB), NOSPLIT, $0-20
+	MOVD   code+0(FP), R0
+	MOVD   stored+8(FP), R2
+	VMOVI  $127, V18.B16
+	VEOR   V0.B16, V0.B16, V0.B16
+	VLD1   (R2), [V4.B16, V5.B16]
+	VLD1.P 16(R0), [V16.B16]
+	ADD_CODES(4, V4, 0)
+	VLD1   (R0), [V16.B16]
+	ADD_CODES(5, V5, 0)
+	VADDV  V0.S4, V0
+	VMOV   V0.S[0], R3
+	MOVD   $0x7fff, R4
+	CMP    R4, R3
+	CSEL   HI, R4, R3, R3
+	MOVW   R3, ret+16(FP)
+	RET
