@@ -75,6 +75,7 @@ func (s *Snapshot) checkUniqueIDs() error {
 // check returns damage to the indexes, which a repair fixes, apart from damage
 // to the records, which it cannot.
 func (s *Segment) check(ctx context.Context) (indexProblem, recordProblems error) {
+	s.readAhead(idIndexPart, treePart, metaIndexPart, recordsPart)
 	if err := s.loadRecords(); err != nil {
 		return nil, err
 	}

@@ -86,16 +86,23 @@ type lazyPart struct {
 // panics, as a read of a failing disk's mapped page does, and Snapshot.Read turns
 // both into ErrCorrupt. That spares the inner loops of a search an error path.
 func (p *lazyPart) verify(from, to int) {
-	for i := from >> p.size; i <= (to-1)>>p.size; i++ {
+	for i, last := from>>p.size, (to-1)>>p.size; i <= last; i++ {
 		if !p.verified[i].Load() {
-			p.verifyChunk(i)
+			p.verifyChunks(i, last)
+			return
 		}
 	}
 }
 
-func (p *lazyPart) verifyChunk(i int) {
-	if !p.isChunkIntact(i) {
-		panic(damagePanic{p.key.damage("it fails its checksum")})
+func (p *lazyPart) verifyChunks(first, last int) {
+	readAhead(p.contents[first<<p.size : last<<p.size+len(p.size.chunk(p.contents, last))])
+	for i := first; i <= last; i++ {
+		if p.verified[i].Load() {
+			continue
+		}
+		if !p.isChunkIntact(i) {
+			panic(damagePanic{p.key.damage("it fails its checksum")})
+		}
+		p.verified[i].Store(true)
 	}
-	p.verified[i].Store(true)
 }

@@ -53,11 +53,16 @@ type run struct {
 	segment *Segment
 	row     int
 	chosen  []bool
+	taken   int
 }
 
 func (r *run) advance() bool {
 	for r.row++; r.row < r.segment.rows; r.row++ {
 		if (r.chosen == nil || r.chosen[r.row]) && !r.segment.IsDead(r.row) {
+			// A loop that has come this far has cost about as much as reading it all in order.
+			if r.taken++; r.taken == 64+r.segment.rows/256 {
+				r.segment.readAhead(idIndexPart, recordsPart)
+			}
 			return true
 		}
 	}

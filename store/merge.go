@@ -64,6 +64,7 @@ func (w *Writer) mergeIntoBuilder() error {
 // verifyChecksums covers all that copyRows copies, so that no damage is given a
 // fresh checksum.
 func (s *Segment) verifyChecksums() error {
+	s.readAhead(idIndexPart, treePart, recordsPart)
 	if err := s.verify(idIndexPart, treePart); err != nil {
 		return err
 	}

@@ -124,6 +124,16 @@ func (s *Segment) verify(kinds ...partKind) error {
 	return nil
 }
 
+// readAhead is for a caller that will read most of the parts of some kinds.
+func (s *Segment) readAhead(kinds ...partKind) {
+	for _, kind := range kinds {
+		for _, key := range s.keys(kind) {
+			data, _ := s.snapshot.part(key) // whoever reads a missing part will report it
+			readAhead(data)
+		}
+	}
+}
+
 // lazyPart returns a part of an index, without reading it.
 func (s *Segment) lazyPart(key partKey) (*lazyPart, error) {
 	part, err := s.part(key)
