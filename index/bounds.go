@@ -14,12 +14,14 @@ type pruner struct {
 	Probe
 	tree   *Tree
 	sketch sketch.Point
+	code   sketch.Code
 
 	// The pruning radius, which is the visitor's Reach. The limits are its square,
-	// as a distance between vectors and as one between sketches.
+	// as a distance between vectors, between sketches and between codes.
 	radius      float64
 	limit       uint64
 	sketchLimit uint32
+	codeLimits  [sketch.CodeLevels]uint32
 }
 
 type laneBounds = [kernel.Lanes]uint32
@@ -29,6 +31,9 @@ func (p *pruner) refreshRadius() {
 		p.radius, p.limit = radius, squaredLimit(radius)
 		inSketches := sketch.Reach(min(radius, math.MaxUint32), p.tree.gain)
 		p.sketchLimit = uint32(min(inSketches*inSketches, math.MaxUint32))
+		if p.tree.hasCodes {
+			p.codeLimits = p.tree.quantizer.Limits(min(radius, math.MaxUint32), p.tree.gain)
+		}
 	}
 }
 
@@ -53,11 +58,16 @@ func (p *pruner) childrenInRange(level, j int, bounds *laneBounds) uint16 {
 // slotsInRange is childrenInRange for the slots of a leaf.
 func (p *pruner) slotsInRange(j int, bounds *laneBounds) uint16 {
 	t := p.tree
-	mask := kernel.Points(p.sketch[:], t.leaf(j), p.firstLimit(), bounds) & firstLanes(t.count-j*leafSlots) & p.Allowed.leafMask(j)
+	mask := kernel.Points(p.sketch[:], t.leaf(j), p.firstLimit(), bounds) & p.allowedLanes(j)
 	if p.UseRadii {
 		mask = p.subtractResiduals(t.residuals[2*leafSlots*j:], mask, bounds)
 	}
 	return mask
+}
+
+// allowedLanes returns a bit for each slot of a leaf that exists and is allowed.
+func (p *pruner) allowedLanes(leaf int) uint16 {
+	return firstLanes(p.tree.count-leaf*leafSlots) & p.Allowed.leafMask(leaf)
 }
 
 // firstLimit is the limit for bounds from which residuals have yet to be

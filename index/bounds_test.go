@@ -24,8 +24,12 @@ func (w *within) Visit(slot int, _ uint64) bool {
 // the root of.
 func TestAVectorAtExactlyTheRadiusIsVisited(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 0))
-	for _, width := range []int{2, 16, 64} {
-		f := newFixture(t, random, makers["smooth"], 4500, width, false)
+	for _, width := range []int{2, 16, 64, codedWidth} {
+		maker := "smooth"
+		if width == codedWidth {
+			maker = "descriptors"
+		}
+		f := newFixture(t, random, makers[maker], 4500, width, false)
 		for row, stored := range f.vectors[:600] {
 			most := []int{1, 2, 300}[row%3]
 			query := filled(width, func(i int) uint16 { return stored[i] + uint16(random.IntN(2*most+1)-most) })

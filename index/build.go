@@ -12,8 +12,10 @@ import (
 	"github.com/lcotdb/lcotdb/internal/engine/sketch"
 )
 
-// flatBelow is the count under which a scan is as quick as a tree.
-const flatBelow = 512
+const (
+	flatBelow = 512  // the count under which a scan is as quick as a tree
+	codesFrom = 4096 // the count from which codes repay the fitting of their axes
+)
 
 // Build returns the pieces of a tree over vectors of one width. It works on all
 // cores, and keeps neither slice. Equal input gives equal answers, but the bytes
@@ -32,8 +34,14 @@ func build(ctx context.Context, width int, vectors [][]uint16, residuals []float
 		slices.ContainsFunc(vectors, func(v []uint16) bool { return len(v) != width }) {
 		return nil, fmt.Errorf("index: a tree needs vectors of one width from 1 to %d, each with a residual", maxWidth)
 	}
+	var axes []byte
+	var gain float64
+	if !flat {
+		// Codes make no allowance for residuals, which descriptors do not have.
+		axes, gain = sketch.FitAxes(vectors, count >= codesFrom && width > 2*sketchAxes && slices.Max(residuals) == 0)
+	}
 	b := &builder{
-		Tree: Tree{shape: newShape(count, width, flat)},
+		Tree: Tree{shape: newShape(count, width, flat, len(axes) > width*kernel.RowBytes), gain: gain},
 		ctx:  ctx, input: vectors, inputResiduals: residuals,
 		order: make([]entry, count),
 		cores: make(chan struct{}, runtime.GOMAXPROCS(0)-1),
@@ -52,7 +60,10 @@ func build(ctx context.Context, width int, vectors [][]uint16, residuals []float
 	if flat {
 		b.fillSlots(0, count)
 	} else {
-		b.gain = sketch.Fit(b.axes, vectors)
+		if copy(b.axes, axes); b.hasCodes {
+			b.quantizer.Fit(b.axes, vectors)
+			pieces[0][16] = 1
+		}
 		b.points, b.distances = make([]sketch.Point, count), make([]uint16, count)
 		b.sketchAll(0, count)
 		b.buildNode(b.top, 0)
@@ -148,7 +159,11 @@ func (b *builder) buildNode(level, j int) summary {
 			kernel.PrefetchVector(b.input[e.row()])
 		}
 	}
-	return b.buildChildren(level, j, 0, b.children(level, j))
+	s := b.buildChildren(level, j, 0, b.children(level, j))
+	if level == 1 && b.hasCodes {
+		b.buildCodes(j)
+	}
+	return s
 }
 
 func (b *builder) measureFromVantage(level, j int) {
@@ -176,7 +191,11 @@ func (b *builder) buildChildren(level, j, from, to int) summary {
 		return b.buildChild(level, j, from, b.order[first:end])
 	}
 	middle := (from + to + 1) / 2
-	b.split(b.order[first:end], (middle-from)*span(level-1), level > 1)
+	if members, count := b.order[first:end], (middle-from)*span(level-1); b.hasCodes && level > 1 {
+		b.splitByMeans(members, count)
+	} else {
+		b.split(members, count, level > 1)
+	}
 	var left, right summary
 	b.both(end-first,
 		func() { left = b.buildChildren(level, j, from, middle) },
@@ -212,13 +231,36 @@ func (b *builder) buildLeaf(j int) summary {
 	all := summary{low: start, high: start}
 	for lane, e := range b.order[first:end] {
 		s := &b.points[e.row()]
-		kernel.SetLane(leaf, kernel.RowBytes, lane, s[:])
+		if !b.hasCodes {
+			kernel.SetLane(leaf, kernel.RowBytes, lane, s[:])
+		}
 		for axis, x := range s {
 			all.low[axis], all.high[axis] = min(all.low[axis], x), max(all.high[axis], x)
 		}
 		all.maxResidual = max(all.maxResidual, b.residualSteps(first+lane))
 	}
 	return all
+}
+
+// buildCodes writes the codes of the slots under a leaf parent, and their mean.
+func (b *builder) buildCodes(j int) {
+	var sums [kernel.CodeBytes]int
+	first, end := b.slotsUnder(1, j)
+	scratch := make([]int16, 2*b.width)
+	for slot := first; slot < end; slot++ {
+		_, code := b.quantizer.Of(b.input[b.order[slot].row()], b.axes, scratch)
+		kernel.SetCode(b.leaf(slot/leafSlots), slot%leafSlots, &code[0])
+		second := b.secondCode(slot)
+		for axis := range sums {
+			sums[axis] += int(code[0][axis])
+			second[axis] = byte(code[1][axis])
+		}
+	}
+	var mean kernel.Code
+	for axis, sum := range sums {
+		mean[axis] = int8(math.Round(float64(sum) / float64(end-first)))
+	}
+	kernel.SetCode(b.centres[j/fanout*kernel.CodeBlockBytes:], j%fanout, &mean)
 }
 
 // sortDuplicates reports whether members all have one vector, and if so orders them by row.

@@ -1,6 +1,10 @@
 package index
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
+)
 
 // OpenGuarded is [Open] for pieces that may be damaged. The tree calls guard with a
 // range of a piece before it first uses those bytes, and perhaps again later, on
@@ -17,12 +21,14 @@ func OpenGuarded(pieces [][]byte, guard func(piece, from, to int)) (*Tree, error
 	}
 	t.guard, t.pieces, t.guardedNodes = guard, pieces, make([]atomic.Bool, t.nodeCount)
 	t.guarded(0, t.axes)
+	t.guarded(0, t.quantizer)
+	t.guarded(0, t.centres)
 	return t, nil
 }
 
 // guarded returns data, a slice of a piece, once the guard has passed it.
 func (t *Tree) guarded(piece int, data []byte) []byte {
-	if t.guard != nil {
+	if t.guard != nil && len(data) > 0 {
 		from := cap(t.pieces[piece]) - cap(data) // every slice of a piece has the piece's end of capacity
 		t.guard(piece, from, from+len(data))
 	}
@@ -45,8 +51,12 @@ func (t *Tree) guardNode(level, j int) {
 		first, end := t.slotsUnder(level, j)
 		leaf, leaves := j*fanout, t.children(level, j)
 		t.guarded(0, t.duplicates[leaf/8:ceilDiv(leaf+leaves, 8)])
-		t.guarded(first>>t.blockShift, t.leaf(leaf)[:leaves*leafBytes])
-		t.guardSlots(first, end)
+		t.guarded(first>>t.blockShift, t.leavesFrom(leaf)[:leaves*leafBytes])
+		if t.hasCodes { // which leave so few vectors that those are guarded one by one
+			t.guarded(first>>t.blockShift, t.secondCode(first)[:leaves*kernel.CodeBlockBytes])
+		} else {
+			t.guardSlots(first, end)
+		}
 	}
 	t.guardedNodes[node].Store(true)
 }

@@ -15,7 +15,7 @@ func TestOnlyGuardedBytesAreUsed(t *testing.T) {
 		maker        string
 		count, width int
 		flat         bool
-	}{{"smooth", 8960, 16, false}, {"tight across zero", 2000, 4, false}, {"uniform", 5000, 24, false}, {"antipodal", 5000, 8, false}, {"smooth", 2100, 4096, false}, {"smooth", 400, 8, true}} {
+	}{{"smooth", 8960, 16, false}, {"tight across zero", 2000, 4, false}, {"uniform", 5000, 24, false}, {"antipodal", 5000, 8, false}, {"smooth", 2100, 4096, false}, {"smooth", 400, 8, true}, {"descriptors", 9000, codedWidth, false}} {
 		if c.width == 4096 && testing.Short() {
 			continue
 		}

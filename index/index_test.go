@@ -85,8 +85,16 @@ var makers = map[string]maker{
 		bits := r.Uint32() & 31
 		return filled(width, func(i int) uint16 { return uint16(bits>>(i%5)) << 15 })
 	},
+	"descriptors": func(r *rand.Rand, width int) []uint16 { // clusters, of which one is a single point
+		cluster := r.Uint64N(40)
+		centre := rand.New(rand.NewPCG(cluster, 0))
+		return filled(width, func(int) uint16 { return uint16(9000 + 900*centre.NormFloat64() + float64(cluster*10)*r.NormFloat64()) })
+	},
 	"identical": func(_ *rand.Rand, width int) []uint16 { return filled(width, func(int) uint16 { return 77 }) },
 }
+
+// Fixtures of this width have no residuals, and so get codes if they are large and varied.
+const codedWidth = 72
 
 type fixture struct {
 	vectors [][]uint16
@@ -99,6 +107,9 @@ func newFixture(tb testing.TB, random *rand.Rand, makeVector maker, count, width
 	f, residuals := fixture{vectors: make([][]uint16, count)}, make([]float64, count)
 	for i := range count {
 		f.vectors[i], residuals[i] = makeVector(random, width), 3000*math.Pow(random.Float64(), 8)
+	}
+	if width == codedWidth {
+		clear(residuals)
 	}
 	var err error
 	if f.data, err = build(tb.Context(), width, f.vectors, residuals, nil, flat); err != nil {
@@ -167,9 +178,9 @@ func TestEverySmallTreeWithEveryK(t *testing.T) {
 }
 
 func TestSearchesEqualAScan(t *testing.T) {
-	sizes := []struct{ count, width int }{{256, 64}, {257, 1}, {1100, 4096}, {4097, 33}, {9000, 64}, {66000, 3}}
+	sizes := []struct{ count, width int }{{256, 64}, {257, 1}, {1100, 4096}, {4097, 33}, {4500, codedWidth}, {9000, 64}, {66000, 3}}
 	if testing.Short() {
-		sizes = sizes[:4]
+		sizes = sizes[:5]
 	}
 	for name, makeVector := range makers {
 		t.Run(name, func(t *testing.T) {

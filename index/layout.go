@@ -13,7 +13,7 @@ import (
 // A tree's bytes are little-endian, and come in pieces so that none is huge.
 // The first piece has these sections, each starting on a multiple of 64:
 //
-//	header        count u32, width u32, gain f64
+//	header        count u32, width u32, gain f64, 1 if the tree has codes u8
 //	axes          a block of the sketch's axes: a row for each coordinate
 //	boxes         for each node, root first and level by level, a block of its
 //	                children's boxes
@@ -24,12 +24,18 @@ import (
 //	residuals     count × u16, by slot
 //	maxResiduals  for each node, 16 × u16: the largest residual under each child
 //	duplicates    a bit for each leaf whose vectors are all equal, and in order of row
+//	quantizer     see sketch.Quantizer
+//	centres       the mean first-level code under each leaf parent, 16 to a block
 //
 // and then the first vector block. Each later piece is one more vector block. A vector block holds a run
 // of slots, the largest power of two for which it stays within 16 MiB:
 //
 //	sketches  a block for each leaf of 16 slots
+//	seconds   32 bytes for each slot, padded to a whole leaf
 //	vectors   width × u16 for each slot
+//
+// Only a tree with codes has the quantizer, centres and seconds. It has four blocks of
+// axes, and its leaves hold the first level of the codes in place of the sketches.
 //
 // Blocks are those of package kernel. There are no pointers: node j of a level
 // has the children 16j to 16j+15 on the next, so the count fixes the shape and
@@ -57,6 +63,7 @@ var ErrMalformed = errors.New("malformed tree")
 // shape is all that follows from a tree's count and width.
 type shape struct {
 	count, width int
+	hasCodes     bool
 	shellBytes   int
 	blockShift   int     // a vector block has 1<<blockShift slots
 	stepLength   float64 // one 16-bit step in every coordinate
@@ -68,11 +75,15 @@ type shape struct {
 	nodeCount int
 }
 
-func newShape(count, width int, flat bool) shape {
+func newShape(count, width int, flat, hasCodes bool) shape {
+	slotBytes := 2*width + 2*sketchAxes
+	if hasCodes {
+		slotBytes += kernel.CodeBytes
+	}
 	s := shape{
-		count: count, width: width,
+		count: count, width: width, hasCodes: hasCodes,
 		shellBytes: rangeBytes + int(aligned(2*int64(width))),
-		blockShift: bits.Len(uint(maxBlockBytes/(2*width+2*sketchAxes))) - 1,
+		blockShift: bits.Len(uint(maxBlockBytes/slotBytes)) - 1,
 		stepLength: math.Sqrt(float64(width)),
 	}
 	if flat {
@@ -111,31 +122,40 @@ func (s *shape) children(level, j int) int {
 }
 
 // sectionSizes lists the sizes of the sections between the header and the first vector block.
-func (s *shape) sectionSizes() [8]int64 {
+func (s *shape) sectionSizes() [10]int64 {
 	count, nodes := int64(s.count), int64(s.nodeCount)
+	axisBlocks, coded := min(nodes, 1), int64(0)
+	if s.hasCodes {
+		axisBlocks, coded = sketch.CodeBlocks, 1
+	}
 	return [...]int64{
-		min(nodes, 1) * int64(s.width) * kernel.RowBytes,
+		axisBlocks * int64(s.width) * kernel.RowBytes,
 		nodes * boxBytes,
 		int64(s.firstNode[1]) * int64(s.shellBytes),
 		count * 4, count * 4, count * 2,
 		nodes * fanout * 2,
 		int64(ceilDiv(s.levelSize[0], 8)),
+		coded * sketch.QuantizerBytes,
+		coded * int64(ceilDiv(s.levelSize[1], fanout)) * kernel.CodeBlockBytes,
 	}
 }
 
 func (s *shape) pieceCount() int { return max(1, ceilDiv(s.count, 1<<s.blockShift)) }
 
-func (s *shape) blockSizes(i int) (sketches, vectors int) {
+func (s *shape) blockSizes(i int) (sketches, seconds, vectors int) {
 	slots := min(1<<s.blockShift, s.count-i<<s.blockShift)
 	if !s.isFlat() {
 		sketches = ceilDiv(slots, leafSlots) * leafBytes
 	}
-	return sketches, slots * 2 * s.width
+	if s.hasCodes {
+		seconds = sketches
+	}
+	return sketches, seconds, slots * 2 * s.width
 }
 
 func (s *shape) pieceSize(i int) int64 {
-	sketches, vectors := s.blockSizes(i)
-	size := int64(sketches + vectors)
+	sketches, seconds, vectors := s.blockSizes(i)
+	size := int64(sketches + seconds + vectors)
 	if i == 0 {
 		size += headerBytes
 		for _, section := range s.sectionSizes() {
@@ -148,7 +168,7 @@ func (s *shape) pieceSize(i int) int64 {
 // attach points a tree at pieces of the right sizes.
 func (t *Tree) attach(pieces [][]byte) {
 	data, sizes := pieces[0][headerBytes:], t.sectionSizes()
-	for i, section := range [...]*[]byte{&t.axes, &t.boxes, &t.shells, &t.rows, &t.slots, &t.residuals, &t.maxResiduals, &t.duplicates} {
+	for i, section := range [...]*[]byte{&t.axes, &t.boxes, &t.shells, &t.rows, &t.slots, &t.residuals, &t.maxResiduals, &t.duplicates, (*[]byte)(&t.quantizer), &t.centres} {
 		*section, data = data[:sizes[i]], data[aligned(sizes[i]):]
 	}
 	t.blocks = make([]vectorBlock, len(pieces))
@@ -156,8 +176,8 @@ func (t *Tree) attach(pieces [][]byte) {
 		if i > 0 {
 			data = pieces[i]
 		}
-		sketches, _ := t.blockSizes(i)
-		t.blocks[i] = vectorBlock{sketches: data[:sketches], vectors: data[sketches:]}
+		sketches, seconds, _ := t.blockSizes(i)
+		t.blocks[i] = vectorBlock{sketches: data[:sketches], seconds: data[sketches:][:seconds], vectors: data[sketches+seconds:]}
 	}
 }
 
@@ -169,10 +189,10 @@ func Open(pieces [][]byte) (*Tree, error) {
 	header := pieces[0]
 	count, width := le.Uint32(header), le.Uint32(header[4:])
 	gain := math.Float64frombits(le.Uint64(header[8:]))
-	if count > maxCount || width == 0 || width > maxWidth || math.IsNaN(gain) || gain < 0 || gain > 2 || gain > 0 && count == 0 {
+	if count > maxCount || width == 0 || width > maxWidth || math.IsNaN(gain) || gain < 0 || gain > 2 || gain > 0 && count == 0 || header[16] > 1 || header[16] == 1 && gain == 0 {
 		return nil, fmt.Errorf("%w: its header gives %d vectors of width %d and gain %g", ErrMalformed, count, width, gain)
 	}
-	t := &Tree{shape: newShape(int(count), int(width), gain == 0), gain: gain}
+	t := &Tree{shape: newShape(int(count), int(width), gain == 0, header[16] == 1), gain: gain}
 	if len(pieces) != t.pieceCount() {
 		return nil, fmt.Errorf("%w: it has %d pieces where its header needs %d", ErrMalformed, len(pieces), t.pieceCount())
 	}

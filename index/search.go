@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
 // A Probe is one search: a vector, and what to do with the vectors near it.
@@ -18,6 +20,10 @@ type Probe struct {
 	// UseRadii makes a vector count as within the pruning radius when its distance,
 	// less its residual, is.
 	UseRadii bool
+
+	// Checks, if positive, makes the search approximate. It stops once it has
+	// considered about so many allowed slots, the likeliest first.
+	Checks int
 }
 
 // A Visitor collects a search's results. Probes may share one.
@@ -36,6 +42,7 @@ type Visitor interface {
 type scratch struct {
 	walkers []*walker
 	lifted  []int16
+	results kernel.CodeResults
 	levels  [maxLevels + 1]sweepLevel
 }
 
@@ -57,6 +64,9 @@ func (t *Tree) Search(ctx context.Context, probes ...Probe) error {
 		share = 256
 	}
 	budget := 32<<10 + t.count/share*2*t.width
+	if t.hasCodes { // whose walk only has to find a good pruning radius
+		budget = min(budget, 256<<10)
+	}
 	c := scratches.Get().(*scratch)
 	c.lifted = slices.Grow(c.lifted[:0], 2*t.width)[:2*t.width]
 	unfinished := 0
@@ -65,7 +75,7 @@ func (t *Tree) Search(ctx context.Context, probes ...Probe) error {
 			c.walkers = append(c.walkers, new(walker))
 		}
 		w := c.walkers[unfinished]
-		w.start(t, &probes[i])
+		w.start(t, &probes[i], &c.results)
 		if !w.walk(ctx, budget, c.lifted) {
 			unfinished++
 		}

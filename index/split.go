@@ -1,6 +1,7 @@
 package index
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -51,6 +52,55 @@ func (b *builder) split(members []entry, count int, hasVantage bool) {
 		for i, e := range members {
 			members[i] = keyed(uint16(b.points[e.row()][axis])^1<<15, e.row())
 		}
+	}
+	selectLowest(members, count)
+}
+
+// splitByMeans is split across the line between two clusters of a sample, which a few
+// rounds of 2-means find. The boxes are then a little looser than after a cut along an
+// axis, but the centres tell far better where a query's neighbours are.
+func (b *builder) splitByMeans(members []entry, count int) {
+	const rounds = 4
+	var sample []entry
+	for i, stride := 0, max(1, len(members)/(24*bits.Len(uint(len(members))))); i < len(members); i += stride {
+		sample = append(sample, members[i])
+	}
+	var direction [sketchAxes]int64
+	axis, _ := b.widestAxis(sample, 1)
+	direction[axis] = 1
+	low := min(max(int(int64(len(sample))*int64(count)/int64(len(members))), 1), len(sample)-1)
+	for range rounds {
+		b.splitAlong(direction, sample, low)
+		direction = [sketchAxes]int64{}
+		for i, e := range sample { // the difference of the two sides' means, scaled to stay whole
+			weight := int64(low)
+			if i < low {
+				weight -= int64(len(sample))
+			}
+			for axis, x := range &b.points[e.row()] {
+				direction[axis] += weight * int64(x)
+			}
+		}
+	}
+	b.splitAlong(direction, members, count)
+}
+
+// splitAlong moves to the front the count members that lie least far in a direction.
+func (b *builder) splitAlong(direction [sketchAxes]int64, members []entry, count int) {
+	var squaredLength float64
+	for _, x := range direction {
+		squaredLength += float64(x) * float64(x)
+	}
+	var unit [sketchAxes]int32 // of length 2^15
+	for axis, x := range direction {
+		unit[axis] = int32(float64(x) * (1 << 15) / math.Sqrt(max(squaredLength, 1)))
+	}
+	for i, e := range members {
+		var dot int32
+		for axis, x := range &b.points[e.row()] {
+			dot += unit[axis] * int32(x)
+		}
+		members[i] = keyed(uint16(dot>>15)^1<<15, e.row())
 	}
 	selectLowest(members, count)
 }

@@ -75,7 +75,7 @@ func (s *sweep) enterLeafParent(j int, walkers []*walker) {
 	const many = 16 // this many walkers read most of a leaf parent between them
 	first, end := s.tree.slotsUnder(1, j)
 	cached := len(walkers) >= many
-	if cached {
+	if cached && !s.tree.hasCodes {
 		kernel.Prefetch(s.tree.vectorRun(first, end-first))
 	}
 	for _, w := range walkers {
@@ -84,6 +84,9 @@ func (s *sweep) enterLeafParent(j int, walkers []*walker) {
 		case w.scanPolicy.toScan > 0:
 			w.scanPolicy.toScan--
 			w.scan(first, end)
+		case s.tree.hasCodes:
+			w.openCoded(j, s.shared)
+			w.noteCost(w.read-before, scatteredCost)
 		case cached:
 			w.searchLeafParent(j)
 			w.noteCost(w.read-before, cachedCost)

@@ -11,6 +11,9 @@
 // as it nearly always does just above the leaves: those nodes, the leaf parents,
 // have boxes only.
 //
+// Where 16 numbers say too little, as of image descriptors, the leaves hold codes in
+// place of sketches: 64 numbers of 8 bits, tested in two levels.
+//
 // A tree is flat bytes that are searched where they lie. Every name here is
 // the engine's: an application needs none of them, and uses package lcotdb, which
 // keeps trees in a file. They serve a program that has vectors of its own to index.
@@ -37,13 +40,17 @@ type Tree struct {
 	axes, boxes, shells, rows, slots, residuals, maxResiduals, duplicates []byte
 	blocks                                                                []vectorBlock
 
+	// These are empty unless the tree has codes.
+	quantizer sketch.Quantizer
+	centres   []byte
+
 	// These are nil unless the tree is from OpenGuarded.
 	guard        func(piece, from, to int)
 	pieces       [][]byte
 	guardedNodes []atomic.Bool
 }
 
-type vectorBlock struct{ sketches, vectors []byte }
+type vectorBlock struct{ sketches, seconds, vectors []byte }
 
 // Len returns the number of vectors.
 func (t *Tree) Len() int { return t.count }
@@ -87,9 +94,26 @@ func (t *Tree) vectorRun(first, count int) []byte {
 	return t.blocks[first>>shift].vectors[2*t.width*(first&(1<<shift-1)):][:2*t.width*count]
 }
 
-func (t *Tree) leaf(j int) []byte {
+func (t *Tree) leaf(j int) []byte { return t.leavesFrom(j)[:leafBytes] }
+
+// leavesFrom returns leaf j and those after it in its vector block.
+func (t *Tree) leavesFrom(j int) []byte {
 	shift := (t.blockShift - 4) & 31
-	return t.blocks[j>>shift].sketches[j&(1<<shift-1)*leafBytes:][:leafBytes]
+	return t.blocks[j>>shift].sketches[j&(1<<shift-1)*leafBytes:]
+}
+
+// secondCode returns the second level of a slot's code.
+func (t *Tree) secondCode(slot int) []byte {
+	shift := t.blockShift & 31
+	return t.blocks[slot>>shift].seconds[slot&(1<<shift-1)*kernel.CodeBytes:][:kernel.CodeBytes]
+}
+
+// sketchOf returns a vector's sketch and, if the tree has codes, its code.
+func (t *Tree) sketchOf(vector []uint16, scratch []int16) (sketch.Point, sketch.Code) {
+	if t.hasCodes {
+		return t.quantizer.Of(vector, t.axes, scratch)
+	}
+	return sketch.Of(vector, t.axes, scratch), sketch.Code{}
 }
 
 // storedSketch reads the sketch of a slot from its leaf.

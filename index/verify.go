@@ -14,7 +14,7 @@ import (
 // and slots match one to one, and that each sketch, box, shell and maximum residual is
 // true of the vectors under it.
 func (t *Tree) Verify(ctx context.Context) error {
-	if !t.isFlat() && !sketch.Sound(t.axes, t.gain) {
+	if !t.isFlat() && !sketch.Sound(t.axes, t.width, t.gain) {
 		return fmt.Errorf("%w: its axes stretch vectors by more than its gain allows", ErrMalformed)
 	}
 	vector, lifted := make([]uint16, 0, t.width), make([]int16, 2*t.width)
@@ -40,9 +40,14 @@ func (t *Tree) slotProblem(slot int, vector []uint16, lifted []int16) string {
 	if t.holdsDuplicates(slot/leafSlots) && slot%leafSlots > 0 && (!bytes.Equal(t.vector(slot), t.vector(slot-1)) || t.Row(slot) < t.Row(slot-1)) {
 		return "is no duplicate of the slot before"
 	}
-	s := sketch.Of(vector, t.axes, lifted)
-	if s != t.storedSketch(slot) {
+	s, code := t.sketchOf(vector, lifted)
+	switch {
+	case !t.hasCodes && s != t.storedSketch(slot):
 		return "has the wrong sketch"
+	case t.hasCodes && (code[0] != kernel.GetCode(t.leaf(slot/leafSlots), slot%leafSlots) || kernel.CodeDistance(&code[1], t.secondCode(slot)) > 0):
+		return "has the wrong code"
+	case t.hasCodes && t.residualSteps(slot) > 0:
+		return "has both a code and a residual"
 	}
 	var bounds laneBounds
 	for level := 1; level <= t.top; level++ {

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
-	"github.com/lcotdb/lcotdb/internal/engine/sketch"
 )
 
 // A walker runs one probe down a tree, nearest node first.
@@ -23,15 +22,23 @@ type walker struct {
 	slots    []queueItem // to be measured
 	opened   []int32     // the leaf parents that walk has done
 	read     int         // bytes, so far
+	checked  int         // slots, if the probe limits them
+
+	// The pipeline of a tree with codes has these in place of leaves.
+	parent       int
+	parentLeaves uint16
+	seconds      []queueItem // slots that passed the first level, and their distance on it
+	results      *kernel.CodeResults
 
 	passed     int // a sweep's progress through opened
 	scanPolicy scanPolicy
 }
 
-func (w *walker) start(t *Tree, probe *Probe) {
+func (w *walker) start(t *Tree, probe *Probe, results *kernel.CodeResults) {
 	*w = walker{
 		pruner:   pruner{Probe: *probe, tree: t, radius: math.NaN()},
 		frontier: w.frontier[:0], leaves: w.leaves[:0], slots: w.slots[:0], opened: w.opened[:0],
+		seconds: w.seconds[:0], results: results,
 	}
 	w.refreshRadius()
 }
@@ -47,9 +54,12 @@ func (w *walker) walk(ctx context.Context, budget int, lifted []int16) (finished
 	if t.isFlat() {
 		return false
 	}
-	w.sketch = sketch.Of(w.Vector, t.axes, lifted)
-	w.frontier.push(newQueueItem(0, t.top, 0))
-	for steps := 1; w.hasMore() && w.read < budget; steps++ {
+	if w.sketch, w.code = t.sketchOf(w.Vector, lifted); t.hasCodes {
+		w.queueByCentres()
+	} else {
+		w.frontier.push(newQueueItem(0, t.top, 0))
+	}
+	for steps := 1; w.hasMore() && (w.read < budget || w.Checks > 0); steps++ {
 		if steps%64 == 0 && ctx.Err() != nil {
 			return true
 		}
@@ -71,7 +81,11 @@ func (w *walker) walk(ctx context.Context, budget int, lifted []int16) (finished
 	return !w.hasMore()
 }
 
-func (w *walker) hasMore() bool { return len(w.frontier) > 0 && w.frontier[0].bound() <= w.sketchLimit }
+func (w *walker) hasMore() bool {
+	return len(w.frontier) > 0 && (w.frontier[0].bound() <= w.sketchLimit || w.tree.hasCodes) && (w.Checks <= 0 || w.checked < w.Checks)
+}
+
+func (w *walker) countChecks(leaf int) { w.checked += bits.OnesCount16(w.allowedLanes(leaf)) }
 
 // openInnerNode queues the children of a node above the leaf parents. The floor is
 // the node's own bound.
@@ -86,6 +100,10 @@ func (w *walker) openInnerNode(level, j int, floor uint32) {
 
 // openLeafParent moves the pipeline on, and queues the leaf parent's leaves.
 func (w *walker) openLeafParent(j int) {
+	if w.tree.hasCodes {
+		w.openCoded(j, false)
+		return
+	}
 	w.measureQueued()
 	w.filterQueued()
 	var bounds laneBounds
@@ -106,6 +124,10 @@ func (w *walker) openLeafParent(j int) {
 // shrinkRadius takes the first leaf parent's leaves one by one, nearest first, to shrink the
 // pruning radius before it decides what else is queued.
 func (w *walker) shrinkRadius() {
+	if w.tree.hasCodes {
+		w.shrinkRadiusCoded()
+		return
+	}
 	slices.Sort(w.leaves)
 	for _, leaf := range w.leaves {
 		w.filterLeaf(leaf)
@@ -115,6 +137,10 @@ func (w *walker) shrinkRadius() {
 }
 
 func (w *walker) drain() {
+	if w.tree.hasCodes {
+		w.advanceCoded()
+		w.advanceCoded()
+	}
 	w.filterQueued()
 	w.measureQueued()
 }
@@ -132,6 +158,9 @@ func (w *walker) filterLeaf(leaf queueItem) {
 		return
 	}
 	_, j := leaf.node()
+	if w.Checks > 0 {
+		w.countChecks(j)
+	}
 	if w.skipsDuplicates(j) {
 		w.measureDuplicates(j)
 		return

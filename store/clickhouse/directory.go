@@ -117,7 +117,7 @@ func decodeDirectory(data []byte, width int) *directory {
 		}
 		d.partitions = append(d.partitions, c)
 	}
-	if !in.finished() || len(d.partitions) > 1<<partitionBits || len(d.axes) != width*kernel.RowBytes || d.gain == 0 || !sketch.Sound(d.axes, d.gain) {
+	if !in.finished() || len(d.partitions) > 1<<partitionBits || len(d.axes) != width*kernel.RowBytes || d.gain == 0 || !sketch.Sound(d.axes, width, d.gain) {
 		return nil
 	}
 	return &d

@@ -12,6 +12,7 @@ package sketch
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
@@ -26,10 +27,11 @@ type Point [Axes]int16
 const (
 	liftRadius = 1 << 14
 
-	// slack covers the rounding in two sketches: under 1 on each of the 16
-	// axes, which makes 4, and under 1.1 in each lifted number, which the axes
-	// shrink to 2·1.1·√2·maxStretch in all.
-	slack = 7.5
+	// liftSlack covers the rounding in two lifted vectors: under 1.1 in each number,
+	// which the axes shrink to 2·1.1·√2·maxStretch in all. slack adds the rounding
+	// of the sketches themselves, under 1 on each of the 16 axes.
+	liftSlack = 3.5
+	slack     = liftSlack + 4
 
 	// maxStretch bounds how far the axes may lengthen a vector, in units of
 	// 2^16/√width. Below 1, sketches stay within ±2^14 and no sum overflows.
@@ -66,10 +68,14 @@ func lift(lifted []int16, vector []uint16) {
 }
 
 // Of returns the sketch of vector. It uses scratch, which needs twice its length.
-func Of(vector []uint16, axes []byte, scratch []int16) (s Point) {
-	var dots [Axes]int32
+func Of(vector []uint16, axes []byte, scratch []int16) Point {
 	lift(scratch, vector)
-	kernel.Project(scratch[:2*len(vector)], axes, &dots)
+	return project(scratch[:2*len(vector)], axes)
+}
+
+func project(lifted []int16, axes []byte) (s Point) {
+	var dots [Axes]int32
+	kernel.Project(lifted, axes, &dots)
 	for axis, dot := range dots {
 		s[axis] = int16(dot >> 16)
 	}
@@ -84,10 +90,11 @@ func Reach(distance, gain float64) float64 { return gain*distance + slack }
 // their sketches are so far apart.
 func LeastDistance(apart, gain float64) float64 { return max(apart-slack, 0) / gain }
 
-// Sound reports whether the package's inequality holds for these axes and gain.
-func Sound(axes []byte, gain float64) bool {
-	stretch := stretchOf(axes)
-	return stretch <= stretchLimit(len(axes)/kernel.RowBytes) && gainOf(stretch) <= gain
+// Sound reports whether the package's inequality holds for these axes and gain, on
+// vectors of this width.
+func Sound(axes []byte, width int, gain float64) bool {
+	stretch := stretchOf(axes, width)
+	return stretch <= stretchLimit(width) && gainOf(stretch) <= gain
 }
 
 func stretchLimit(width int) float64 { return maxStretch * (1 << 16) / math.Sqrt(float64(width)) }
@@ -95,24 +102,26 @@ func stretchLimit(width int) float64 { return maxStretch * (1 << 16) / math.Sqrt
 // stretchOf returns a bound on the factor by which the axes lengthen any
 // vector, from Gershgorin's circles of their Gram matrix. It holds however
 // poorly the axes were fitted or rounded.
-func stretchOf(axes []byte) float64 {
-	var gram [Axes][Axes]int64
-	for coordinate := range 2 * len(axes) / kernel.RowBytes {
-		var column [Axes]int64
-		for axis := range column {
-			column[axis] = int64(kernel.Get(axes, kernel.RowBytes, axis, coordinate))
-		}
-		for i, x := range column {
-			for j, y := range column {
-				gram[i][j] += x * y
+func stretchOf(axes []byte, width int) float64 {
+	var all [][]int16
+	for block := range slices.Chunk(axes, width*kernel.RowBytes) {
+		for lane := range Axes {
+			axis := make([]int16, 2*width)
+			for i := range axis {
+				axis[i] = kernel.Get(block, kernel.RowBytes, lane, i)
 			}
+			all = append(all, axis)
 		}
 	}
 	var largest int64
-	for _, row := range gram {
+	for _, a := range all {
 		var sum int64
-		for _, entry := range row {
-			sum += max(entry, -entry)
+		for _, b := range all {
+			var dot int64
+			for i, x := range a {
+				dot += int64(x) * int64(b[i])
+			}
+			sum += max(dot, -dot)
 		}
 		largest = max(largest, sum)
 	}

@@ -1,0 +1,86 @@
+package index
+
+import (
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func TestOnlyVariedVectorsWithoutResidualsGetCodes(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 0))
+	for _, c := range []struct {
+		maker string
+		width int
+		want  bool
+	}{{"descriptors", codedWidth, true}, {"uniform", codedWidth, true}, {"smooth", codedWidth, false}, {"identical", codedWidth, false}, {"descriptors", 64, false}} {
+		if got := newFixture(t, random, makers[c.maker], codesFrom, c.width, false).tree.hasCodes; got != c.want {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}
+
+func TestVerifyFindsWrongCodes(t *testing.T) {
+	tree := newFixture(t, rand.New(rand.NewPCG(10, 0)), makers["descriptors"], codesFrom, codedWidth, false).tree
+	for name, section := range map[string][]byte{
+		"last axes": tree.axes[len(tree.axes)-64:], "quantizer": tree.quantizer, "first level": tree.blocks[0].sketches,
+		"second level": tree.blocks[0].seconds, "residuals": tree.residuals,
+	} {
+		section[1] ^= 0x40
+		if err := tree.Verify(t.Context()); !errors.Is(err, ErrMalformed) {
+			t.Errorf("wrong %s gave %v", name, err)
+		}
+		section[1] ^= 0x40
+	}
+}
+
+// More than 256 leaf parents take several calls to rank, and several vector blocks.
+func TestALargeTreeWithCodesEqualsAScan(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is large")
+	}
+	random := rand.New(rand.NewPCG(11, 0))
+	f := newFixture(t, random, makers["descriptors"], 70000, codedWidth, false)
+	probes := make([]Probe, 17)
+	for i := range probes {
+		probes[i].Vector = makers["descriptors"](random, codedWidth)
+	}
+	f.compareWithScan(t, 10, probes)
+	f.compareWithScan(t, 300, probes[:1])
+}
+
+func TestChecksBoundTheWorkAndTakeTheLikeliestFirst(t *testing.T) {
+	const count, k, queries = 20000, 10, 40
+	random := rand.New(rand.NewPCG(12, 0))
+	for _, width := range []int{codedWidth, 64} {
+		f := newFixture(t, random, makers["descriptors"], count, width, false)
+		search := func(vector []uint16, k, checks int) *nearest {
+			visitor := &nearest{tree: f.tree, k: k, visits: map[int]int{}}
+			if err := f.tree.Search(t.Context(), Probe{Vector: vector, Visitor: visitor, Checks: checks}); err != nil {
+				t.Fatal(err)
+			}
+			return visitor
+		}
+		right := 0
+		for range queries {
+			vector := makers["descriptors"](random, width)
+			want := search(vector, k, 0).best
+			if got := search(vector, k, 2*count).best; !slices.Equal(got, want) {
+				t.Fatalf("width %d: with checks to spare, got %v, want %v", width, got, want)
+			}
+			for _, got := range search(vector, k, count/10).best {
+				if got.distance <= want[k-1].distance {
+					right++
+				}
+			}
+		}
+		// A tenth of the slots, taken blindly, would find a tenth of the neighbours.
+		if right < k*queries*8/10 {
+			t.Errorf("width %d: %d of %d neighbours were found", width, right, k*queries)
+		}
+		// With k out of reach, nothing is pruned and every slot that is considered is visited.
+		if visited := len(search(f.vectors[0], count, 1000).visits); visited < 900 || visited > 1000+2*span(1) {
+			t.Errorf("width %d: 1000 checks visited %d slots", width, visited)
+		}
+	}
+}
