@@ -54,7 +54,7 @@ func sieveOf(m lcot.Measure) *lcot.Sieve {
 func TestSieveAllowsForWrappedMeans(t *testing.T) {
 	const span = 1.0 / 64
 	for i := range 400 {
-		first := 0.3 + span*float64(i)/200                     // moves the jumps through their spans
+		first := 0.3 + span*float64(i)/50                      // moves the jumps through their spans
 		sameMean := lcot.Angle(0.75 + 0.18*span/8/(0.7-first)) // keeps the two maps' jumps aligned
 		for name, pair := range map[string][2]lcot.Measure{
 			"one measure jumps in two short steps": {

@@ -55,7 +55,10 @@ func corrections(vector []uint16) iter.Seq2[int, uint16] {
 			return
 		}
 		// If all the mass is at one point, they are a whole period apart, and look alike.
-		for j := 0; !found && j <= last && yield(j, change); j++ {
+		for j := range vector {
+			if found || !yield(j, change) {
+				return
+			}
 		}
 	}
 }

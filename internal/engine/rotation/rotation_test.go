@@ -84,7 +84,7 @@ func TestBallsPassEveryRecordAtItsOwnDistance(t *testing.T) {
 func TestReachAllowsForAWrappedMean(t *testing.T) {
 	space := must(lcot.NewSpace(lcot.Config{}))
 	for i := range 500 {
-		first := 0.3 + float64(i)/250/64 // moves the jump through its span
+		first := 0.3 + float64(i)/60/64 // moves the jump through its span
 		for _, step := range []lcot.Angle{0.3, 0.4, 0.45} {
 			a := must(lcot.Atoms([]lcot.Angle{0, step, 0.51, 0.75}, []float64{first, 1.1 / 64, 0.3 - 1.1/64, 0.7 - first}))
 			b := must(lcot.Atoms([]lcot.Angle{0, 0.51, 0.75}, []float64{first, 0.3, 0.7 - first}))
@@ -125,7 +125,7 @@ func TestAPathFollowsTheEmbeddingOfTheRotatedMeasure(t *testing.T) {
 // While a faint atom lies at the centre of the steep span, that span's mean is half a
 // period from its value just before and just after.
 func TestAPathFollowsABriefSwingOfTheWrappedMean(t *testing.T) {
-	space, m := must(lcot.NewSpace(lcot.Config{})), must(lcot.Atoms([]lcot.Angle{0, 0.5}, []float64{1, 1e-5}))
+	space, m := must(lcot.NewSpace(lcot.Config{})), must(lcot.Atoms([]lcot.Angle{0, 0.5}, []float64{1, 3e-6}))
 	var orbit lcot.Orbit
 	must(0, space.OrbitInto(&orbit, m))
 	var path Path
