@@ -99,7 +99,7 @@ func (s *Space) exactMean(ctx context.Context, reference curve, measures []Measu
 	b := meanMap{ctx: ctx, shares: shares, atoms: make([]atom, len(measures))}
 	for _, m := range measures {
 		t := Map{quantile: quantile(nil, m, s.folds)}
-		if t.alignUntil(ctx, reference, 2); ctx.Err() != nil {
+		if t.alignUntil(ctx, reference, 2, 0); ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		b.maps = append(b.maps, t.pieces)
@@ -172,7 +172,7 @@ func (s *Space) sampledMean(ctx context.Context, reference curve, measures []Mea
 	var t Map
 	for k, m := range measures {
 		t.quantile = quantile(t.quantile, m, s.folds)
-		if t.alignUntil(ctx, reference, 2); ctx.Err() != nil {
+		if t.alignUntil(ctx, reference, 2, 0.01/samples); ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		c := t.pieces

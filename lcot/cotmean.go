@@ -23,8 +23,8 @@ func (s *Space) COTBarycenter(ctx context.Context, measures []Measure, weights [
 	if err != nil {
 		return Measure{}, err
 	}
-	// A round takes a solve for each measure, so the starts are tried on a sample.
-	const starts, sampleSize = 4, 64
+	// A round takes a solve for each measure, so most rounds are run on a sample.
+	const starts, sampleSize, fewRounds, mostRounds = 4, 64, 4, 20
 	sample, sampleShares := measures, shares
 	if len(measures) > sampleSize {
 		sample, sampleShares = evenSample(measures, shares, sampleSize), slices.Repeat([]float64{1.0 / sampleSize}, sampleSize)
@@ -36,7 +36,7 @@ func (s *Space) COTBarycenter(ctx context.Context, measures []Measure, weights [
 	var best Measure
 	least := math.Inf(1)
 	for _, first := range firsts {
-		mean, err := s.settle(ctx, first, sample, sampleShares)
+		mean, err := s.settle(ctx, first, sample, sampleShares, fewRounds)
 		if err != nil {
 			return Measure{}, err
 		}
@@ -48,8 +48,9 @@ func (s *Space) COTBarycenter(ctx context.Context, measures []Measure, weights [
 			best, least = mean, cost
 		}
 	}
-	if len(sample) < len(measures) {
-		best, err = s.settle(ctx, best, measures, shares)
+	best, err = s.settle(ctx, best, sample, sampleShares, mostRounds)
+	if err == nil && len(sample) < len(measures) {
+		best, err = s.settle(ctx, best, measures, shares, fewRounds)
 	}
 	if err = cmp.Or(err, expired(ctx)); err != nil {
 		return Measure{}, err
@@ -71,10 +72,10 @@ func evenSample(measures []Measure, shares []float64, count int) []Measure {
 }
 
 // settle averages the measures with the running mean as the reference, until a
-// round moves the mean by under a hundredth of a degree.
-func (s *Space) settle(ctx context.Context, mean Measure, measures []Measure, shares []float64) (Measure, error) {
-	const mostRounds, settled = 30, 0.01 / 360
-	for range mostRounds {
+// round moves the mean by under a hundredth of a degree, or the rounds run out.
+func (s *Space) settle(ctx context.Context, mean Measure, measures []Measure, shares []float64, rounds int) (Measure, error) {
+	const settled = 0.01 / 360
+	for range rounds {
 		next, err := s.average(ctx, quantile(nil, mean, s.folds), measures, shares)
 		if err != nil || s.squaredCOT(ctx, mean, next) < settled*settled {
 			return next, err
@@ -87,6 +88,6 @@ func (s *Space) settle(ctx context.Context, mean Measure, measures []Measure, sh
 // squaredCOT returns COT₂² in periods, or something larger if ctx has ended.
 func (s *Space) squaredCOT(ctx context.Context, a, b Measure) float64 {
 	source, t := quantile(nil, a, s.folds), Map{quantile: quantile(nil, b, s.folds)}
-	t.alignUntil(ctx, source, 2)
+	t.alignUntil(ctx, source, 2, 0)
 	return squaredDistance(source, t.pieces)
 }

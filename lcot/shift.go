@@ -8,28 +8,31 @@ import (
 // align sets t.pieces to Q(u - α), where Q is t.quantile, for the shift α that
 // minimises the cost ∫|source(u) - Q(u - α)|^p du. It returns α.
 func (t *Map) align(source curve, p float64) (shift float64) {
-	return t.alignUntil(context.Background(), source, p)
+	return t.alignUntil(context.Background(), source, p, 0)
 }
 
-// alignUntil is align, but gives up with a poor shift once ctx ends.
-func (t *Map) alignUntil(ctx context.Context, source curve, p float64) (shift float64) {
+// alignUntil is align, but stops when a step moves the shift by under precision. It
+// gives up with a poor shift once ctx ends.
+func (t *Map) alignUntil(ctx context.Context, source curve, p, precision float64) (shift float64) {
 	// This shift makes the mean displacement zero. It is the paper's closed form,
 	// and is optimal if the source is uniform and p is 2.
 	shift = t.quantile.mean() - source.mean()
 	if uniform := len(source) == 2 && source[0].slope == 1; !uniform || p != 2 {
-		shift = t.search(ctx, source, p, shift)
+		shift = t.search(ctx, source, p, precision, shift)
 	}
 	t.pieces = t.quantile.shifted(t.pieces, shift)
 	return shift
 }
 
 // search looks for the shift at which the cost, which is convex, stops falling.
-func (t *Map) search(ctx context.Context, source curve, p, balanced float64) float64 {
+func (t *Map) search(ctx context.Context, source curve, p, precision, balanced float64) float64 {
 	const widest = 0.75 // no optimal plan moves any mass by over half a turn
+	previous := math.Inf(1)
 	return findRoot(balanced-widest, balanced+widest, func(shift float64) float64 {
-		if ctx.Err() != nil {
+		if ctx.Err() != nil || math.Abs(shift-previous) < precision {
 			return 0
 		}
+		previous = shift
 		t.pieces = t.quantile.shifted(t.pieces, shift)
 		return costSlope(source, t.pieces, p)
 	})
