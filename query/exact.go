@@ -188,7 +188,7 @@ func (q *queryState) measurePending() {
 		if r.fail(r.ctx.Err()); r.err != nil {
 			break
 		}
-		if !q.passesFunc(c.rowRef) {
+		if !q.passesFilter(c.rowRef) {
 			continue
 		}
 		m, shift, err := c.segment.Measure(c.row)

@@ -63,6 +63,16 @@ func AnyRotation() Option {
 	return func(p *plan.Plan) { p.AnyRotation = true }
 }
 
+// Checks makes a search approximate, and quicker: it stops after considering about n
+// records that pass the filter, the likeliest first. The hits have their true
+// distances, and there are still k of them, but nearer records may have been missed.
+// The same file and query give the same hits. Zero, the default, is an exact search.
+//
+// It goes with the default metric only, and not with AnyRotation. A cluster ignores it.
+func Checks(n int) Option {
+	return func(p *plan.Plan) { p.Checks = n }
+}
+
 // Ratio applies Lowe's ratio test: the search returns its best hit alone, and
 // only when that is nearer than ratio times the second best, or is the only one.
 // The second best counts even when it lies outside the radius.

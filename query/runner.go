@@ -23,6 +23,10 @@ type runner struct {
 	selector selector
 	allowed  []index.SlotSet // for each segment, once the filter has been applied to it
 
+	checkedShare float64 // of each segment that an approximate search considers, or 0
+	postFilters  bool    // the filter is tested on records, and has no set
+	testsLeft    int     // for post-filtering
+
 	// Scratch for the visits of searches other than the default.
 	ctx    context.Context
 	vector []uint16
@@ -56,6 +60,7 @@ func (r *runner) recycle() {
 		r.selector.recycle(set)
 	}
 	r.plan, r.allowed, r.segment, r.tree, r.ctx, r.err = plan.Plan{}, r.allowed[:0], nil, nil, nil, nil
+	r.postFilters = false // which damage may have left set
 	runners.Put(r)
 }
 
@@ -82,10 +87,13 @@ func (r *runner) run(ctx context.Context, snapshot *store.Snapshot, hits [][]Hit
 	for _, q := range r.queries {
 		q.begin(k, radius, false)
 	}
-	if r.plan.Exact {
+	switch {
+	case r.plan.Exact:
 		err = r.searchExactly(ctx, snapshot, k, radius)
-	} else {
-		err = r.search(ctx, snapshot)
+	case r.plan.Checks > 0 && r.plan.Checks < snapshot.Len():
+		err = r.searchApproximately(ctx, snapshot, k, radius)
+	default:
+		err = r.searchEmbeddings(ctx, snapshot, k, radius)
 	}
 	for i := 0; i < len(r.queries) && err == nil; i++ {
 		hits[i], err = r.queries[i].hits()
@@ -100,22 +108,34 @@ func (r *runner) search(ctx context.Context, snapshot *store.Snapshot) error {
 			return err
 		}
 		r.segment, r.tree = segment, tree
-		if i == len(r.allowed) {
-			allowed, err := r.selector.slots(segment, &r.plan.Filter)
-			if err != nil {
-				return err
-			}
-			r.allowed = append(r.allowed, allowed)
+		allowed, err := r.allowedIn(i)
+		if err != nil {
+			return err
 		}
 		r.probes = r.probes[:0]
 		for _, q := range r.queries {
-			r.probes = q.appendProbes(r.probes, r.allowed[i])
+			r.probes = q.appendProbes(r.probes, allowed)
 		}
 		if err := r.tree.Search(ctx, r.probes...); err != nil {
 			return err
 		}
 	}
 	return cmp.Or(r.err, ctx.Err())
+}
+
+// allowedIn returns the set of slots to search in the current segment, the i-th.
+func (r *runner) allowedIn(i int) (index.SlotSet, error) {
+	if r.postFilters {
+		return nil, nil
+	}
+	if i == len(r.allowed) {
+		allowed, err := r.selector.slots(r.segment, &r.plan.Filter)
+		if err != nil {
+			return nil, err
+		}
+		r.allowed = append(r.allowed, allowed)
+	}
+	return r.allowed[i], nil
 }
 
 // vectorAt returns the vector in a slot of the current tree, until the next call.

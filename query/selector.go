@@ -50,7 +50,7 @@ func (s *selector) add(set index.SlotSet, segment *store.Segment, filter *plan.F
 		}
 		return nil
 	default:
-		return addComparison(set, segment, filter)
+		return eachAccepted(segment, filter, func(slots store.Slots) { slots.AddTo(set) })
 	}
 }
 
@@ -83,24 +83,25 @@ func (s *selector) addAllBut(set index.SlotSet, segment *store.Segment, filter *
 	return nil
 }
 
-func addComparison(set index.SlotSet, segment *store.Segment, filter *plan.Filter) error {
+// eachAccepted calls take with the lists of the slots that pass a comparison.
+func eachAccepted(segment *store.Segment, filter *plan.Filter, take func(store.Slots)) error {
 	partition, err := segment.Partition(filter.Key, filter.Value)
 	if err != nil {
 		return err
 	}
 	less, equal, greater := filter.Op.Accepts()
 	if less {
-		partition.Less.AddTo(set)
+		take(partition.Less)
 	}
 	if equal {
-		partition.Equal.AddTo(set)
+		take(partition.Equal)
 	}
 	if greater {
-		partition.Greater.AddTo(set)
+		take(partition.Greater)
 	}
 	if filter.Op == plan.Ne {
-		partition.OtherKinds[0].AddTo(set)
-		partition.OtherKinds[1].AddTo(set)
+		take(partition.OtherKinds[0])
+		take(partition.OtherKinds[1])
 	}
 	return nil
 }

@@ -81,7 +81,7 @@ func (q *queryState) appendProbes(probes []index.Probe, allowed index.SlotSet) [
 	case q.runner.plan.AnyRotation:
 		return q.appendRotatedProbes(probes, allowed)
 	}
-	return append(probes, index.Probe{Vector: q.embedding.Vector, Visitor: q, Allowed: allowed})
+	return append(probes, index.Probe{Vector: q.embedding.Vector, Visitor: q, Allowed: allowed, Checks: q.runner.checks()})
 }
 
 // begin starts a ranking. Its keys are squared distances between embeddings, or
@@ -127,7 +127,7 @@ func (q *queryState) offer(slot int, squared uint64, rotation lcot.Angle) (wants
 	if ok && !q.ranking.wants(&c) {
 		return false // its duplicates have higher rows, and so later IDs
 	}
-	if ok && q.mayBeHit(c.rowRef) && q.passesFunc(c.rowRef) {
+	if ok && q.mayBeHit(c.rowRef) && q.passesFilter(c.rowRef) {
 		q.admit(c)
 	}
 	return true
@@ -144,12 +144,15 @@ func (q *queryState) candidateAt(slot int, key uint64, rotation lcot.Angle) (c c
 
 func (q *queryState) mayBeHit(p rowRef) bool { return p != q.self && !p.segment.IsDead(p.row) }
 
-// passesFunc finishes a filter that calls the caller's function, which the
-// metadata index could only narrow down.
-func (q *queryState) passesFunc(p rowRef) bool {
+// passesFilter tests a record against a filter that no set of slots has settled: one
+// that is post-filtered, or that calls the caller's function.
+func (q *queryState) passesFilter(p rowRef) bool {
 	r := q.runner
-	if !r.callsFunc {
+	if !r.callsFunc && !r.postFilters {
 		return true
+	}
+	if r.postFilters && !q.spendTest() {
+		return false
 	}
 	passes, err := matches(p.segment, p.row, &r.plan.Filter)
 	r.fail(err)

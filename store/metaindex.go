@@ -51,6 +51,9 @@ func appendTermPrefix(dst []byte, key string, kind Kind) []byte {
 // Snapshot is, and may name dead rows.
 type Slots struct{ packed []byte }
 
+// Len returns the number of slots.
+func (s Slots) Len() int { return len(s.packed) / 4 }
+
 // AddTo sets the bit of each slot in set: slot i is bit i%64 of word i/64.
 func (s Slots) AddTo(set []uint64) {
 	for packed := s.packed; len(packed) >= 4; packed = packed[4:] {
@@ -174,7 +177,7 @@ func listed(metaIndex *table, term []byte, slot int) bool {
 		return false
 	}
 	slots, _ := slotsOfTerms(metaIndex, at, at+1)
-	_, found := sort.Find(len(slots.packed)/4, func(i int) int {
+	_, found := sort.Find(slots.Len(), func(i int) int {
 		return cmp.Compare(uint32(slot), le.Uint32(slots.packed[4*i:]))
 	})
 	return found

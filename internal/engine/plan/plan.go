@@ -22,6 +22,7 @@ type Plan struct {
 	AnyRotation bool
 	Ratio       float64 // counts only with HasRatio
 	HasRatio    bool
+	Checks      int // 0 for an exact answer
 
 	otherMetric lcot.Metric // one that a later option contradicted
 
@@ -63,6 +64,10 @@ func Fill[Option ~func(*Plan)](p *Plan, k int, options []Option) error {
 		return fmt.Errorf("unknown metric %q: use embedding, lcot or cot", p.Metric)
 	case p.otherMetric != "":
 		return fmt.Errorf("a search ranks by one metric, and was given both %s and %s", p.otherMetric, p.Metric)
+	case p.Checks < 0:
+		return fmt.Errorf("the number of checks is %d; it cannot be negative", p.Checks)
+	case p.Checks > 0 && (p.Exact || p.AnyRotation):
+		return fmt.Errorf("%w: a limit on checks goes only with the default metric, at one rotation; leave one of them out", errors.ErrUnsupported)
 	case k < 0:
 		return fmt.Errorf("k is %d; it cannot be negative", k)
 	case p.Radius < 0 || math.IsNaN(float64(p.Radius)):
