@@ -84,9 +84,9 @@ func TestHNSWFindsDuplicates(t *testing.T) {
 	}
 }
 
-func TestLeastEF(t *testing.T) {
-	for wanted, want := range map[float64]int{0.0001: k, 0.0011: 11, 0.002: 20, 0.0193: 193, 0.4: 4000, 0.9: maxEF} {
-		ef, reached, err := leastEF(wanted, func(ef int) (float64, error) { return float64(ef) / 10_000, nil })
+func TestLeastEffort(t *testing.T) {
+	for wanted, want := range map[float64]int{0.0001: k, 0.0011: 11, 0.002: 20, 0.0193: 193, 0.4: 4000, 0.9: maxEffort} {
+		ef, reached, err := leastEffort(wanted, func(ef int) (float64, error) { return float64(ef) / 10_000, nil })
 		if ef != want || reached != float64(want)/10_000 || err != nil {
 			t.Errorf("for recall %g, got ef %d with recall %g and error %v, want ef %d", wanted, ef, reached, err, want)
 		}

@@ -10,8 +10,8 @@ import (
 	"time"
 )
 
-// maxEF is the highest ef that is tried for a recall.
-const maxEF = 4096
+// maxEffort is the highest effort, such as an ef, that is tried for a recall.
+const maxEffort = 4096
 
 // A driver is a running hnsw/driver.cpp.
 type driver struct {
@@ -59,7 +59,7 @@ func (b *bench) hnswPeers(ctx context.Context, v vectors, truth []answer) (peers
 	}
 	b.notef("\nhnswlib indexes the %d distinct vectors of the %d records.", distinct.size(), v.size())
 	for _, wanted := range b.recalls {
-		ef, reached, err := leastEF(wanted, func(ef int) (float64, error) { return d.recallAt(ef, truth) })
+		ef, reached, err := leastEffort(wanted, func(ef int) (float64, error) { return d.recallAt(ef, truth) })
 		if err != nil {
 			return nil, err
 		}
@@ -67,7 +67,7 @@ func (b *bench) hnswPeers(ctx context.Context, v vectors, truth []answer) (peers
 			b.notef("hnswlib falls short of recall %g even at ef %d.", wanted, ef)
 		}
 		p := built
-		p.name, p.recall = fmt.Sprint("hnswlib, ef ", ef), reached
+		p.name, p.recall, p.wanted = fmt.Sprint("hnswlib, ef ", ef), reached, wanted
 		if slices.ContainsFunc(peers, func(other peer) bool { return other.name == p.name }) {
 			continue
 		}
@@ -97,31 +97,31 @@ func collapseDuplicates(v vectors) (distinct vectors, rowsOf [][]int) {
 	return distinct, rowsOf
 }
 
-// leastEF returns the least ef that reaches the wanted recall, or else maxEF, and
-// the recall there. It doubles ef and then bisects, since recall grows with ef.
-// hnswlib treats an ef below k as k.
-func leastEF(wanted float64, recallAt func(ef int) (float64, error)) (ef int, reached float64, err error) {
+// leastEffort returns the least effort that reaches the wanted recall, or else maxEffort,
+// and the recall there. It doubles and then bisects, since recall grows with effort.
+// It starts at k, since hnswlib treats a lower ef as k.
+func leastEffort(wanted float64, recallAt func(effort int) (float64, error)) (effort int, reached float64, err error) {
 	tooLow := k - 1
-	for ef = k; ; tooLow, ef = ef, min(2*ef, maxEF) {
-		if reached, err = recallAt(ef); err != nil || reached < wanted && ef == maxEF {
-			return ef, reached, err
+	for effort = k; ; tooLow, effort = effort, min(2*effort, maxEffort) {
+		if reached, err = recallAt(effort); err != nil || reached < wanted && effort == maxEffort {
+			return effort, reached, err
 		}
 		if reached >= wanted {
 			break
 		}
 	}
-	for ef-tooLow > 1 {
-		middle := (tooLow + ef) / 2
+	for effort-tooLow > 1 {
+		middle := (tooLow + effort) / 2
 		switch got, err := recallAt(middle); {
 		case err != nil:
 			return 0, 0, err
 		case got >= wanted:
-			ef, reached = middle, got
+			effort, reached = middle, got
 		default:
 			tooLow = middle
 		}
 	}
-	return ef, reached, nil
+	return effort, reached, nil
 }
 
 func (d driver) search(ef, cores int) (reply driverReply, err error) {

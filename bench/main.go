@@ -1,7 +1,7 @@
 // Bench measures lcotdb, through its public API and from its file, beside the
 // other ways to do the same job.
 //
-//	go run ./bench [-data FILE.npy] [-cells 16] [-run peers,hnswlib,scale,updates,exact,cli]
+//	go run ./bench [-data FILE.npy] [-cells 16] [-run peers,hnswlib,scale,updates,exact,cli,cold]
 //
 // make_data.py makes real data from photographs; without -data, rows are made up.
 // The first 1,000 rows of the data are the queries, and never records. Every
@@ -46,6 +46,7 @@ var suites = map[string]func(*bench, context.Context) error{
 	"updates": (*bench).updates,
 	"exact":   (*bench).exact,
 	"cli":     (*bench).cli,
+	"cold":    (*bench).cold,
 }
 
 type options struct {
@@ -123,12 +124,12 @@ func parseOptions(args []string) (o options, err error) {
 	flags.IntVar(&o.cells, "cells", 1, "the number of cells in a row, 16 for SIFT")
 	flags.IntVar(&o.records, "records", 0, "use at most `N` records (default all of a file, or 100000 made-up ones)")
 	flags.IntVar(&o.queries, "queries", heldOut, "use `N` of the rows that are kept for queries")
-	names := flags.String("run", "peers", "the `SUITES` to run: peers, hnswlib (that peer alone), scale, updates, exact, cli")
+	names := flags.String("run", "peers", "the `SUITES` to run: peers, hnswlib (that peer alone), scale, updates, exact, cli, cold")
 	skip := flags.String("skip", "", "the `PEERS` to leave out: scalar, gonum, hnswlib")
-	recalls := flags.String("recall", "0.99,0.90", "time hnswlib at the least ef that reaches each of these `RECALLS`")
+	recalls := flags.String("recall", "0.99,0.90", "time approximate searches at the least effort that reaches each of these `RECALLS`")
 	flags.DurationVar(&o.duration, "time", 2*time.Second, "repeat each measurement for this long")
 	flags.IntVar(&o.scaleTo, "scale-to", 10_000_000, "the scale suite makes up `N` records, at about 1 kB of disk each; 0 for none")
-	flags.StringVar(&o.plot, "plot", "", "draw the scale suite's times in `FILE`, .svg or .png")
+	flags.StringVar(&o.plot, "plot", "", "draw the times of the suite scale or hnswlib in `FILE`, .svg or .png")
 	flags.StringVar(&o.parent, "dir", "", "keep files under `DIR`, which should be on a real disk (default the temporary one)")
 	if err := flags.Parse(args); err != nil {
 		return o, err
@@ -151,7 +152,7 @@ func parseOptions(args []string) (o options, err error) {
 func (o options) validate() error {
 	for _, name := range o.suites {
 		if suites[name] == nil {
-			return fmt.Errorf("-run: no suite %q; choose from peers, hnswlib, scale, updates, exact and cli", name)
+			return fmt.Errorf("-run: no suite %q; choose from peers, hnswlib, scale, updates, exact, cli and cold", name)
 		}
 	}
 	for _, name := range o.skip {
@@ -166,8 +167,8 @@ func (o options) validate() error {
 		return errors.New("-cells must be positive, and -records and -scale-to not negative")
 	case o.plot != "" && extension != ".svg" && extension != ".png":
 		return errors.New("-plot needs a name that ends in .svg or .png")
-	case o.plot != "" && !slices.Contains(o.suites, "scale"):
-		return errors.New("-plot draws the scale suite; add -run scale")
+	case o.plot != "" && slices.Contains(o.suites, "scale") == slices.Contains(o.suites, "hnswlib"):
+		return errors.New("-plot draws one suite; add -run scale or -run hnswlib")
 	}
 	return nil
 }

@@ -18,7 +18,7 @@ type peer struct {
 	round
 	name                 string
 	answers              []answer
-	recall               float64
+	recall, wanted       float64 // the latter is what an approximate peer was tuned for
 	build                time.Duration
 	batch, parallelBatch time.Duration // a query, on one thread and on several
 	heap, mapped, file   int64         // bytes
@@ -38,7 +38,7 @@ func (b *bench) comparePeers(ctx context.Context, withExact bool) error {
 		return err
 	}
 	truth := v.truth(b.embedded, everyRow)
-	ours, err := b.lcotdbPeer(ctx, truth)
+	ours, checked, err := b.lcotdbPeers(ctx, v, truth)
 	if err != nil {
 		return err
 	}
@@ -56,41 +56,53 @@ func (b *bench) comparePeers(ctx context.Context, withExact bool) error {
 			return err
 		}
 	}
-	b.printPeers(slices.Concat([]peer{ours}, approximate, exact))
+	b.printPeers(slices.Concat([]peer{ours}, checked, approximate, exact))
 	b.printBatches(ours, approximate)
-	return nil
+	for _, p := range approximate {
+		if i := slices.IndexFunc(checked, func(c peer) bool { return c.wanted == p.wanted }); i >= 0 {
+			b.compare(fmt.Sprintf("search time of %s over that of %s", checked[i].name, p.name), ratio(checked[i].mean(), p.mean()))
+		}
+	}
+	if b.plot == "" || withExact {
+		return nil
+	}
+	return plotRecall(b.plot, checked, approximate)
 }
 
-func (b *bench) lcotdbPeer(ctx context.Context, truth []answer) (p peer, err error) {
+// lcotdbPeers measures exact searches, and then approximate ones.
+func (b *bench) lcotdbPeers(ctx context.Context, v vectors, truth []answer) (p peer, checked []peer, err error) {
 	p.name = "lcotdb"
 	path := b.path("peers.db")
 	if p.build, err = ingest(ctx, path, b.space.Config(), b.all(), plainRecord); err != nil {
-		return p, err
+		return p, nil, err
 	}
 	if p.file, err = fileSize(path); err != nil {
-		return p, err
+		return p, nil, err
 	}
 
 	heapBefore, before := liveHeap(), residentMemory(os.Getpid())
 	db, err := openToRead(path)
 	if err != nil {
-		return p, err
+		return p, nil, err
 	}
 	defer db.Close()
 	for _, measure := range b.measures {
 		if _, err := db.Nearest(ctx, measure, k); err != nil {
-			return p, err
+			return p, nil, err
 		}
 	}
 	p.heap, p.mapped = liveHeap()-heapBefore, residentMemory(os.Getpid()).mapped-before.mapped
 	if p.round, p.answers, err = b.timeNearest(ctx, db, truth); err != nil {
-		return p, err
+		return p, nil, err
 	}
 	if p.batch, err = b.batchTime(ctx, 1, db, truth); err != nil {
-		return p, err
+		return p, nil, err
 	}
-	p.parallelBatch, err = b.batchTime(ctx, threads, db, truth)
-	return p, err
+	if p.parallelBatch, err = b.batchTime(ctx, threads, db, truth); err != nil {
+		return p, nil, err
+	}
+	checked, err = b.checksPeers(ctx, db, v, truth)
+	return p, checked, err
 }
 
 // batchTime returns the time a query of NearestBatch, and checks its answers.

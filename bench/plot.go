@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"image/color"
 	"math"
+	"slices"
 	"strconv"
 	"time"
 
@@ -15,18 +17,52 @@ import (
 // Blue and orange stay apart for colour-blind readers.
 var seriesColors = []color.Color{color.RGBA{0x00, 0x72, 0xb2, 0xff}, color.RGBA{0xd5, 0x5e, 0x00, 0xff}}
 
-// plotSeries draws the mean search time against the number of records, the scan's dashed.
-func plotSeries(path string, all []series) error {
+// newPlot returns a plot of search times, with both axes logarithmic.
+func newPlot(xLabel string, xTicks plot.Ticker) *plot.Plot {
 	p := plot.New()
-	p.X.Label.Text, p.Y.Label.Text = "records", "mean time a search"
+	p.X.Label.Text, p.Y.Label.Text = xLabel, "mean time a search"
 	p.X.Scale, p.Y.Scale = plot.LogScale{}, plot.LogScale{}
-	p.X.Tick.Marker = decades(countLabel)
+	p.X.Tick.Marker = xTicks
 	p.Y.Tick.Marker = decades(func(nanoseconds float64) string { return time.Duration(nanoseconds).String() })
 	p.Legend.Top, p.Legend.Left = true, true
 	p.Legend.XOffs, p.Legend.Padding = vg.Points(8), vg.Points(2)
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{0xe0}, color.Gray{0xe0}
 	p.Add(grid)
+	return p
+}
+
+func savePlot(p *plot.Plot, path string) error {
+	p.Y.Min, p.Y.Max = math.Pow(10, math.Floor(math.Log10(p.Y.Min))), math.Pow(10, math.Ceil(math.Log10(p.Y.Max)))
+	return p.Save(16*vg.Centimeter, 10*vg.Centimeter, path)
+}
+
+// plotRecall draws time against recall. The axis is the number of neighbours for each
+// one that is missed, which spreads out the recalls near 1.
+func plotRecall(path string, ours, hnswlib []peer) error {
+	place := func(recall float64) float64 { return 1 / max(1-recall, 1e-4) }
+	var ticks plot.ConstantTicks
+	for _, recall := range []float64{0.5, 0.8, 0.9, 0.95, 0.99, 0.999} {
+		ticks = append(ticks, plot.Tick{Value: place(recall), Label: strconv.FormatFloat(recall, 'f', -1, 64)})
+	}
+	p := newPlot("recall", ticks)
+	for i, peers := range [][]peer{ours, hnswlib} {
+		var xys plotter.XYs
+		for _, one := range peers {
+			xys = append(xys, plotter.XY{X: place(one.recall), Y: float64(one.mean())})
+		}
+		slices.SortFunc(xys, func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) })
+		if err := addLine(p, []string{"lcotdb, with checks", "hnswlib"}[i], xys, seriesColors[i]); err != nil {
+			return err
+		}
+	}
+	p.X.Min, p.X.Max = p.X.Min/1.2, p.X.Max*1.2
+	return savePlot(p, path)
+}
+
+// plotSeries draws the mean search time against the number of records, the scan's dashed.
+func plotSeries(path string, all []series) error {
+	p := newPlot("records", decades(countLabel))
 	for i, s := range all {
 		var scan, search plotter.XYs
 		for _, size := range s.sizes {
@@ -40,8 +76,7 @@ func plotSeries(path string, all []series) error {
 			return err
 		}
 	}
-	p.Y.Min, p.Y.Max = math.Pow(10, math.Floor(math.Log10(p.Y.Min))), math.Pow(10, math.Ceil(math.Log10(p.Y.Max)))
-	return p.Save(16*vg.Centimeter, 10*vg.Centimeter, path)
+	return savePlot(p, path)
 }
 
 func addLine(p *plot.Plot, name string, xys plotter.XYs, ink color.Color, dashes ...vg.Length) error {

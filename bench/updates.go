@@ -64,7 +64,7 @@ func (b *bench) updates(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := c.filters(ctx); err != nil {
+	if err := c.filters(ctx, fresh); err != nil {
 		return err
 	}
 	if err := c.replaceHalf(ctx, fresh); err != nil {
@@ -100,7 +100,7 @@ func (c *changing) measure(ctx context.Context, name string) (state, error) {
 	return state{r.mean(), info.Bytes}, err
 }
 
-func (c *changing) filters(ctx context.Context) error {
+func (c *changing) filters(ctx context.Context, fresh state) error {
 	scan, _, err := c.timeScan(ctx, c.original)
 	if err != nil {
 		return err
@@ -115,6 +115,7 @@ func (c *changing) filters(ctx context.Context) error {
 		}
 		c.searches.add(times(name, r, absent, absent)...)
 		c.compare("search time over the scan's, "+name, ratio(r.mean(), scan.mean()))
+		c.compare("search time over that with no filter, "+name, ratio(r.mean(), fresh.search))
 	}
 	return nil
 }
