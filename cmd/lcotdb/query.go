@@ -23,7 +23,7 @@ type queryOptions struct {
 	input              inputFlags
 	reading            *pflag.FlagSet // the flags of input
 
-	k                  int
+	k, checks          int
 	radius, ratio      float64
 	where              []string
 	metric             string
@@ -47,7 +47,8 @@ mean square rotation that carries one record's mass onto the other's.
   lcot       integrates the continuous LCOT, which the vectors approximate
   cot        solves circular optimal transport; best for separate peaks
 
-Under each metric the answer is that of measuring every record.`,
+Under each metric the answer is that of measuring every record, unless --checks
+limits the search.`,
 		Example: `  lcotdb query wind.db --id Harbor/7 -k 5
   lcotdb query wind.db --angles 350,10,25 --where 'month>=6' --exact
   lcotdb query wind.db --id Harbor/7 --metric cot
@@ -70,10 +71,11 @@ Under each metric the answer is that of measuring every record.`,
 	flags.BoolVar(&o.exact, "exact", false, "the same as --metric lcot")
 	flags.BoolVar(&o.anyRotation, "any-rotation", false, "match the shape at any rotation, and report that rotation")
 	flags.Float64Var(&o.ratio, "ratio", 0, "keep the best hit alone, if it is nearer than `R` times the second")
+	flags.IntVar(&o.checks, "checks", 0, "be approximate and quicker: consider only about `N` records, the likeliest first")
 	o.picture.register(cmd, "plot", "draw the query beside its hits")
 	o.reading = registerApart(cmd, "Flags for reading the query, as ingest has them:", o.input.registerForQuery)
 	completeFlag(cmd, "id", app.completeIDs)
-	for _, flag := range []string{"hist", "angles", "source", "k", "radius", "ratio"} {
+	for _, flag := range []string{"hist", "angles", "source", "k", "radius", "ratio", "checks"} {
 		completeWords(cmd, flag)
 	}
 	return cmd
@@ -100,6 +102,10 @@ func (o *queryOptions) validate(cmd *cobra.Command, isCluster bool) error {
 		return usagef("--exact means --metric lcot, so it cannot go with --metric %s; leave one out", o.metric)
 	case o.k < 1:
 		return usagef("-k must be at least 1, not %d", o.k)
+	case given("checks") && o.checks < 1:
+		return usagef("--checks must be at least 1, not %d; leave it out for an exact search", o.checks)
+	case given("checks") && (o.exact || o.anyRotation || o.metric != string(lcot.MetricEmbedding)):
+		return usagef("--checks goes only with the default metric, and not with --any-rotation")
 	case o.radius < 0 || math.IsNaN(o.radius):
 		return usagef("--radius must be zero or more, not %g", o.radius)
 	case given("ratio") && (o.ratio == 0 || !inUnitInterval(o.ratio)):
@@ -160,7 +166,7 @@ type search struct {
 
 func (o *queryOptions) search(cmd *cobra.Command, db searcher, unit lcot.Unit, filters []query.Filter) search {
 	given := cmd.Flags().Changed
-	s := search{db: db, k: o.k}
+	s := search{db: db, k: o.k, options: []query.Option{query.Checks(o.checks)}}
 	for _, filter := range filters {
 		s.options = append(s.options, query.Where(filter))
 	}
