@@ -79,7 +79,7 @@ linters:
         search:
           list-mode: lax
           deny: *module
-          files: ["${base-path}/query/**", "${base-path}/internal/engine/plan/**", "!$test"]
+          files: ["${base-path}/query/**", "${base-path}/internal/engine/plan/**", "${base-path}/internal/engine/rotation/**", "!$test"]
           allow:
             - github.com/lcotdb/lcotdb/lcot
             - github.com/lcotdb/lcotdb/record
