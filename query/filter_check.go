@@ -39,21 +39,29 @@ func (c contents) Keys() ([]string, error) {
 	return all, nil
 }
 
+// Values visits the text of all segments first, since a survey may stop at the
+// first number, and would then miss the numbers that are stored as text.
 func (c contents) Values(key string, withIDs bool, visit func(where.Stored) bool) error {
 	more := true
-	for _, segment := range c.snapshot.Segments() {
-		err := segment.Values(key, record.Value{}, func(value record.Value, _ store.Slots) bool {
-			more = visit(where.Stored{Value: value})
-			return more
-		})
-		if err == nil && more && withIDs {
-			err = eachID(segment, []where.Range{where.AllText}, func(id where.Stored, _ int) bool {
-				more = visit(id)
+	for _, from := range []record.Value{record.String(""), record.String(where.AllText.To)} {
+		wantsText := from.String() == ""
+		for _, segment := range c.snapshot.Segments() {
+			err := segment.Values(key, from, func(value record.Value, _ store.Slots) bool {
+				if wantsText && value.Kind() != record.KindString {
+					return false
+				}
+				more = visit(where.Stored{Value: value})
 				return more
 			})
-		}
-		if err != nil || !more {
-			return err
+			if err == nil && more && withIDs && wantsText {
+				err = eachID(segment, []where.Range{where.AllText}, func(id where.Stored, _ int) bool {
+					more = visit(id)
+					return more
+				})
+			}
+			if err != nil || !more {
+				return err
+			}
 		}
 	}
 	return nil

@@ -279,3 +279,16 @@ func TestCheckFilter(t *testing.T) {
 		}
 	}
 }
+
+func TestCheckFilterFindsNumbersAsTextInLaterSegments(t *testing.T) {
+	ctx, db := t.Context(), dbtest.Open(t, dbtest.Path(t), nil)
+	dbtest.Check(t, db.Put(ctx, dbtest.Records(dbtest.Random(1), 0, 300)...))
+	dbtest.Check(t, db.Put(ctx, lcotdb.Record{ID: "padded", Measure: dated("", "").Measure, Meta: lcotdb.Meta{"n": lcotdb.String("007")}}))
+	if segments := dbtest.Must(db.Info()).Segments; segments != 2 {
+		t.Fatalf("the file has %d segments, and this test needs 2", segments)
+	}
+	const want = `[{n<10: numbers that are stored as text, such as "007", do not pass false}]`
+	if got := fmt.Sprint(dbtest.Must(db.CheckFilter(ctx, parsed("n<10")))); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

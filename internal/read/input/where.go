@@ -159,6 +159,9 @@ func (f *filter) readOperand(o *where.Operand, text []byte) (err error) {
 		o.Typed = record.Bool(len(text) == len("true"))
 	} else if f.hasNumbers {
 		if o.Typed, err = f.readNumber(text); err != nil && (f.IsOrdered() || errors.Is(err, scalar.ErrAmbiguous)) {
+			if t, ok := timestamp.Parse(text); ok && t.HasDate {
+				return fmt.Errorf("%w, so --where %s cannot judge it; compare it with a date, such as 2024-01 or 2024-01-31", err, f.Name())
+			}
 			return fmt.Errorf("%w, so --where %s cannot judge it; if it marks a missing value, add --missing '%s=%.40s'", err, f.Name(), f.Key, text)
 		}
 	}

@@ -55,13 +55,13 @@ func (r *Reader) readAgain(ctx context.Context, paths []string, visit func(recor
 	}
 }
 
-// lookup returns text in the form in which the literals are, with its accents composed.
+// lookup returns a value in the form in which the literals are: in their type, and with its accents composed.
 func (c *condition) lookup(rec record.Record) (where.Stored, bool) {
 	v, ok := c.Lookup(rec.ID, rec.Meta)
 	if v.Kind() == record.KindString {
 		v.Value = record.String(scalar.String([]byte(v.String())))
 	}
-	return v, ok
+	return c.AsField(v), ok
 }
 
 func (c *condition) observe(rec record.Record) {

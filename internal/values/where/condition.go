@@ -133,6 +133,27 @@ func (c *Condition) Match(v Stored, order timestamp.DateOrder) (bool, error) {
 	return c.Holds(&o, order)
 }
 
+// AsField returns v in the type that the condition asks for, if it can be read so,
+// as a table's field is. Files often have their numbers in quotes.
+func (c *Condition) AsField(v Stored) Stored {
+	if v.IsID || c.Op == Like {
+		return v
+	}
+	text := v.String()
+	if v.Kind() != record.KindString {
+		if c.Op == Equal && !c.values[v.Value] && c.values[record.String(text)] {
+			v.Value = record.String(text)
+		}
+		return v
+	}
+	const exactDigits = 15 // longer codes may round to the same number
+	if number := typed(text); number.Kind() == record.KindNumber &&
+		(c.IsOrdered() && c.Literals[0].Typed.Kind() == record.KindNumber || c.Op == Equal && len(text) <= exactDigits && c.values[number]) {
+		v.Value = number
+	}
+	return v
+}
+
 // MatchAlone is Match for a value whose key has no other values to show the order of its dates.
 func (c *Condition) MatchAlone(v Stored) (bool, error) {
 	holds, err := c.Match(v, timestamp.UnknownOrder)

@@ -25,6 +25,7 @@ var (
 	wordOperator   = compile(`(?i)^[\s\pZ]+(not[\s\pZ]+)?(?:(in)[\s\pZ]*\(|like(?:[\s\pZ]+|(['"])))`)
 	joinedInQuotes = compile(`(?i)['"]\s*(\s(and|or)\s|&&|\|\|).*([=<>]|\slike)\s*['"]`)
 	joinedInKey    = compile(`(?i)\s(in\s*\(.*\)|like\s+\S+)\s+(and|or)\s`)
+	dateStart      = compile(`^\d{1,4}[-/.: ]`)
 	thousands      = compile(`^[-+]?[1-9]\d{0,2}(([ ']\d{3})+(\.\d*)?|(,\d{3})+\.\d+)$`)
 )
 

@@ -92,6 +92,8 @@ type Survey struct {
 	noOffset  string                          // a date that is compared by its clock, and not as an instant
 	asDate    *Condition                      // the condition without the quotes around its date
 	misjudged string                          // a date that the quotes give another verdict
+	badDate   string                          // a literal that starts as a date does, and is none
+	asText    string                          // a number that would pass, if it were not stored as text
 
 	unseen    map[string]bool   // literal texts that no value has been equal to
 	similar   map[string]string // by the lower case of each such text and of its parts between commas, a value like that
@@ -129,6 +131,9 @@ func (c *Condition) Survey() *Survey {
 			s.asDate = &Condition{Op: c.Op}
 			s.asDate.add(bare)
 		}
+		if c.IsOrdered() && !l.Quoted && !l.IsTyped() && !l.IsTime() && dateStart().MatchString(l.Text) {
+			s.badDate = l.Text
+		}
 	}
 	return s
 }
@@ -154,6 +159,13 @@ func (s *Survey) Add(v Stored) {
 	}
 	if s.seeksMatch() {
 		s.addText(v.String())
+	}
+	if s.c.IsOrdered() {
+		if number := s.c.AsField(v); number != v {
+			if passes, _ := s.c.Match(number, timestamp.UnknownOrder); passes {
+				s.asText = least(s.asText, v.String())
+			}
+		}
 	}
 }
 
@@ -206,7 +218,7 @@ func (s *Survey) addTime(v Stored, t timestamp.Timestamp) {
 
 // IsDone reports whether further values could change nothing.
 func (s *Survey) IsDone() bool {
-	return s.held != 0 && !s.c.HasTimes() && s.asDate == nil && !s.seeksMatch() &&
+	return s.held != 0 && !s.c.HasTimes() && s.asDate == nil && !s.seeksMatch() && (s.badDate == "" || s.held&(date|clock) != 0) &&
 		!slices.ContainsFunc(s.needed, func(needed types) bool { return s.held&needed == 0 })
 }
 

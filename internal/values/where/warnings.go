@@ -50,6 +50,12 @@ func (s *Survey) Warnings(keys []string) (warnings []Warning) {
 	if s.misjudged != "" {
 		warnf(true, "a date in quotes compares as text, which misjudges %.80q; remove the quotes", s.misjudged)
 	}
+	if s.badDate != "" && s.held&(date|clock) != 0 {
+		warnf(true, "%.80q is no date or time, so it compares as text; write one such as 2024-01-31 08:00, or put text in quotes", s.badDate)
+	}
+	if s.asText != "" {
+		warnf(false, "numbers that are stored as text, such as %.80q, do not pass", s.asText)
+	}
 	if s.notDate != "" {
 		warnf(false, "values that are no dates or times, such as %.80q, do not pass", s.notDate)
 	}

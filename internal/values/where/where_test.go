@@ -191,9 +191,11 @@ func TestWarnings(t *testing.T) {
 		{"k not in (cape)", []any{"Cape"}, `!did you mean "Cape"`}, {"k like c%", []any{"Cape"}, "case matters"}, {"k not like C*", []any{"Cape"}, "!wildcards are % and _"},
 		{"k=a,b", []any{"a"}, "write k in (a,b)"}, {"k in (x,cape)", []any{"Cape", "x"}, `did you mean "Cape"`},
 		{"d<2024-01-01", []any{"2023-01-01", "unknown"}, `such as "unknown"`}, {"d<2024-01-01T00:00Z", []any{"2023-01-01 08:00"}, "without an offset"},
+		{"d<2024-02-30", []any{"-", "25/12/2023"}, "!is no date or time"}, {"t>25:00", []any{"n/a", "9:30"}, "!is no date or time"}, {"k<100", []any{"007", "500", 260}, `such as "007", do not pass`},
 
 		{"k=261", []any{"260"}, ""}, {"k=true", []any{"false"}, ""}, {"k>1", []any{"x", 2}, ""}, {"k!=a,b", []any{"a", "a,b"}, ""}, {"k!='a,b'", []any{"a"}, ""},
 		{"k=cape", []any{"Cape", "cape"}, ""}, {"k like '1%'", []any{1}, ""}, {"d<2024-01-01", []any{20240131}, ""}, {"d<'2024-01-01'", []any{"2023-12-25"}, ""},
+		{"k<5-A", []any{"4-B", "x"}, ""}, {"d<'2024-02-30'", []any{"-", "2024-01-31"}, ""}, {"k<100", []any{"500", 260}, ""},
 		{"k like c%", []any{"Cape", "cove"}, ""}, {"k like x%", []any{"Cape"}, ""}, {"d=NA", []any{"2024-01-31"}, ""}, {"d!=01/02/2024", []any{"03/04/2024"}, ""},
 	} {
 		warnings := surveyOf(t, c.expression, c.values...).Warnings(keys)
