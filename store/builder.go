@@ -16,19 +16,20 @@ type limits struct {
 
 var defaultLimits = limits{segmentCost: 256 << 20, blockBytes: 1 << offsetBits, stageBytes: 8 << 20, editBytes: 64 << 20, jobRecords: 512}
 
-// A segmentBuilder collects the records of a new segment. Its records go to record blocks as they come,
-// and only what the index needs stays in memory.
+// A segmentBuilder collects the records of a new segment. They go to record blocks as
+// they come, and only what the indexes need stays in memory.
 type segmentBuilder struct {
 	number uint64
 	entryLog
 	terms termSet
 
-	// rows is what the first applied entries came to, in the order of their IDs.
+	// The first `applied` entries have been looked up in the older segments. rows has
+	// the outcome of each ID among them, in the order of the IDs.
 	rows    []outcome
 	applied int
 
-	block     []byte
-	blocks    int // that are complete
+	block     []byte // the record block that is being filled
+	blocks    int    // how many are complete
 	blockSize int
 
 	// cost estimates the work of building the segment. It is the bytes held here,
@@ -120,7 +121,7 @@ func (b *segmentBuilder) outcomes(first int) []outcome {
 	return outcomes
 }
 
-// ID index returns the ID index part for rows.
+// idIndex returns the ID index of rows.
 func (b *segmentBuilder) idIndex(rows []outcome) []byte {
 	return encodeTable(len(rows), 0, func(row int) ([]byte, uint32) {
 		return b.id(rows[row].entry), uint32(b.entry(rows[row].entry).location)

@@ -125,7 +125,7 @@ func (s *Segment) idIndexMisleads() bool {
 	return err == nil && int(le.Uint32(scanned)) == s.rows && !bytes.Equal(scanned, stored.contents)
 }
 
-// checkIndex checks each part of the index by itself.
+// checkIndex checks each of the three indexes by itself.
 func (s *Segment) checkIndex(ctx context.Context) error {
 	if err := s.verify(treePart, metaIndexPart); err != nil {
 		return err

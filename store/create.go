@@ -11,8 +11,8 @@ import (
 )
 
 // openOrCreate opens the database at path, or creates it if the options say to.
-// Other processes may be creating it too, and abandoning it again, so it takes
-// turns between the two until one of them works.
+// Other processes may be creating it too, and abandoning it again, so it tries
+// opening and creating alternately until one of them works.
 func openOrCreate(path string, options Options) (f *file, settings Settings, created bool, err error) {
 	for range 100 { // a name that exists and yet cannot be opened must not hold us for ever
 		f, settings, err = openFile(path, !options.ReadOnly, options.LockTimeout)
@@ -57,8 +57,8 @@ func createDatabase(path string, settings Settings, options Options) (f *file, e
 	return reopened, lostRace(err)
 }
 
-// lostRace explains the loss of a file that we have just made: another creator of
-// the same name has removed it.
+// lostRace turns fs.ErrNotExist, about a file that we have just made, into fs.ErrExist.
+// Only another creator of the same name removes such a file, so we must start again.
 func lostRace(err error) error {
 	if errors.Is(err, fs.ErrNotExist) {
 		return fs.ErrExist

@@ -24,20 +24,20 @@ var embedJobs = sync.Pool{New: func() any { return &embedJob{encoder: newEncoder
 
 const maxJobBytes = 1 << 20
 
-func (c *embedJob) prepare(space *lcot.Space) {
-	width, e := space.Width(), c.encoder
-	if cap(c.vectors) < len(c.records)*width {
-		c.vectors = make([]uint16, len(c.records)*width)
+func (job *embedJob) prepare(space *lcot.Space) {
+	width, e := space.Width(), job.encoder
+	if cap(job.vectors) < len(job.records)*width {
+		job.vectors = make([]uint16, len(job.records)*width)
 	}
 	// Shifts are free to find again unless the reference is not uniform.
 	keepShift := !space.Config().Reference.IsZero()
-	for i := range c.records {
-		r, start := &c.records[i], len(e.out)
+	for i := range job.records {
+		r, start := &job.records[i], len(e.out)
 		e.out = append(e.out, r.ID...)
 		it := item{id: e.out[start:], meta: r.Meta}
 		if !r.Measure.IsZero() {
-			embedding := lcot.Embedding{Vector: c.vectors[i*width : i*width : (i+1)*width]}
-			if c.err = space.EmbedInto(&embedding, r.Measure); c.err != nil {
+			embedding := lcot.Embedding{Vector: job.vectors[i*width : i*width : (i+1)*width]}
+			if job.err = space.EmbedInto(&embedding, r.Measure); job.err != nil {
 				return
 			}
 			if !keepShift {
@@ -47,15 +47,15 @@ func (c *embedJob) prepare(space *lcot.Space) {
 			e.frame(r, embedding.Shift)
 			it.frame, it.vector, it.residual = e.out[start:], embedding.Vector, float64(embedding.Residual/space.Step())
 		}
-		c.items = append(c.items, it)
+		job.items = append(job.items, it)
 	}
 }
 
-func (c *embedJob) recycle() {
-	clear(c.records)
-	clear(c.items)
-	c.records, c.items, c.encoder.out, c.bytes, c.err = c.records[:0], c.items[:0], c.encoder.out[:0], 0, nil
-	embedJobs.Put(c)
+func (job *embedJob) recycle() {
+	clear(job.records)
+	clear(job.items)
+	job.records, job.items, job.encoder.out, job.bytes, job.err = job.records[:0], job.items[:0], job.encoder.out[:0], 0, nil
+	embedJobs.Put(job)
 }
 
 // An embedder prepares records on all cores, and delivers them in order, on the
@@ -73,38 +73,38 @@ func (e *embedder) add(r Record) error {
 	if e.filling == nil {
 		e.filling = embedJobs.Get().(*embedJob)
 	}
-	c := e.filling
-	c.records = append(c.records, r)
-	c.bytes += sizeOf(r) + 2*e.space.Width()
-	if len(c.records) < e.jobRecords && c.bytes < maxJobBytes {
+	job := e.filling
+	job.records = append(job.records, r)
+	job.bytes += sizeOf(r) + 2*e.space.Width()
+	if len(job.records) < e.jobRecords && job.bytes < maxJobBytes {
 		return nil
 	}
-	e.filling, e.working = nil, append(e.working, c)
-	c.done.Go(func() { c.prepare(e.space) })
+	e.filling, e.working = nil, append(e.working, job)
+	job.done.Go(func() { job.prepare(e.space) })
 	return e.deliverDownTo(4 * runtime.GOMAXPROCS(0))
 }
 
 // flush delivers everything that was added.
 func (e *embedder) flush() error {
-	if c := e.filling; c != nil {
-		c.prepare(e.space)
-		e.filling, e.working = nil, append(e.working, c)
+	if job := e.filling; job != nil {
+		job.prepare(e.space)
+		e.filling, e.working = nil, append(e.working, job)
 	}
 	return e.deliverDownTo(0)
 }
 
 func (e *embedder) deliverDownTo(most int) error {
 	for len(e.working) > most {
-		c := e.working[0]
+		job := e.working[0]
 		e.working = e.working[1:]
-		c.done.Wait()
-		if c.err != nil {
-			return c.err
+		job.done.Wait()
+		if job.err != nil {
+			return job.err
 		}
-		if err := e.deliver(c.items); err != nil {
+		if err := e.deliver(job.items); err != nil {
 			return err
 		}
-		c.recycle()
+		job.recycle()
 	}
 	return nil
 }

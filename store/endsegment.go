@@ -93,8 +93,8 @@ func (b *segmentBuilder) addRows(more []outcome) {
 	b.rows = append(append(merged, old...), more...)
 }
 
-// buildSegment indexes the applied builder, hands its parts to the stager, and
-// starts a new one.
+// buildSegment indexes the builder's rows, hands the parts to the stager, and starts
+// a new builder. applyEntries must come first.
 func (w *Writer) buildSegment() error {
 	b, options := w.builder, &w.store.options
 	w.startBuilder()

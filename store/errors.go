@@ -42,8 +42,9 @@ func corrupt(format string, args ...any) error {
 // A damagePanic carries an ErrCorrupt up to catchFault.
 type damagePanic struct{ error }
 
-// Reading a mapped file faults if the disk fails, or if another program cuts the
-// file short, and a failed checksum panics with a damagePanic. With
+// trapFaults and catchFault go together. Reading a mapped file faults if the disk
+// fails, or if another program cuts the file short, and a failed checksum panics
+// with a damagePanic. With
 //
 //	defer catchFault(trapFaults(), &err)
 //

@@ -24,7 +24,7 @@ const Format = 2
 //
 //	lcotdb
 //	  format      the version, as u32
-//	  settings    see manifest.go
+//	  settings    see settings.go
 //	live
 //	  manifest    see manifest.go
 //	parts
@@ -51,7 +51,7 @@ var (
 
 type partKind byte
 
-// The record blocks and the dead rows are the truth. The other parts are the index,
+// The record blocks and the dead rows are the truth. The other parts are the indexes,
 // which Repair can make again from them.
 const (
 	recordsPart   partKind = 'v' // records, in the order in which they came

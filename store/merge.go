@@ -82,8 +82,8 @@ func (s *Segment) verifyChecksums() error {
 }
 
 // copyRows copies the live records of a segment, with their vectors, into the
-// applied builder. It reads a step at a time, since a commit of staged parts
-// may have to wait for the view to end.
+// builder. applyEntries must come first. It reads a step at a time, since a commit of
+// staged parts may have to wait for the view to end.
 func (w *Writer) copyRows(view func(read func(*Segment) error) error) error {
 	var rows []outcome
 	for row, finished := 0, false; !finished; {
@@ -122,7 +122,7 @@ func (w *Writer) copyRows(view func(read func(*Segment) error) error) error {
 	return nil
 }
 
-// readItem fills it with views of a row, reusing its vector.
+// readItem points an item at a row's ID and frame, and reuses the item's vector.
 func (s *Segment) readItem(row int, it *item) (err error) {
 	it.id = s.ID(row)
 	if it.frame, err = s.frame(row); err != nil {

@@ -9,9 +9,9 @@ import (
 	"sort"
 )
 
-// The metadata index is an inverted index: a table of terms, one for each distinct key and value in a
-// segment's metadata. Its tail lists the slots that have each term, as ascending
-// u32s, and a term's number is where its list ends. A term is
+// The metadata index is an inverted index: a table of terms, one for each distinct key
+// and value in a segment's metadata. Its tail lists the slots that have each term, as
+// ascending u32s, and a term's number is where its list ends. A term is
 //
 //	length of the key u32, the key, the value's kind u8, the value
 //

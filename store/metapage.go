@@ -27,23 +27,23 @@ type metaPage struct {
 	intact                             bool
 }
 
-func readMetaPage(file io.ReaderAt, offset int64) (h metaPage) {
-	if _, err := file.ReadAt(h.data[:], offset+pageHeaderBytes); err != nil {
+func readMetaPage(file io.ReaderAt, offset int64) (m metaPage) {
+	if _, err := file.ReadAt(m.data[:], offset+pageHeaderBytes); err != nil {
 		return metaPage{}
 	}
-	h.root, h.freelist = native.Uint64(h.data[16:]), native.Uint64(h.data[32:])
-	h.pages, h.transaction = native.Uint64(h.data[40:]), native.Uint64(h.data[48:])
-	h.intact = h.hasMagic() && native.Uint32(h.data[4:]) == boltVersion && h.storedSum() == h.sumAs(h.transaction)
-	return h
+	m.root, m.freelist = native.Uint64(m.data[16:]), native.Uint64(m.data[32:])
+	m.pages, m.transaction = native.Uint64(m.data[40:]), native.Uint64(m.data[48:])
+	m.intact = m.hasMagic() && native.Uint32(m.data[4:]) == boltVersion && m.storedSum() == m.sumAs(m.transaction)
+	return m
 }
 
-func (h metaPage) hasMagic() bool    { return native.Uint32(h.data[:]) == boltMagic }
-func (h metaPage) storedSum() uint64 { return native.Uint64(h.data[56:]) }
+func (m metaPage) hasMagic() bool    { return native.Uint32(m.data[:]) == boltMagic }
+func (m metaPage) storedSum() uint64 { return native.Uint64(m.data[56:]) }
 
-// sumAs returns the checksum that h would have with another transaction number.
-func (h metaPage) sumAs(transaction uint64) uint64 {
+// sumAs returns the checksum that m would have with another transaction number.
+func (m metaPage) sumAs(transaction uint64) uint64 {
 	hash := fnv.New64a()
-	_, _ = hash.Write(native.AppendUint64(h.data[:48], transaction)) // never fails
+	_, _ = hash.Write(native.AppendUint64(m.data[:48], transaction)) // never fails
 	return hash.Sum64()
 }
 
@@ -63,19 +63,19 @@ func readMetaPagesOf(path string, pageSize int64) (metaPages, error) {
 }
 
 // newest returns the meta page that bbolt goes by.
-func (h metaPages) newest() metaPage {
-	if !h[0].intact || h[1].intact && h[1].transaction > h[0].transaction {
-		return h[1]
+func (m metaPages) newest() metaPage {
+	if !m[0].intact || m[1].intact && m[1].transaction > m[0].transaction {
+		return m[1]
 	}
-	return h[0]
+	return m[0]
 }
 
 // problem returns what Check has to say of the meta pages.
-func (h metaPages) problem() error {
+func (m metaPages) problem() error {
 	switch {
-	case h[0].intact && h[1].intact:
+	case m[0].intact && m[1].intact:
 		return nil
-	case h.mayHideCommit():
+	case m.mayHideCommit():
 		return errLostMetaPage
 	}
 	return errSpareMetaPage
@@ -84,8 +84,8 @@ func (h metaPages) problem() error {
 // mayHideCommit reports whether a meta page is damaged, and could have held a
 // later commit than the other. It could not if its checksum is that of a copy of the
 // other under a neighbouring transaction number, which is what file.mirror leaves.
-func (h metaPages) mayHideCommit() bool {
-	good, bad := h[0], h[1]
+func (m metaPages) mayHideCommit() bool {
+	good, bad := m[0], m[1]
 	if !good.intact {
 		good, bad = bad, good
 	}

@@ -54,16 +54,16 @@ type pageChecker struct {
 type pageRun struct{ first, end uint64 }
 
 // checkPages verifies the pages that a meta page leads to.
-func checkPages(file io.ReaderAt, fileSize, pageSize int64, h metaPage, scope pageScope) error {
-	if pageSize < 512 || h.pages > uint64(fileSize/pageSize) {
-		return corrupt("the file is cut short: it has %d bytes of %d; copy it again, or restore a backup", fileSize, h.pages*uint64(pageSize))
+func checkPages(file io.ReaderAt, fileSize, pageSize int64, meta metaPage, scope pageScope) error {
+	if pageSize < 512 || meta.pages > uint64(fileSize/pageSize) {
+		return corrupt("the file is cut short: it has %d bytes of %d; copy it again, or restore a backup", fileSize, meta.pages*uint64(pageSize))
 	}
-	c := pageChecker{file: file, pageSize: pageSize, pages: h.pages, scope: scope, seen: make(map[uint64]bool)}
-	if !c.page(h.root, keyRange{}, 0) || c.overlaps() {
+	c := pageChecker{file: file, pageSize: pageSize, pages: meta.pages, scope: scope, seen: make(map[uint64]bool)}
+	if !c.page(meta.root, keyRange{}, 0) || c.overlaps() {
 		return corrupt("bbolt's pages are malformed; restore a backup")
 	}
 	// Only other programs, such as bbolt's own tools, leave a freelist in the file.
-	if scope == allPages && h.freelist != noFreelist && (!c.freelist(h.freelist) || c.overlaps()) {
+	if scope == allPages && meta.freelist != noFreelist && (!c.freelist(meta.freelist) || c.overlaps()) {
 		return corrupt("the list of free pages that another program left in it is wrong; make a backup, which has none, and use that")
 	}
 	return nil

@@ -5,7 +5,8 @@ import (
 	"slices"
 )
 
-// applyAndMerge readies the builder for building, with all that was asked so far.
+// applyAndMerge applies every put, update and deletion so far to the builder, and then
+// copies into it the older segments that are due for a merge.
 func (w *Writer) applyAndMerge() error {
 	if err := w.applyEdits(); err != nil {
 		return err
@@ -19,7 +20,7 @@ func (w *Writer) applyAndMerge() error {
 	return w.mergeIntoBuilder()
 }
 
-// publish ends the builder, and commits the manifest.
+// publish builds the write's last segment, and commits the manifest.
 func (w *Writer) publish() error {
 	if err := w.applyAndMerge(); err != nil || !w.changed {
 		return err

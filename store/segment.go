@@ -35,7 +35,7 @@ type Segment struct {
 	metaIndex atomic.Pointer[table]
 }
 
-// A location is a ID index's number for an ID:
+// A location is the ID index's number for an ID:
 //
 //	has metadata 1 bit, record block 9 bits, offset of the frame 22 bits
 type location uint32

@@ -22,7 +22,7 @@ type pendingEdits struct {
 // Update replaces the record with this ID by what change makes of it, as the write
 // has left it so far. If there is none, change gets a Record with only its ID set.
 // It is called later in the write, on this goroutine, and its error fails the write.
-// It is not called at all if a Put or Delete of the same ID comes first.
+// It may not be called at all if the write goes on to put or delete that ID.
 func (w *Writer) Update(id string, change func(stored Record) (Record, error)) error {
 	return w.addEdit(id, change, 4<<10) // a guess at what the function holds on to
 }
@@ -128,7 +128,7 @@ func (w *Writer) applyEdits() error {
 }
 
 // takeRecords returns the records of the first few ids, and marks their rows as dead.
-// Where there is none, a Record has only its ID set.
+// Where an ID has no record, a Record has only its ID set.
 func (w *Writer) takeRecords(ids []string) (records []Record, err error) {
 	err = w.view(w.segments, func(snapshot *Snapshot) error {
 		for size := 0; len(records) < len(ids) && size < maxJobBytes; {
@@ -138,7 +138,7 @@ func (w *Writer) takeRecords(ids []string) (records []Record, err error) {
 				segment := snapshot.segments[i]
 				r, err = segment.Record(row)
 				w.markDead(w.segments[i], segment, row)
-				w.summary.Added-- // which putting it back will count
+				w.summary.Added-- // putting it back will count it as added
 				if segment.number < w.firstNew {
 					w.summary.Updated++
 				}
