@@ -20,6 +20,7 @@ var defaultLimits = limits{segmentCost: 256 << 20, blockBytes: 1 << offsetBits, 
 // they come, and only what the indexes need stays in memory.
 type segmentBuilder struct {
 	number uint64
+	salt   salt
 	entryLog
 	terms termSet
 
@@ -43,6 +44,7 @@ const entryCost = 64
 type item struct {
 	id       []byte
 	frame    frame
+	mask     uint32 // of the frame's checksum, if it is from another segment
 	meta     Meta
 	vector   []uint16
 	residual float64
@@ -61,7 +63,11 @@ func (b *segmentBuilder) add(it *item) (full []part) {
 	if b.block == nil {
 		b.block = spareBlock()
 	}
-	if b.block = append(withRoom(b.block, len(it.frame)), it.frame...); len(b.block) >= b.blockSize {
+	b.block = append(withRoom(b.block, len(it.frame)), it.frame...)
+	if !e.isDeletion {
+		flipChecksum(b.block[e.location.offset():], it.mask^b.salt.mask(e.location))
+	}
+	if len(b.block) >= b.blockSize {
 		return b.closeBlock()
 	}
 	return nil

@@ -109,7 +109,7 @@ func (w *Writer) buildSegment() error {
 	}
 
 	cost := int(int64(b.cost) * int64(len(b.rows)) / int64(b.count)) // overwritten puts and deletions leave no row
-	working := &workingSegment{segmentInfo: segmentInfo{number: b.number, rows: len(b.rows), blocks: b.blocks, cost: cost, chunks: indexChunk}}
+	working := &workingSegment{segmentInfo: segmentInfo{number: b.number, rows: len(b.rows), blocks: b.blocks, cost: cost, chunks: indexChunk, salt: b.salt}}
 	vectors, residuals := make([][]uint16, len(b.rows)), make([]float64, len(b.rows))
 	for row, o := range b.rows {
 		vectors[row], residuals[row] = b.vector(o.entry), b.entry(o.entry).residual

@@ -9,7 +9,7 @@ import (
 
 // A record block is a run of frames, one for each record:
 //
-//	length u32, CRC-32C u32, then that many bytes of msgpack:
+//	length u32, CRC-32C XOR the frame's mask u32, then that many bytes of msgpack:
 //	[ID, metadata, shift, measure, observations]
 //
 // The count of observations is left out when it is unknown. A measure is
@@ -111,13 +111,36 @@ func unpackWeights(weights []float64, size int, src []byte) {
 // A frame is a record's bytes, with their header, after their checksum was verified.
 type frame []byte
 
+// A salt ties a segment's frames to their places. Free pages keep earlier versions of
+// records, often at the same offsets and under good checksums, so without it a page
+// that the disk had misplaced could pass one off as the present version. Segments of
+// format 1 have the salt 0, which masks nothing.
+type salt uint32
+
+// newSalt takes the latest transaction too, since a segment's number can be used
+// again after the file is reopened.
+func newSalt(segment, transaction uint64) salt {
+	return salt(checksum(le.AppendUint64(le.AppendUint64(nil, segment), transaction))>>1 | 1)
+}
+
+// mask returns what the checksum of the frame at a location is XORed with.
+func (s salt) mask(at location) uint32 {
+	if s == 0 {
+		return 0
+	}
+	return uint32(s) + uint32(at&^hasMeta)
+}
+
+// flipChecksum XORs the checksum of the frame at the start of data with mask.
+func flipChecksum(data []byte, mask uint32) { le.PutUint32(data[4:], le.Uint32(data[4:])^mask) }
+
 // frameAt returns the frame at the start of data, if it is intact.
-func frameAt(data []byte) (frame, bool) {
+func frameAt(data []byte, mask uint32) (frame, bool) {
 	if len(data) < frameHeaderBytes || int64(le.Uint32(data)) > int64(len(data)-frameHeaderBytes) {
 		return nil, false
 	}
 	f := data[:frameHeaderBytes+le.Uint32(data)]
-	return f, len(f) > frameHeaderBytes && checksum(f[frameHeaderBytes:]) == le.Uint32(f[4:])
+	return f, len(f) > frameHeaderBytes && checksum(f[frameHeaderBytes:])^mask == le.Uint32(f[4:])
 }
 
 // decoded is a frame's contents. The ID is a view of the frame.
@@ -138,7 +161,7 @@ const (
 
 func (f frame) decode(want wanted) (decoded, error) {
 	d := decoding(f[frameHeaderBytes:])
-	hasObservations := d.arrayWithOptional(4)
+	hasObservations := d.arrayBetween(4, 5) == 5
 	r := decoded{id: d.bytes(), meta: d.meta(want&wantMeta != 0), shift: d.float(), measure: d.measure(want&wantMeasure != 0)}
 	if hasObservations {
 		count, ok := d.value().Int()

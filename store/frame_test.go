@@ -29,7 +29,7 @@ func encodeFrame(r Record, shift float64) []byte {
 
 func wantRoundTrip(t *testing.T, want Record, shift float64) {
 	t.Helper()
-	f, intact := frameAt(encodeFrame(want, shift))
+	f, intact := frameAt(encodeFrame(want, shift), 0)
 	got, err := f.decode(wantMeta | wantMeasure)
 	if !intact || err != nil || string(got.id) != want.ID || got.shift != shift || !maps.Equal(got.meta, want.Meta) || !got.measure.Equal(want.Measure) {
 		t.Fatalf("%+v came back as %+v: %v", want, got, err)
@@ -62,6 +62,9 @@ func TestRecordBytesNeverChange(t *testing.T) {
 	if !bytes.Equal(got, want) {
 		t.Fatalf("got % x, want % x", got, want)
 	}
+	if got := salt(0x7000_0001).mask(locate(65, 16) | hasMeta); got != 0x8040_0011 {
+		t.Fatalf("the mask is %#x", got)
+	}
 }
 
 func TestEveryFlippedBitOfAFrameIsNoticed(t *testing.T) {
@@ -69,7 +72,7 @@ func TestEveryFlippedBitOfAFrameIsNoticed(t *testing.T) {
 	data = append(data, data...)
 	for bit := range 4 * len(data) {
 		data[bit/8] ^= 1 << (bit % 8)
-		if _, intact := frameAt(data); intact {
+		if _, intact := frameAt(data, 0); intact {
 			t.Errorf("bit %d went unnoticed", bit)
 		}
 		data[bit/8] ^= 1 << (bit % 8)
@@ -85,7 +88,7 @@ func FuzzRecord(f *testing.F) {
 	}
 	f.Add([]byte("\x94\xa1a\xdf\x7f\xff\xff\xff"))
 	f.Fuzz(func(t *testing.T, body []byte) {
-		frameAt(body)
+		frameAt(body, 0)
 		data := frame(append(make([]byte, frameHeaderBytes), body...))
 		if r, err := data.decode(wantMeta | wantMeasure); err == nil {
 			if skimmed, err := data.decode(0); err != nil || !bytes.Equal(skimmed.id, r.id) {

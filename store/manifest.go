@@ -7,9 +7,10 @@ import (
 
 // The manifest is a msgpack array of segments, largest first, each of them
 //
-//	[number, rows, record blocks, pieces of the tree, cost, dead rows, has a dead part, [recently dead rows], chunk size]
+//	[number, rows, record blocks, pieces of the tree, cost, dead rows, has a dead part,
+//	 [recently dead rows], log2 of the indexes' chunk size, salt]
 //
-// The size of its indexes' chunks is a power of two. Format 1 leaves it out.
+// Format 1 has neither of the last two, and a missing salt is 0.
 type segmentInfo struct {
 	number uint64
 	rows   int
@@ -18,6 +19,7 @@ type segmentInfo struct {
 	cost   int // see segmentBuilder.cost
 	dead   int
 	chunks chunkSize // of its indexes
+	salt   salt      // of its frames' checksums
 
 	// A few dead rows are listed here, in ascending order, so that a small write
 	// need not rewrite a large dead part.
@@ -67,7 +69,7 @@ func encodeManifest(segments []segmentInfo) []byte {
 	e := newEncoder()
 	e.array(len(segments))
 	for _, s := range segments {
-		e.array(9)
+		e.array(10)
 		e.value(Int(int64(s.number)))
 		e.int(s.rows)
 		e.int(s.blocks)
@@ -80,6 +82,7 @@ func encodeManifest(segments []segmentInfo) []byte {
 			e.int(int(row))
 		}
 		e.int(int(s.chunks))
+		e.int(int(s.salt))
 	}
 	return e.out
 }
@@ -88,15 +91,18 @@ func decodeManifest(data []byte) ([]segmentInfo, error) {
 	d := decoding(data)
 	var segments []segmentInfo
 	for range d.array() {
-		hasChunks := d.arrayWithOptional(8)
+		extra := d.arrayBetween(8, 10) - 8
 		number, ok := d.value().Int()
 		s := segmentInfo{number: uint64(number), rows: d.count(maxRows), blocks: d.count(maxBlocks), pieces: d.count(maxBlocks), cost: d.count(math.MaxInt32)}
 		s.dead, s.hasDeadPart = d.count(s.rows), d.value() == Bool(true)
 		for range d.array() {
 			s.recent = append(s.recent, uint32(d.count(s.rows-1)))
 		}
-		if s.chunks = oneChunk; hasChunks {
+		if s.chunks = oneChunk; extra > 0 {
 			s.chunks = chunkSize(d.count(int(oneChunk)))
+		}
+		if extra > 1 {
+			s.salt = salt(d.count(math.MaxInt32))
 		}
 		if !d.require(ok && number > 0 && s.rows > 0 && slices.IsSorted(s.recent)) {
 			break

@@ -124,7 +124,7 @@ func (w *Writer) copyRows(view func(read func(*Segment) error) error) error {
 
 // readItem points an item at a row's ID and frame, and reuses the item's vector.
 func (s *Segment) readItem(row int, it *item) (err error) {
-	it.id = s.ID(row)
+	it.id, it.mask = s.ID(row), s.salt.mask(s.location(row))
 	if it.frame, err = s.frame(row); err != nil {
 		return err
 	}

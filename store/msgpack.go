@@ -127,11 +127,11 @@ func (d *decoder) array() int { return d.length(d.lib.DecodeArrayLen()) }
 
 func (d *decoder) arrayOf(length int) { d.require(d.array() == length) }
 
-// arrayWithOptional starts an array of the given length or one more, and reports
-// whether it has that last element.
-func (d *decoder) arrayWithOptional(length int) bool {
-	found := d.array()
-	return d.require(found == length || found == length+1) && found > length
+// arrayBetween starts an array whose last elements are optional, and returns its length.
+func (d *decoder) arrayBetween(least, most int) int {
+	length := d.array()
+	d.require(least <= length && length <= most)
+	return length
 }
 
 // bytes reads a string or byte string, and returns a view of it.

@@ -131,7 +131,8 @@ func (s *Segment) scanRecords() ([]byte, error) {
 			return nil, err
 		}
 		for offset := 0; offset < len(block); {
-			f, intact := frameAt(block[offset:])
+			at := locate(number, offset)
+			f, intact := frameAt(block[offset:], s.salt.mask(at))
 			var r decoded
 			if intact {
 				r, err = f.decode(wantMeta)
@@ -139,7 +140,6 @@ func (s *Segment) scanRecords() ([]byte, error) {
 			if !intact || err != nil {
 				return nil, s.key(recordsPart).damage("one fails its checksum, and the ID index is damaged too")
 			}
-			at := locate(number, offset)
 			if len(r.meta) > 0 {
 				at |= hasMeta
 			}

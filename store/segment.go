@@ -268,7 +268,7 @@ func (s *Segment) frame(row int) (frame, error) {
 	} else if err != nil {
 		return nil, s.recordDamage(row, "is missing")
 	}
-	f, intact := frameAt(block[min(at.offset(), len(block)):])
+	f, intact := frameAt(block[min(at.offset(), len(block)):], s.salt.mask(at))
 	if !intact {
 		return nil, s.recordDamage(row, "fails its checksum")
 	}

@@ -168,3 +168,40 @@ func TestAnEarlierManifestOrListOfDeletionsIsNoticed(t *testing.T) {
 		}
 	}
 }
+
+// Records that are put again often keep their sizes, and so their offsets.
+func TestAnEarlierVersionOfARecordIsNoticed(t *testing.T) {
+	ctx := t.Context()
+	version := func(weight float64) lcotdb.Record {
+		return lcotdb.Record{ID: "a", Measure: Must(lcot.Histogram([]float64{weight, 1, 1}))}
+	}
+	write := func(path string, records ...lcotdb.Record) {
+		db := Open(t, path, nil)
+		Check(t, errors.Join(db.Put(ctx, records...), db.Close()))
+	}
+	wantNoticed := func(t *testing.T, path string) {
+		wantError(t, failure(Open(t, path, nil).Get(ctx, "a")), lcotdb.ErrCorrupt, `the record "a" fails its checksum`)
+	}
+	for _, name := range []string{"in an earlier segment", "in an earlier segment of the same number"} {
+		t.Run(name, func(t *testing.T) {
+			path, earlier := Path(t), []byte(nil)
+			write(path, version(2))
+			store.EditPart(t, path, 'v', false, func(block []byte) []byte { earlier = block; return block })
+			if name != "in an earlier segment" {
+				db := Open(t, path, nil)
+				Check(t, errors.Join(failure(db.Delete(ctx, "a")), db.Close()))
+			}
+			write(path, version(3))
+			store.EditPart(t, path, 'v', false, func([]byte) []byte { return earlier })
+			wantNoticed(t, path)
+		})
+	}
+	t.Run("in the same segment", func(t *testing.T) {
+		path := Path(t)
+		write(path, version(2), version(3))
+		store.EditPart(t, path, 'v', false, func(block []byte) []byte {
+			return slices.Concat(block[len(block)/2:], block[:len(block)/2])
+		})
+		wantNoticed(t, path)
+	})
+}

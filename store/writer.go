@@ -36,6 +36,8 @@ type Writer struct {
 	err     error // that ended the write
 	summary Summary
 
+	transaction uint64 // the file's latest, when the write began
+
 	edits    pendingEdits
 	embedder embedder
 	builder  *segmentBuilder
@@ -73,7 +75,7 @@ func (s *Store) lockToChange(ctx context.Context) error {
 }
 
 func (s *Store) write(ctx context.Context, fill func(*Writer) error) (Summary, error) {
-	w := &Writer{ctx: ctx, store: s, stager: stager{store: s}}
+	w := &Writer{ctx: ctx, store: s, stager: stager{store: s}, transaction: s.file.transaction.Load()}
 	w.embedder = embedder{space: s.space, jobRecords: s.limits.jobRecords, deliver: w.accept}
 	err := s.View(func(snapshot *Snapshot) error {
 		for _, segment := range snapshot.segments {
@@ -206,7 +208,10 @@ func (w *Writer) accept(items []item) error {
 
 func (w *Writer) startBuilder() {
 	s := w.store
-	w.builder = &segmentBuilder{number: s.nextSegment, entryLog: newEntryLog(s.space.Width()), blockSize: s.limits.blockBytes}
+	w.builder = &segmentBuilder{
+		number: s.nextSegment, salt: newSalt(s.nextSegment, w.transaction),
+		entryLog: newEntryLog(s.space.Width()), blockSize: s.limits.blockBytes,
+	}
 	s.nextSegment++
 }
 
