@@ -70,6 +70,7 @@ func (s *Store) swapClosed(fresh *file, temporary string) error {
 		return err
 	}
 	defer s.mu.Unlock()
+	s.isUnused = false // another process may write while the file is closed
 	err := s.file.closeAndThen(s.path, func() error { return os.Rename(temporary, s.path) })
 	reopened, _, reopenErr := openFile(s.path, true, s.options.LockTimeout)
 	if reopenErr != nil {

@@ -101,7 +101,8 @@ func TestAWriteWhileWindowsHasTheFileClosedIsKept(t *testing.T) {
 				Check(t, errors.Join(other.Put(t.Context(), lcotdb.Record{ID: "other", Measure: probe}), other.Close(), os.Chtimes(path, before, before)))
 			})
 			wantError(t, act(db), lcotdb.ErrLocked, "another process")
-			Check(t, db.Close())
+			store.Intrude(t, func() {})
+			Check(t, db.Abandon())
 			Must(Open(t, path, nil).Get(t.Context(), "other"))
 		})
 	}
