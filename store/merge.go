@@ -17,8 +17,9 @@ func (s *segmentInfo) hasManyDead() bool { return s.dead > s.rows/4 }
 
 func (s *segmentInfo) liveCost() int { return int(int64(s.cost) * int64(s.live()) / int64(s.rows)) }
 
-// dueForMerge returns the segments that should join the builder.
-func (w *Writer) dueForMerge() (due []*workingSegment) {
+// dueForMerge returns the segments that should join the builder, among those
+// numbered from first on.
+func (w *Writer) dueForMerge(first uint64) (due []*workingSegment) {
 	bySize := slices.SortedStableFunc(slices.Values(w.segments), func(a, b *workingSegment) int {
 		return cmp.Compare(a.live(), b.live())
 	})
@@ -26,6 +27,7 @@ func (w *Writer) dueForMerge() (due []*workingSegment) {
 	var smaller []*workingSegment // not due by themselves, but merged along with a larger one
 	for _, s := range bySize {
 		switch fits := cost+s.liveCost() <= w.store.limits.segmentCost; {
+		case s.number < first:
 		case w.store.unmergeable[s.number] == s.live() && s.live() > 0:
 		case fits:
 			if smaller = append(smaller, s); s.live() <= mergeRatio*records || s.hasManyDead() {
@@ -39,8 +41,8 @@ func (w *Writer) dueForMerge() (due []*workingSegment) {
 	return due
 }
 
-func (w *Writer) mergeIntoBuilder() error {
-	for _, working := range w.dueForMerge() {
+func (w *Writer) mergeIntoBuilder(first uint64) error {
+	for _, working := range w.dueForMerge(first) {
 		view := func(read func(*Segment) error) error {
 			return w.viewEach([]*workingSegment{working}, func(_ *workingSegment, s *Segment) error { return read(s) })
 		}

@@ -6,8 +6,8 @@ import (
 )
 
 // applyAndMerge applies every put, update and deletion so far to the builder, and then
-// copies into it the older segments that are due for a merge.
-func (w *Writer) applyAndMerge() error {
+// copies into it the segments that are due for a merge, among those numbered from first on.
+func (w *Writer) applyAndMerge(first uint64) error {
 	if err := w.applyEdits(); err != nil {
 		return err
 	}
@@ -17,12 +17,12 @@ func (w *Writer) applyAndMerge() error {
 	if err := w.applyEntries(); err != nil || !w.changed {
 		return err
 	}
-	return w.mergeIntoBuilder()
+	return w.mergeIntoBuilder(first)
 }
 
 // publish builds the write's last segment, and commits the manifest.
 func (w *Writer) publish() error {
-	if err := w.applyAndMerge(); err != nil || !w.changed {
+	if err := w.applyAndMerge(0); err != nil || !w.changed {
 		return err
 	}
 	if err := w.buildSegment(); err != nil {

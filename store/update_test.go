@@ -96,3 +96,14 @@ func TestAFailedUpdateChangesNothing(t *testing.T) {
 	}
 	NewModel(db.Space(), a, b).Compare(t, db)
 }
+
+func TestStoredRecordsCountAsStoredAfterDeleteWhere(t *testing.T) {
+	db, records := Open(t, Path(t), &narrow), Records(Random(1), 0, 3)
+	Check(t, db.Put(t.Context(), records[:2]...))
+	got := Must(db.Write(t.Context(), func(b *lcotdb.Batch) error {
+		return errors.Join(b.Put(records[2]), b.DeleteWhere(query.Eq("n", -1)), b.Append(records[0]), b.Put(records[1]))
+	}))
+	if want := (lcotdb.Summary{Added: 1, Replaced: 1, Updated: 1}); got != want {
+		t.Fatalf("got %+v, want %+v", got, want)
+	}
+}

@@ -171,7 +171,8 @@ func (w *Writer) Delete(ids ...string) error {
 // DeleteRows removes the rows that choose picks, with the write so far applied.
 func (w *Writer) DeleteRows(choose Chooser) error {
 	return w.do(func() error {
-		if err := w.applyAndMerge(); err != nil {
+		// Earlier writes' segments stay apart, or the Summary would count their records as new.
+		if err := w.applyAndMerge(w.firstNew); err != nil {
 			return err
 		}
 		if err := w.endSegment(); err != nil {
