@@ -64,7 +64,8 @@ type Batch struct{ writer *store.Writer }
 func (b *Batch) Put(records ...Record) error { return b.writer.Put(records...) }
 
 // Update replaces the record with this ID by what change makes of it, as the batch
-// has left it so far. If there is none, change gets a Record with only its ID set.
+// has left it so far. If there is none, change gets a Record with the zero Measure, and
+// must give it one. Its Meta is never nil, and a change to its ID is ignored.
 //
 // Updates are applied many at a time. So change is called later in the write, on
 // this goroutine, and its error fails the whole write. It may not be called at all

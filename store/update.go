@@ -20,7 +20,7 @@ type pendingEdits struct {
 }
 
 // Update replaces the record with this ID by what change makes of it, as the write
-// has left it so far. If there is none, change gets a Record with only its ID set.
+// has left it so far. If there is none, change gets a Record with the zero Measure.
 // It is called later in the write, on this goroutine, and its error fails the write.
 // It may not be called at all if the write goes on to put or delete that ID.
 func (w *Writer) Update(id string, change func(stored Record) (Record, error)) error {
@@ -40,7 +40,8 @@ func (w *Writer) Append(records ...Record) error {
 			if stored.Measure, err = stored.Measure.Add(r.Measure); err != nil {
 				return stored, fmt.Errorf("record %.80q: %w", r.ID, err)
 			}
-			return withMeta(stored, r.Meta), nil
+			maps.Copy(stored.Meta, r.Meta)
+			return stored, nil
 		}, sizeOf(r))
 		if err != nil {
 			return err
@@ -64,16 +65,9 @@ func (w *Writer) SetMeta(id string, set Meta, unset ...string) error {
 		for _, key := range unset {
 			delete(stored.Meta, key)
 		}
-		return withMeta(stored, r.Meta), nil
+		maps.Copy(stored.Meta, r.Meta)
+		return stored, nil
 	}, sizeOf(r))
-}
-
-func withMeta(r Record, set Meta) Record {
-	if r.Meta == nil {
-		r.Meta = make(Meta, len(set))
-	}
-	maps.Copy(r.Meta, set)
-	return r
 }
 
 // sizeOf estimates the memory that a record takes.
@@ -156,6 +150,9 @@ func (w *Writer) takeRecords(ids []string) (records []Record, err error) {
 func (w *Writer) putEdited(r Record, edits []edit) (err error) {
 	id := r.ID
 	for _, e := range edits {
+		if r.Meta == nil {
+			r.Meta = Meta{} // so that the edit can set a key
+		}
 		if r, err = e(r); err != nil {
 			return err
 		}

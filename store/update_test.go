@@ -107,3 +107,19 @@ func TestStoredRecordsCountAsStoredAfterDeleteWhere(t *testing.T) {
 		t.Fatalf("got %+v, want %+v", got, want)
 	}
 }
+
+func TestAnUpdateCanSetTheFirstKeyOfARecord(t *testing.T) {
+	ctx, db := t.Context(), Open(t, Path(t), &narrow)
+	Check(t, db.Put(ctx, lcotdb.Record{ID: "stored", Measure: probe}))
+	for _, id := range []string{"stored", "new"} {
+		Must(db.Write(ctx, func(b *lcotdb.Batch) error {
+			return b.Update(id, func(r lcotdb.Record) (lcotdb.Record, error) {
+				r.Measure, r.Meta["seen"] = probe, lcotdb.Bool(true)
+				return r, nil
+			})
+		}))
+		if got := Must(db.Get(ctx, id)).Meta; !maps.Equal(got, lcotdb.Meta{"seen": lcotdb.Bool(true)}) {
+			t.Errorf("%s has the metadata %v", id, got)
+		}
+	}
+}
