@@ -8,7 +8,7 @@
 //   - A [Record] is an [lcot.Measure] with an ID and optional [Meta].
 //   - A [Hit] is a record's ID and its distance from a query. A distance is an
 //     angle: two single directions 20° apart are at distance 20°.
-//   - A [Batch] mixes puts and deletions in one atomic write of any size.
+//   - A [Batch] mixes puts, updates and deletions in one atomic write of any size.
 //
 // A measure is embedded once, when it is put, by linear circular optimal
 // transport (LCOT). A search compares embeddings, and its answer is always that

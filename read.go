@@ -28,8 +28,8 @@ func get(ctx context.Context, view func(func(*store.Snapshot) error) error, id s
 
 // Records yields the records that pass all of filters, in the order of their IDs'
 // bytes. An error ends it. A loop sees the database as it was when the loop
-// began, and may itself write to it. (On Windows and 32-bit systems, such a write
-// fails with ErrLocked when the file has outgrown its memory map.)
+// began, and may itself write to it. (On Windows, on 32-bit systems and under
+// ulimit -v, such a write fails with ErrLocked if the file outgrows its memory map.)
 func (db *DB) Records(ctx context.Context, filters ...query.Filter) iter.Seq2[Record, error] {
 	return each(ctx, db.store.Pin, filters, (*store.Segment).Record)
 }

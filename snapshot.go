@@ -13,12 +13,12 @@ import (
 )
 
 // A Snapshot is the database as one commit left it, for reads that must agree with
-// each other, such as a search and the Gets of its hits. Its methods are those of
-// [DB], and it is safe for concurrent use.
+// each other, such as a search and the Gets of its hits. It has the searches, Get and
+// Records of [DB], and is safe for concurrent use.
 //
 // Writes go on beside it, but the file cannot reuse the space of what they replace,
-// so close it soon. On Windows and 32-bit systems, a write that outgrows the file's
-// memory map fails with ErrLocked while a Snapshot is open.
+// so close it soon. On Windows, on 32-bit systems and under ulimit -v, a write that
+// outgrows the file's memory map fails with ErrLocked while a Snapshot is open.
 type Snapshot struct {
 	store    *store.Store
 	snapshot *store.Snapshot

@@ -112,7 +112,8 @@ func (s *Store) excludeReaders() error {
 		if s.closed.Load() {
 			return ErrClosed
 		}
-		return fmt.Errorf("%w: the file cannot grow or be replaced while records are being iterated; write after the loop", ErrLocked)
+		return fmt.Errorf("%w: the file cannot grow or be replaced during a loop over records, or while a snapshot is open; "+
+			"write after the loop, or close the snapshot", ErrLocked)
 	}
 	s.dropCurrent()
 	return nil
