@@ -5,6 +5,7 @@ import (
 
 	"github.com/lcotdb/lcotdb/internal/read/recordfile"
 	"github.com/lcotdb/lcotdb/internal/read/table"
+	"github.com/lcotdb/lcotdb/lcot"
 )
 
 // readTable reads lines of text or, if there are none, a workbook.
@@ -15,7 +16,7 @@ func (r *Reader) readTable(ctx context.Context, src *source, lines *table.Lines)
 			opts = exact
 		}
 	}
-	opts.Names = r.wantedNames()
+	opts.Names, opts.ElapsedAsClock = r.wantedNames(), r.circle.unit == lcot.Hours
 	rows, err := openTable(src, lines, opts)
 	if err != nil {
 		return err

@@ -1,8 +1,13 @@
 package input
 
 import (
+	"errors"
 	"strings"
 	"testing"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/lcotdb/lcotdb/lcot"
 )
 
 // The samples in this file are made up, after layouts that agencies publish.
@@ -18,6 +23,34 @@ func TestRowOfHeights(t *testing.T) {
 		{name: "no units", content: "Speed,Direction\n10,10\n" + rows, opts: byName, want: "f 10:1 270:1 280:1"},
 		{name: "a calm", content: "Level,Direction\nm,deg\n0,0\n" + rows, opts: Options{Angle: "Direction", Missing: list("0")}, want: "f 270:1 280:1", skipped: `1 with no value in column "Direction"`},
 	})
+}
+
+func TestAnSRWFileAlwaysHasHeights(t *testing.T) {
+	for _, heights := range []string{",100", "80,78.5"} {
+		path := writeFile(t, "f.SRW", "1,town,XX,2020,10.0,20.0\na wind resource\nSpeed,Direction\nm/s,Degrees\n"+heights+"\n5.1,270\n6.2,280\n")
+		records, r, err := readFiles(t, Options{Angle: "Direction"}, path)
+		if got := brief(records, lcot.Degrees); err != nil || got != "f 270:1 280:1" || len(r.Report.Warnings) != 1 {
+			t.Errorf("%s: got %s, %v", heights, got, err)
+		}
+	}
+}
+
+func TestElapsedTimesPastADay(t *testing.T) {
+	book := excelize.NewFile()
+	style, err := book.NewStyle(&excelize.Style{NumFmt: 46})
+	err = errors.Join(err, book.SetSheetCol("Sheet1", "A1", &[]any{"t", 6.0 / 24, 25.5 / 24}), book.SetCellStyle("Sheet1", "A2", "A3", style))
+	data, writeErr := book.WriteToBuffer()
+	if err = errors.Join(err, writeErr); err != nil {
+		t.Fatal(err)
+	}
+	checkSamples(t, []sample{
+		{name: "hours", content: data.String(), opts: Options{Angle: "t", Settings: inUnit(lcot.Hours)}, want: "f 1.5:1 6:1"},
+		{name: "a cycle", content: data.String(), opts: Options{Angle: "t", Cycle: Day, Adopt: true}, want: "f 1.5:1 6:1"},
+	})
+	records, r, err := readFiles(t, Options{Angle: "t"}, writeFile(t, "f.xlsx", data.String()))
+	if got := brief(records, lcot.Degrees); err != nil || got != "f 6:1 25.5:1" || !strings.Contains(strings.Join(r.Report.Notes, ""), "add --unit hour") {
+		t.Errorf("got %s, %v", got, err)
+	}
 }
 
 func withLayout(opts Options, skip, header int) Options {

@@ -11,6 +11,7 @@ import (
 // openTable opens lines of text or, if there are none, a Parquet file or a workbook.
 func openTable(src *source, lines *table.Lines, opts table.Options) (*table.Reader, error) {
 	if lines != nil {
+		opts.HasHeights = src.extension() == ".srw"
 		return table.NewReader(lines, opts)
 	}
 	data, err := src.randomAccess()

@@ -41,9 +41,9 @@ func newLayout(s *sample, opts Options) *layout {
 			l.notes = append(l.notes, fmt.Sprintf("line %d has no values, and was taken for part of the header", row.line))
 		}
 	}
-	if l.first > l.header+1 && l.first < len(l.rows)-1 && isHeights(l.rows[l.first-1], l.rows[l.first]) {
+	if l.first > l.header+1 && l.first < len(l.rows)-1 && (opts.HasHeights || isHeights(l.rows[l.first-1], l.rows[l.first])) {
 		line := l.rows[l.first].line
-		l.warning = fmt.Sprintf("line %d gives one number under different units, and was passed over as the heights of the instruments; "+
+		l.warning = fmt.Sprintf("line %d was passed over as the heights of the instruments; "+
 			"if it is data, add --skip %d --header none and give the columns by number", line, line-1)
 		l.first++
 	}

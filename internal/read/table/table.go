@@ -25,6 +25,9 @@ type Options struct {
 	SkipLines  int             // lines to drop from the top
 	Sheet      string          // a workbook's sheet, by name or number from 1
 
+	ElapsedAsClock bool // a workbook's elapsed times are times of day, even past 24:00
+	HasHeights     bool // the row below the units is known to give the instruments' heights
+
 	// Names are columns that the caller will ask for. They single out the header.
 	Names []string
 

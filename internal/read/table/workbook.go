@@ -17,7 +17,7 @@ func OpenWorkbook(ctx context.Context, archive *zip.Reader, opts Options) (*Read
 	if err != nil {
 		return nil, err
 	}
-	book.DecimalComma = opts.Notation.IsComma()
+	book.DecimalComma, book.ElapsedAsClock = opts.Notation.IsComma(), opts.ElapsedAsClock
 	if opts.Sheet == "" {
 		return openBestSheet(book, opts)
 	}
@@ -86,7 +86,7 @@ func rankSheet(r *Reader, sheet xlsx.Sheet) int {
 }
 
 func openSheet(book *xlsx.Workbook, sheet xlsx.Sheet, opts Options) (*Reader, error) {
-	text, err := book.Text(sheet)
+	text, counted, err := book.Text(sheet)
 	if err != nil {
 		return nil, err
 	}
@@ -96,5 +96,11 @@ func openSheet(book *xlsx.Workbook, sheet xlsx.Sheet, opts Options) (*Reader, er
 		return nil, err
 	}
 	r.sheet = sheet.Name
+	for _, column := range counted {
+		if column < len(r.Names) {
+			r.Notes = append(r.Notes, fmt.Sprintf("column %s has elapsed times that pass a day, and is read as plain numbers, so that 25:30 hours is 25.5; "+
+				"if they are times of day, add --unit hour", r.Label(column)))
+		}
+	}
 	return r, nil
 }

@@ -52,6 +52,7 @@ var (
 	elapsedUnit = scalar.Pattern(`\[(h+|m+|s+)\]`)
 	brackets    = scalar.Pattern(`\[[^\]]*\]`) // a color, a condition or a locale
 	degreeSign  = scalar.Pattern(`[°º˚]|deg`)
+	digitsFirst = scalar.Pattern(`^[^a-z]*[0#?]`) // letters after a number's digits are its unit, as in "0.0 mm"
 )
 
 func parseFormat(code string) numberFormat {
@@ -66,6 +67,7 @@ func parseFormat(code string) numberFormat {
 	hasTime := unit != "" || strings.ContainsAny(symbols, "hs")
 	hasDate := strings.ContainsAny(symbols, "dy") || strings.Contains(symbols, "mmm") || !hasTime && strings.Contains(symbols, "m")
 	switch {
+	case unit == "" && digitsFirst().MatchString(symbols):
 	case hasDate && hasTime:
 		f.kind = dateAndTime
 	case hasDate:

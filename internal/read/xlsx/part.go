@@ -118,8 +118,11 @@ func (p *part) appendText(text []byte) ([]byte, error) {
 		case nil:
 			return nil, err
 		case xml.StartElement:
-			if token.Name.Local == "rPh" {
+			switch token.Name.Local {
+			case "rPh":
 				guideDepth = p.depth
+			case "is": // an inline string replaces any value before it
+				text = text[:start]
 			}
 			isText = guideDepth == 0 && (token.Name.Local == "v" || token.Name.Local == "t")
 		case xml.EndElement:

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -28,7 +29,8 @@ type sheetText struct {
 
 	// needsMore holds the columns where a value did not fit its format: a date
 	// that has a time of day, or an elapsed time of a day or more.
-	needsMore map[columnFormat]bool
+	needsMore  map[columnFormat]bool
+	hasElapsed bool
 }
 
 type columnFormat struct {
@@ -38,17 +40,28 @@ type columnFormat struct {
 
 // Text returns a sheet as tab-separated text in which line n is row n. Numbers
 // come to 15 digits, and dates and times in ISO form, whatever the sheet shows.
-func (b *Workbook) Text(sheet Sheet) (io.Reader, error) {
+// The counted columns hold elapsed times that pass a day, and come as plain numbers.
+func (b *Workbook) Text(sheet Sheet) (text io.Reader, counted []int, err error) {
 	if sheet.part == nil { // a chart
-		return strings.NewReader(""), nil
+		return strings.NewReader(""), nil, nil
 	}
 	needsMore := map[columnFormat]bool{}
 	preview, err := b.openText(sheet, needsMore)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	_, _ = io.CopyN(io.Discard, preview, previewBytes) // the second reading meets any error again
-	return b.openText(sheet, needsMore)
+	// The second reading meets any error again.
+	if _, err := io.CopyN(io.Discard, preview, previewBytes); err == nil && preview.hasElapsed {
+		_, _ = io.Copy(io.Discard, preview) // even the last row may change what the first means
+	}
+	for key := range needsMore {
+		if key.kind == elapsed {
+			counted = append(counted, key.column)
+		}
+	}
+	slices.Sort(counted)
+	text, err = b.openText(sheet, needsMore)
+	return text, slices.Compact(counted), err
 }
 
 func (b *Workbook) openText(sheet Sheet, needsMore map[columnFormat]bool) (*sheetText, error) {
@@ -74,7 +87,7 @@ func (s *sheetText) readRow() error {
 		return cmp.Or(err, s.ctx.Err(), io.EOF)
 	}
 	number := s.row + 1
-	if text := attribute(element, "r"); text != "" {
+	if text := attribute(element, "r"); text != "" && text != "0" { // some writers give every row 0
 		if number, _ = strconv.Atoi(text); number <= s.row || number > maxRows {
 			return Damaged(fmt.Errorf("row %.20q follows row %d", text, s.row))
 		}
@@ -160,7 +173,10 @@ func (s *sheetText) interpret(column int, kind, style string) ([]byte, error) {
 		if i, _ := strconv.Atoi(style); i >= 0 && i < len(s.formats) {
 			key.numberFormat = s.formats[i]
 		}
-		if key.hides(x) {
+		if key.kind == elapsed && s.ElapsedAsClock {
+			key.kind = timeOnly
+		}
+		if s.hasElapsed = s.hasElapsed || key.kind == elapsed; key.hides(x) {
 			s.needsMore[key] = true
 		}
 		if key.kind != plainNumber || strings.ContainsAny(value, ".eE") { // a long whole number may be an ID

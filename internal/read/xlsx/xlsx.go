@@ -39,6 +39,9 @@ type Workbook struct {
 	// DecimalComma makes numbers agree with text that has a decimal comma.
 	DecimalComma bool
 
+	// ElapsedAsClock reads an elapsed time such as 25:30 as 01:30 on a later day.
+	ElapsedAsClock bool
+
 	ctx      context.Context
 	parts    map[string]*zip.File // by partKey
 	from1904 bool

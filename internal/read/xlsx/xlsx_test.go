@@ -48,7 +48,8 @@ func (b testBook) open(ctx context.Context, tb testing.TB) (io.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return book.Text(book.Sheets[0])
+	text, _, err := book.Text(book.Sheets[0])
+	return text, err
 }
 
 func (b testBook) text(t *testing.T) (string, error) {
@@ -82,6 +83,9 @@ func TestNumberFormats(t *testing.T) {
 		{testBook{builtIn: 14, from1904: true}, "0 1 43860", "1904-01-01|1904-01-02|2024-01-31"},
 		{testBook{builtIn: 22, from1904: true}, "0.5 1", "1904-01-01 12:00:00|1904-01-02 00:00:00"},
 		{testBook{builtIn: 21, from1904: true}, "0 0.5 -0.25", "00:00:00|12:00:00|-0.25"},
+		{testBook{code: "0.0 mm"}, "20.5", "20.5"},
+		{testBook{code: "#,##0 deg"}, "20.5", "20.5"},
+		{testBook{code: "[s].00"}, "2", "172800"},
 		{testBook{builtIn: 14}, "1e300", "1e+300"},
 		{testBook{code: `[Red]0.0" days"\ \h;General`}, "0.30000000000000004 12345678901234567", "0.3|12345678901234567"},
 	} {
@@ -102,6 +106,21 @@ func TestKindsOfField(t *testing.T) {
 	const want = "\n\t東京\tTRUE\t\t2\n\"a \"\"b\"\"\"\t#N/A\n"
 	if got, err := book.text(t); err != nil || got != want {
 		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestSloppyWriters(t *testing.T) {
+	book := testBook{rows: `<row r="0"><c t="inlineStr"><v>a</v><is><t>a</t></is></c></row><row r="0"><c><v>2</v></c></row>`}
+	if got, err := book.text(t); err != nil || got != "a\n2\n" {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestTheLastRowCanMakeElapsedTimesCounts(t *testing.T) {
+	const rows = previewBytes / 8
+	book := testBook{builtIn: 46, rows: strings.Repeat(`<row><c s="1"><v>0.25</v></c></row>`, rows) + `<row><c s="1"><v>2</v></c></row>`}
+	if got, err := book.text(t); err != nil || got != strings.Repeat("6\n", rows)+"48\n" {
+		t.Errorf("got %.40q, %v", got, err)
 	}
 }
 
