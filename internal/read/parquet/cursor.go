@@ -18,9 +18,10 @@ type Cursor struct {
 	totalValues int64
 
 	page
-	dictionary values // as text
-	text, list []byte
-	held       [3]int64 // reserved for the page, the dictionary and the list
+	dictionary      values // as text, unless its values have a size
+	dictionaryCount int
+	text, list      []byte
+	held            struct{ levels, values, dictionary, list int64 } // the bytes reserved for each
 }
 
 // Cursor starts reading a column from the first row.
@@ -32,11 +33,11 @@ func (f *File) Cursor(column int) *Cursor {
 
 // Close gives the cursor's share of memory back to the file.
 func (c *Cursor) Close() {
-	c.file.held -= c.held[0] + c.held[1] + c.held[2]
+	c.file.held -= c.held.levels + c.held.values + c.held.dictionary + c.held.list
 	*c = Cursor{}
 }
 
-// reserve raises one of the cursor's shares of memory. Buffers are reused, so a share never falls.
+// reserve raises one share of the file's memory. Buffers are reused, so a share never falls.
 func (c *Cursor) reserve(share *int64, size int64) error {
 	if size > *share {
 		c.file.held, *share = c.file.held+size-*share, size
@@ -77,7 +78,7 @@ func (c *Cursor) nextGroup() error {
 	}
 	column := c.groups[0].Columns[c.index]
 	c.rows, c.chunk, c.groups = c.groups[0].Rows, column.Chunk, c.groups[1:]
-	c.dictionary.reset(0)
+	c.dictionaryCount = 0
 	if offset := c.chunk.DictionaryOffset; offset > 0 && offset < c.chunk.DataOffset {
 		c.chunk.DataOffset = offset
 	}
@@ -94,14 +95,20 @@ func (c *Cursor) nextGroup() error {
 // take consumes one value of the page, which must have some left.
 func (c *Cursor) take() []byte {
 	c.at++
-	if c.maxDefinition > 0 && c.definitions[c.at-1] != c.maxDefinition {
+	if len(c.definitions) > 0 && c.definitions[c.at-1] != c.maxDefinition {
 		return nil
 	}
-	c.taken++
-	if c.isIndexed {
-		return c.dictionary.get(int(c.indexes[c.taken-1]))
+	value := c.values.get(c.taken)
+	if c.taken++; c.isIndexed {
+		index := 0
+		for i, b := range value {
+			index |= int(b) << (8 * i)
+		}
+		if value = c.dictionary.get(index); c.dictionary.size == 0 {
+			return value
+		}
 	}
-	c.text = c.format(c.text[:0], c.values.get(c.taken-1))
+	c.text = c.format(c.text[:0], value)
 	return c.text
 }
 
@@ -130,5 +137,5 @@ func (c *Cursor) nextList() ([]byte, error) {
 			}
 		}
 	}
-	return c.list, c.reserve(&c.held[2], int64(cap(c.list)))
+	return c.list, c.reserve(&c.held.list, int64(cap(c.list)))
 }

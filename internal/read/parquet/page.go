@@ -2,6 +2,7 @@ package parquet
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -12,18 +13,21 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-const maxHeaderBytes = 16 << 20 // a page's header may hold its least and greatest strings
+const (
+	maxHeaderBytes = 16 << 20 // a page's header may hold its least and greatest strings
+
+	// A dictionary of up to this many numbers is kept as text, which is quicker and larger.
+	maxTextDictionary = 1 << 14
+)
 
 // A page is a decoded data page.
 type page struct {
-	count, at                int // the values, with the nulls, and how many have been consumed
-	repetitions, definitions []uint8
+	count, at                int     // the values, with the nulls, and how many have been consumed
+	repetitions, definitions []uint8 // empty in a page without lists or nulls
 
 	taken     int // the values consumed that were not null
-	isIndexed bool
-	indexes   []int32 // into the dictionary, if isIndexed
-	values    values  // otherwise
-	unpacked  []byte
+	values    values
+	isIndexed bool // the values are indexes into the dictionary
 }
 
 // nextPage reads on to the chunk's next data page that has values.
@@ -82,14 +86,21 @@ func (c *Cursor) readPage() (header format.PageHeader, packed []byte, err error)
 
 func (c *Cursor) decodeDictionary(count int, packed []byte, size int) error {
 	// As text, a value takes at most twice its bytes, or else the length of a timestamp.
-	if err := c.reserve(&c.held[1], 3*int64(size)+48*int64(count)); err != nil {
+	asText, kept := c.valueSize() == 0 || count <= maxTextDictionary, int64(size)+int64(count)
+	if asText {
+		kept = 3*int64(size) + 48*int64(count)
+	}
+	if err := cmp.Or(c.reserve(&c.file.scratch, int64(size)), c.reserve(&c.held.dictionary, kept)); err != nil {
 		return err
 	}
 	data, err := c.unpack(c.chunk.Codec, packed, size)
-	if err == nil {
-		err = c.decodePlain(data, count)
-	}
 	if err != nil {
+		return err
+	}
+	if c.dictionaryCount = count; !asText {
+		return c.decodePlain(&c.dictionary, data, count)
+	}
+	if err := c.decodePlain(&c.values, data, count); err != nil {
 		return err
 	}
 	c.dictionary.reset(0)
@@ -105,8 +116,7 @@ func (c *Cursor) begin(count int32, size int) error {
 		return damaged("a page has more values than its column")
 	}
 	c.count, c.chunk.Values = int(count), c.chunk.Values-int64(count)
-	// A value has two levels, an index or an offset, and a decoded form.
-	return c.reserve(&c.held[0], int64(size)+int64(count)*int64(6+max(4, c.valueSize())))
+	return c.reserve(&c.file.scratch, int64(size)+6*int64(count)) // a value has two levels and an index
 }
 
 // In version 1 the levels are compressed with the values, and each run of levels follows its size.
@@ -155,22 +165,29 @@ func (c *Cursor) unpack(codec format.CompressionCodec, packed []byte, size int) 
 	if size < 0 {
 		return nil, damaged("a page has a negative size")
 	}
-	c.unpacked = resize(c.unpacked, size)
-	return c.unpacked, c.file.codecs.decompress(codec, c.unpacked[:size:size], packed)
+	f := c.file
+	f.unpacked = resize(f.unpacked, size)
+	return f.unpacked, f.codecs.decompress(codec, f.unpacked[:size:size], packed)
 }
 
 func (c *Cursor) decodeData(encoding format.Encoding, repetitions, definitions, data []byte) (err error) {
-	present := c.count
-	if c.IsList() {
+	f, present := c.file, c.count
+	if c.definitions = c.definitions[:0]; c.IsList() {
 		if c.repetitions, err = decodeLevels(c.repetitions, repetitions, c.maxRepetition, c.count); err != nil {
 			return err
 		}
 	}
 	if c.maxDefinition > 0 {
-		if c.definitions, err = decodeLevels(c.definitions, definitions, c.maxDefinition, c.count); err != nil {
+		if f.levels, err = decodeLevels(f.levels, definitions, c.maxDefinition, c.count); err != nil {
 			return err
 		}
-		present = bytes.Count(c.definitions, []byte{c.maxDefinition})
+		present = bytes.Count(f.levels, []byte{c.maxDefinition})
+	}
+	if c.IsList() || present < c.count {
+		c.definitions = append(c.definitions, f.levels...)
+	}
+	if err := c.reserve(&c.held.levels, int64(cap(c.repetitions))+int64(cap(c.definitions))); err != nil {
+		return err
 	}
 	if present == 0 {
 		return nil

@@ -83,9 +83,13 @@ type File struct {
 
 	data   *io.SectionReader
 	groups []rowGroup
-	packed []byte // the page that was read last
-	held   int64  // bytes reserved by the open cursors
+	held   int64 // bytes reserved by the open cursors, and for the scratch buffers
 	codecs codecs
+
+	// Pages are decoded one at a time, so all the columns share these scratch buffers.
+	packed, unpacked, levels []byte
+	indexes                  []int32
+	scratch                  int64 // reserved for them
 
 	decoding sync.WaitGroup
 }

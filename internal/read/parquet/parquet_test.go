@@ -123,6 +123,74 @@ func TestEncodingsAndCodecs(t *testing.T) {
 	}
 }
 
+func TestRowsAreDecodedAhead(t *testing.T) {
+	written, want := encodedRows(batchFields / 4) // a few batches
+	data := write(t, written, pq.Compression(&pq.Zstd), pq.MaxRowsPerRowGroup(500))
+	f, err := Open(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer f.Wait()
+	columns, fields := []int{0, 1, 2, 3, 4, 5, 6, 8, 9}, make([][]byte, len(f.Columns))
+	rows := f.Rows(columns)
+	for row := range written {
+		if err := rows.Next(fields); err != nil {
+			t.Fatal(err)
+		}
+		if row%3000 == 0 { // another cursor must not disturb them
+			f.Wait()
+			if text, err := f.Cursor(7).Next(); err != nil || string(text) != "true" {
+				t.Fatalf("got %q, %v", text, err)
+			}
+		}
+		for _, column := range columns {
+			if name := f.Columns[column].Name; string(fields[column]) != want[name][row] {
+				t.Fatalf("row %d of %s is %q, want %q", row, name, fields[column], want[name][row])
+			}
+		}
+	}
+	if err := rows.Next(fields); !errors.Is(err, io.EOF) {
+		t.Errorf("after the last row: %v", err)
+	}
+}
+
+func TestLargeDictionaries(t *testing.T) {
+	type row struct {
+		X    *float64 `parquet:"x,dict"`
+		Name string   `parquet:"name,dict"`
+	}
+	rows, want := make([]row, 90_000), map[string][]string{}
+	for i := range rows {
+		x, text := float64(i)/4, ""
+		if rows[i].Name = "n" + strconv.Itoa(i%300); i != 50_000 {
+			rows[i].X, text = &x, fmt.Sprint(x)
+		}
+		want["x"], want["name"] = append(want["x"], text), append(want["name"], rows[i].Name)
+	}
+	// The indexes take one, two and three bytes, and the second row group has a small dictionary.
+	checkColumns(t, write(t, rows, pq.MaxRowsPerRowGroup(89_900)), want)
+}
+
+// Arrow ends a page at 1 MiB, which can be a million indexes into a dictionary.
+func TestAWideTableOfLongPagesFitsTheLimit(t *testing.T) {
+	const rows, bins = 1 << 20, 72
+	type row struct {
+		Count *int64 `parquet:"count,dict"`
+	}
+	seven := int64(7)
+	data := write(t, slices.Repeat([]row{{&seven}}, rows), pq.PageBufferSize(64<<20))
+	f, err := Open(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for bin := range bins {
+		cursor := f.Cursor(0)
+		if text, err := cursor.Next(); err != nil || string(text) != "7" || cursor.count != rows {
+			t.Fatalf("bin %d: got %q, %v from a page of %d", bin, text, err, cursor.count)
+		}
+	}
+}
+
 func TestTypes(t *testing.T) {
 	type place struct {
 		Height *int32 `parquet:"height"`

@@ -40,14 +40,21 @@ func (w *walker) sized() []byte {
 }
 
 func (c *Cursor) decodeValues(encoding format.Encoding, data []byte, count int) (err error) {
-	v, size := &c.values, c.valueSize()
-	v.reset(size)
 	c.isIndexed = encoding == format.RLEDictionary || encoding == format.PlainDictionary //nolint:staticcheck // Older writers use it.
-	switch kind := c.element.Type.V; {
-	case c.isIndexed:
+	if c.isIndexed {
 		return c.decodeIndexes(data, count)
+	}
+	v, size := &c.values, c.valueSize()
+	kept := int64(count) * int64(size)
+	if v.reset(size); size == 0 {
+		kept = int64(len(data)) + 4*int64(count)
+	}
+	if err := c.reserve(&c.held.values, kept); err != nil {
+		return err
+	}
+	switch kind := c.element.Type.V; {
 	case encoding == format.Plain:
-		return c.decodePlain(data, count)
+		return c.decodePlain(v, data, count)
 	case encoding == format.RLE && kind == format.Boolean:
 		v.data, err = decodeLevels(v.data, (&walker{rest: data}).sized(), 1, count)
 		return err
@@ -74,8 +81,8 @@ func (c *Cursor) decodeValues(encoding format.Encoding, data []byte, count int) 
 	return unsupported("the encoding " + encoding.String())
 }
 
-func (c *Cursor) decodePlain(data []byte, count int) error {
-	v, w := &c.values, walker{rest: data}
+func (c *Cursor) decodePlain(v *values, data []byte, count int) error {
+	w := walker{rest: data}
 	switch v.reset(c.valueSize()); {
 	case count < 0:
 		return errValues
@@ -95,9 +102,10 @@ func (c *Cursor) decodePlain(data []byte, count int) error {
 	if w.err != nil {
 		return errValues
 	}
-	return c.reserve(&c.held[0], int64(len(data)+len(v.data)))
+	return nil
 }
 
+// decodeIndexes keeps each index in as few bytes as it needs, since a page of each column is held.
 func (c *Cursor) decodeIndexes(data []byte, count int) error {
 	w := walker{rest: data}
 	width := int(w.byte())
@@ -105,13 +113,20 @@ func (c *Cursor) decodeIndexes(data []byte, count int) error {
 	if err != nil {
 		return err
 	}
-	if c.indexes, err = (&rle.Encoding{BitWidth: width}).DecodeInt32(c.indexes, runs); err != nil {
+	f, v, size := c.file, &c.values, max(1, (width+7)/8)
+	if f.indexes, err = (&rle.Encoding{BitWidth: width}).DecodeInt32(f.indexes, runs); err != nil {
 		return damaged("%v", err)
 	}
-	for _, index := range c.indexes[:count] {
-		if index < 0 || int(index) >= len(c.dictionary.offsets)-1 {
+	if err := c.reserve(&c.held.values, int64(count)*int64(size)); err != nil {
+		return err
+	}
+	v.reset(size)
+	v.data = resize(v.data, count*size+3) // each index is written whole, and the next overwrites its spare bytes
+	for i, index := range f.indexes[:count] {
+		if index < 0 || int(index) >= c.dictionaryCount {
 			return damaged("a value is not in its dictionary")
 		}
+		le.PutUint32(v.data[i*size:], uint32(index))
 	}
 	return nil
 }
@@ -138,7 +153,7 @@ func checkRuns(data []byte, width, count int) ([]byte, error) {
 // decodeDeltas decodes count numbers from blocks of bit-packed differences, and
 // returns the data after them. The low half of each is right for 32-bit numbers.
 func (c *Cursor) decodeDeltas(data []byte, count int) (numbers []int64, rest []byte, err error) {
-	if err := c.reserve(&c.held[0], int64(len(c.unpacked))+40*int64(count)); err != nil {
+	if err := c.reserve(&c.file.scratch, int64(len(c.file.unpacked))+40*int64(count)); err != nil {
 		return nil, nil, err
 	}
 	w := walker{rest: data}
@@ -194,7 +209,7 @@ func (c *Cursor) decodeDeltaStrings(data []byte, count int, hasPrefixes bool) (e
 			return errValues
 		}
 		// Growing the buffer takes the old one and the new one at once.
-		if err := c.reserve(&c.held[0], int64(len(c.unpacked))+4*int64(len(v.data))); err != nil {
+		if err := c.reserve(&c.held.values, 4*int64(count)+4*int64(len(v.data))); err != nil {
 			return err
 		}
 	}
