@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/parquet-go/parquet-go"
 	"github.com/xuri/excelize/v2"
 
 	"github.com/lcotdb/lcotdb/lcot"
@@ -49,6 +50,21 @@ func TestElapsedTimesPastADay(t *testing.T) {
 	})
 	records, r, err := readFiles(t, Options{Angle: "t"}, writeFile(t, "f.xlsx", data.String()))
 	if got := brief(records, lcot.Degrees); err != nil || got != "f 6:1 25.5:1" || !strings.Contains(strings.Join(r.Report.Notes, ""), "add --unit hour") {
+		t.Errorf("got %s, %v", got, err)
+	}
+}
+
+func TestAZoneFromPandasIsNamed(t *testing.T) {
+	type row struct {
+		T int64 `parquet:"t,timestamp(millisecond:utc)"`
+	}
+	var data strings.Builder
+	zone := parquet.KeyValueMetadata("pandas", `{"columns": [{"name": "t", "metadata": {"timezone": "Asia/Tokyo"}}]}`)
+	if err := parquet.Write(&data, []row{{3_600_000}}, zone); err != nil {
+		t.Fatal(err)
+	}
+	records, r, err := readFiles(t, Options{Angle: "t", Settings: inUnit(lcot.Hours)}, writeFile(t, "f.parquet", data.String()))
+	if got := brief(records, lcot.Hours); err != nil || got != "f 1:1" || !strings.Contains(strings.Join(r.Report.Notes, ""), "--timezone Asia/Tokyo") {
 		t.Errorf("got %s, %v", got, err)
 	}
 }

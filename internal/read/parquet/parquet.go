@@ -18,6 +18,8 @@ import (
 	"sync"
 
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
 const (
@@ -55,6 +57,10 @@ type (
 		Schema    []format.SchemaElement `thrift:"2,required"`
 		Rows      int64                  `thrift:"3,required"`
 		RowGroups []rowGroup             `thrift:"4,required"`
+		Metadata  []struct {
+			Key   string `thrift:"1,required"`
+			Value string `thrift:"2,optional"`
+		} `thrift:"5,optional"`
 	}
 	rowGroup struct {
 		Columns []struct {
@@ -77,6 +83,7 @@ type (
 type File struct {
 	Columns  []Column
 	RowCount int64
+	Zone     string // the first named time zone that pandas attached to a column, which is not applied
 
 	// DecimalComma makes numbers agree with text that has a decimal comma.
 	DecimalComma bool
@@ -94,6 +101,8 @@ type File struct {
 	decoding sync.WaitGroup
 }
 
+var pandasZone = scalar.Pattern(`"timezone": ?"(\w{1,20}/[\w/+-]{1,40})"`)
+
 // Open reads a file's footer.
 func Open(data *io.SectionReader) (f *File, err error) {
 	defer recoverDamage(&err)
@@ -108,6 +117,14 @@ func Open(data *io.SectionReader) (f *File, err error) {
 	}
 	if f.Columns, err = readSchema(meta.Schema); err != nil {
 		return nil, err
+	}
+	for _, item := range meta.Metadata {
+		if item.Key != "pandas" {
+			continue
+		}
+		if zone := pandasZone().FindStringSubmatch(item.Value); zone != nil {
+			f.Zone = zone[1]
+		}
 	}
 	for _, group := range meta.RowGroups {
 		if group.Rows < 0 || group.Rows > meta.Rows-f.RowCount || len(group.Columns) != len(f.Columns) {

@@ -37,6 +37,9 @@ func OpenParquet(data *io.SectionReader, opts Options) (*Reader, error) {
 	r := &Reader{HeaderLine: 1, FirstLine: 1, Notation: cmp.Or(opts.Notation, scalar.PointUsual)}
 	r.columnar = &columnar{file: file, samples: map[int][][]byte{}}
 	file.DecimalComma = r.Notation.IsComma()
+	if file.Zone != "" {
+		r.Notes = append(r.Notes, fmt.Sprintf("pandas shows its times in %s; they are read in UTC without --timezone %[1]s", file.Zone))
+	}
 	for _, column := range file.Columns {
 		r.Names = append(r.Names, scalar.String(scalar.Trim([]byte(column.Name))))
 	}
