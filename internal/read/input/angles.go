@@ -101,7 +101,7 @@ func (a *writtenAngles) check(text []byte, angle scalar.Angle) (err error) {
 		if err = a.circle.checkRange(angle.Value); err == nil {
 			return nil
 		}
-	case cycleSuggestedBy(unit) != Day && (a.dates().hasClock || Cycle(unit).String() != ""):
+	case cycleSuggestedBy(unit) != Day && (a.dates().hasDates || Cycle(unit).String() != ""):
 		return unsettledError{fmt.Errorf("only the time of day of %q would count, but the unit %s suggests a %s; for its place in that, add --cycle %[3]s", text, unit, cycleSuggestedBy(unit))}
 	}
 	// Unix times and YYYYMMDD come here as numbers beyond a turn, and a few Unix

@@ -17,7 +17,7 @@ type columnDates struct {
 
 	isSurveyed bool // the next three have been found from the first rows
 	hasDates   bool
-	hasClock   bool // some dates have a time of day
+	hasClock   bool // some fields have a time of day, with a date or without
 	unix       unixTimes
 
 	unzoned string // a timestamp that --timezone could not be applied to
@@ -28,8 +28,8 @@ func (c *column) dates() *columnDates {
 	if !c.isSurveyed {
 		c.isSurveyed, c.unix = true, surveyUnixTimes(c)
 		for _, text := range c.sample() {
-			if stamp, ok := timestamp.Parse(text); ok && stamp.HasDate {
-				c.hasDates, c.hasClock = true, c.hasClock || stamp.HasTime
+			if stamp, ok := timestamp.Parse(text); ok {
+				c.hasDates, c.hasClock = c.hasDates || stamp.HasDate, c.hasClock || stamp.HasTime
 			}
 		}
 	}
@@ -48,7 +48,7 @@ func (c *column) timestamp(text []byte) (timestamp.Timestamp, error) {
 	switch {
 	case !ok && !c.hasDates && c.kind() == scalar.Numeric && scalar.KindOf(text) == scalar.Numeric:
 		return stamp, unsettledError{fmt.Errorf("%.40q is a number and not a date, and the column does not hold Unix times; "+
-			"if it counts days, as a spreadsheet's serial dates do, save the column as dates such as 2024-01-31", text)}
+			"save a spreadsheet's serial dates as dates such as 2024-01-31, and read hours or days of the year without --cycle, by --unit hour or --unit 365", text)}
 	case !ok:
 		return stamp, fmt.Errorf("%.40q is not a date or a time; write dates such as 2024-01-31", text)
 	case c.sheet.zone == nil || !stamp.HasTime:

@@ -51,6 +51,9 @@ func TestCycles(t *testing.T) {
 		{name: "a month", content: "t\n2024-02\n", opts: in(Year, ""), refusal: "without a day"},
 		{name: "a time alone", content: "t\n08:00\n", opts: in(Week, ""), refusal: "without a date"},
 		{name: "a bare date in a day", content: "t\n2024-01-01 06:00\n2024-01-02\n", opts: in(Day, ""), want: "f 6:1", skipped: "1 with a date but no time of day"},
+		{name: "a bare date among clock times", content: "t\n4:00\n2024-01-02\n5:00\n", opts: in(Day, ""), want: "f 4:1 5:1", skipped: "1 with a date but no time of day"},
+		{name: "the same without a cycle", content: "t\n2024-01-02\n4:00\n", opts: Options{Angle: "t", Settings: inUnit(lcot.Hours)}, want: "f 4:1", skipped: "1 with a date but no time of day"},
+		{name: "days of the year", content: "t\n100\n120\n", opts: in(Year, ""), refusal: "--unit 365"},
 		{name: "dates in a day", content: "t\n2024-01-02\n", opts: in(Day, ""), refusal: "--cycle year"},
 
 		{name: "seconds", content: "t\n1704096000\n1704097800.0\n1.7040996e+09\n", opts: in(Day, ""), want: "f 8:1 8.5:1 9:1"},
