@@ -35,7 +35,7 @@ func (c Cycle) placeDate(date time.Time, stamp timestamp.Timestamp) scalar.Angle
 		length := time.Date(date.Year(), time.December, 31, 0, 0, 0, 0, time.UTC).YearDay()
 		days = (days + float64(date.YearDay()-1)) * (float64(Year) / float64(length))
 	}
-	return scalar.Angle{Value: days, Circle: float64(c)}
+	return scalar.Angle{Value: days, Circle: float64(c), Zone: stamp.Zone}
 }
 
 // cycleAngles reads the place of each row's timestamp in a cycle.

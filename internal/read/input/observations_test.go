@@ -75,6 +75,7 @@ func TestCycles(t *testing.T) {
 		{name: "into the next week", content: "t\n2024-01-07T21:00Z\n", opts: in(Week, "Asia/Tokyo"), want: "f 0.25:1"},
 		{name: "without a cycle", content: "t\n2024-07-01T10:00Z\n", opts: Options{Angle: "t", Timezone: "Europe/Paris", Settings: inUnit(lcot.Hours)}, want: "f 12:1"},
 		{name: "no offset", content: "t\n2024-07-01 10:00\n", opts: in(Day, "Europe/Paris"), want: "f 10:1", warning: "taken as written"},
+		{name: "mixed offsets in a week", content: "t\n2024-01-01T06:00Z\n2024-01-01T18:00+12:00\n", opts: in(Week, ""), want: "f 0.25:1 0.75:1", warning: "different offsets"},
 		{name: "no such zone", content: changes, opts: in(Day, "Mars/Base"), refusal: "there is no zone"},
 	})
 }

@@ -91,10 +91,10 @@ func (e *evidence) mixesClockWithNumbers(angle scalar.Angle) bool {
 // see notes a row that counts, whose angle is x in the circle's unit.
 func (e *evidence) see(g *group, angle scalar.Angle, x, weight float64, row [][]byte) {
 	e.rows++
+	e.zoneVaries, e.zone = e.zoneVaries || e.rows > 1 && angle.Zone != e.zone, angle.Zone
 	switch angle.Circle {
 	case 24:
-		e.zoneVaries = e.zoneVaries || e.clockTimes > 0 && angle.Zone != e.zone
-		e.clockTimes, e.zone = e.clockTimes+1, angle.Zone
+		e.clockTimes++
 	case float64(Week), float64(Year):
 		e.dates++
 	case 0:
