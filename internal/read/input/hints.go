@@ -93,7 +93,15 @@ func isEvenlySpaced(numbers []float64) bool {
 	return true
 }
 
-// unusedNumbers lists the columns of numbers that no flag has taken.
-func (s *sheet) unusedNumbers() []int {
-	return slices.DeleteFunc(s.unusedColumns(nil), func(index int) bool { return s.Kind(index) != scalar.Numeric })
+// otherNumbers lists the columns of numbers that do not give the angle, the ID or the weight.
+// One that a filter or the metadata uses may still hold weights or speeds.
+func (t *longTable) otherNumbers() (columns []int) {
+	for index := range t.Names {
+		isID := slices.ContainsFunc(t.id, func(f *field) bool { return f.column.index == index })
+		isWeight := slices.Contains(t.weigher.columns, t.columns[index])
+		if index != t.angle.index && !isID && !isWeight && t.Kind(index) == scalar.Numeric {
+			columns = append(columns, index)
+		}
+	}
+	return columns
 }

@@ -186,6 +186,9 @@ func TestDoubtsOfTheResult(t *testing.T) {
 	checkSamples(t, []sample{
 		{name: "ISD", content: isd, opts: Options{Angle: "WND"}, want: "f 90:1 110:1", skipped: `2 with no value in column "WND", 1 calm or variable`},
 		{name: "each angle in each class", content: "dir,class,share\n" + rows(36, func(i int) string { return fmt.Sprint(i%12*30, ",c", i/12, ",", i*i%7+1) }), opts: byDir, warning: "--weight share"},
+		{name: "weights in a filter", content: "dir,x\nN,1\nE,5\nS,1\nW,2\n", opts: Options{Angle: "dir", Where: list("x>0")}, warning: "--weight x"},
+		{name: "three sectors", content: "dir,x\n0,1\n120,5\n240,2\n", opts: byDir, warning: "--weight x"},
+		{name: "calms in a column with a code", content: "dir,f\n80,2\n100,3\n0,0\n0,0\n", opts: Options{Angle: "dir", Missing: list("f=99")}, warning: "--where 'f>0'"},
 		{name: "uneven angles", content: "dir,x\n0,1\n90,5\n100,2\n270,1\n", opts: byDir},
 		{name: "calms far down", content: "dir,f\n" + rows(3000, func(i int) string { return fmt.Sprint(10+i*i%35*10, ",", 1+i%7) }) + strings.Repeat("0,0\n", 300), opts: byDir, warning: "--where 'f>0'"},
 		{name: "rain is no speed", content: "dir,rain\n" + rows(90, func(i int) string { return fmt.Sprint(i*i%9*40, ",", i%4/3) }), opts: byDir},

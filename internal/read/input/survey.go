@@ -72,7 +72,7 @@ func isZero(text []byte, notation scalar.Notation) bool {
 // do; the rows of a table of frequencies always do.
 func (s *survey) isUniform(c circle) bool {
 	angles, counts := slices.Sorted(maps.Keys(s.firstCounts)), slices.Collect(maps.Values(s.firstCounts))
-	if len(angles) < 4 {
+	if len(angles) < 3 {
 		return false
 	}
 	slack := 0
@@ -83,7 +83,8 @@ func (s *survey) isUniform(c circle) bool {
 	span := angles[len(angles)-1] - angles[0] + step
 	// A long list may leave out its few empty bins.
 	isEven := isEvenlySpaced(angles) || len(angles) >= 8 && span/step <= 1.34*float64(len(angles))
-	return isEven && span >= 0.49*c.period() && slices.Max(counts)-slices.Min(counts) <= slack
+	isWide := span >= 0.99*c.period() || len(angles) > 3 && span >= 0.49*c.period()
+	return isEven && isWide && slices.Max(counts)-slices.Min(counts) <= slack
 }
 
 // calms finds the column that is zero where the angles pile up, and hardly

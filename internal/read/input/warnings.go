@@ -51,7 +51,7 @@ func newEvidence(t *longTable, rowsBefore int) evidence {
 		e.survey = newSurvey(rowsBefore, nil) // times have no calms, and components' calms are skipped
 		return e
 	}
-	e.survey = newSurvey(rowsBefore, t.unusedNumbers())
+	e.survey = newSurvey(rowsBefore, t.otherNumbers())
 	// Of several speeds, the one nearest the direction goes with it.
 	away := func(column int) float64 { return math.Abs(float64(column-t.angle.index) - 0.25) }
 	for column, name := range t.Names {
@@ -194,15 +194,15 @@ func (e *evidence) numbersWarning(t *longTable) string {
 
 // weightWarning describes a table of frequencies that was read without them.
 func (e *evidence) weightWarning(t *longTable) string {
-	unused := t.unusedNumbers()
-	if t.weigher.columns != nil || len(unused) == 0 {
+	others := t.otherNumbers()
+	if t.weigher.columns != nil || len(others) == 0 {
 		return ""
 	}
 	if e.survey.isUniform(t.circle) {
 		return fmt.Sprintf("the angles in column %s are evenly spaced and each occurs equally often, so the rose is uniform; "+
-			"if the numbers in %s say how often each occurs, name them, as in %s", t.angle.label(), t.labels(unused), t.weightFlag(unused))
+			"if the numbers in %s say how often each occurs, name them, as in %s", t.angle.label(), t.labels(others), t.weightFlag(others))
 	}
-	for _, column := range unused {
+	for _, column := range slices.DeleteFunc(others, t.isNaming) {
 		if name := bareName(t.Names[column]); frequencyName().MatchString(name) || len(t.Names) <= 4 && (name == "n" || name == "w") {
 			return fmt.Sprintf("each row was counted once; if column %s says how often its angle occurs, add %s", t.Label(column), t.weightFlag([]int{column}))
 		}
