@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lcotdb/lcotdb/internal/values/scalar"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -40,16 +41,23 @@ func (b binLayout) describe(c circle) string {
 	return "the first edge at 0"
 }
 
-// warnOfGuess reports a unit that the labels were found to have. Ranges up to 24
-// are as likely to be classes of speed as hours, and so get a warning.
-func (b binLayout) warnOfGuess(s *sheet, report *Report) {
+var speedUnit = scalar.Pattern(`(?i)m/s|km/h|kph|mph|knot|kts?\b|speed`)
+
+// checkGuess reports a unit that the labels were found to have. Ranges up to 24
+// are as likely to be classes of speed as hours, and so get a warning, or are
+// refused if their names say so.
+func (b binLayout) checkGuess(s *sheet, report *Report) error {
 	switch {
+	case b.areRanges && slices.ContainsFunc(b.columns, func(index int) bool { return speedUnit().MatchString(s.Names[index]) }):
+		return fmt.Errorf("line %d: the columns %s are classes of speed, and not bins; name the column of directions with --angle, and add %s",
+			s.HeaderLine, s.labels(b.columns), s.weightFlag(b.columns))
 	case b.guessedUnit == lcot.Hours && b.areRanges:
 		report.warnf(s.file, "the columns %s were read as the hours of a day; if they are, add --unit hour, "+
 			"and if they are classes of speed, give the directions with --angle and these with --weight", s.labels(b.columns))
 	case b.guessedUnit != 0:
 		report.notef("the names of the bins go round the circle in %s, and were read so", b.guessedUnit)
 	}
+	return nil
 }
 
 // arrange places the bins that a family of labels names. Its error completes a
@@ -78,8 +86,8 @@ func (r *Reader) arrange(labels []label) (binLayout, error) {
 		return inOrder(columnsOf(labels)), nil
 	}
 	for _, other := range []lcot.Unit{lcot.Degrees, lcot.Hours, lcot.Radians} {
-		// Only its decimals tell 2π from the end of any short list, such as the speeds 0-2, 2-4 and 4-6.
-		if other == lcot.Radians && !slices.ContainsFunc(labels, func(l label) bool { return l.precision <= 0.01 }) {
+		// Speeds in steps of 3 knots, 0-1.5 to 4.6-6.2 in m/s, would pass for radians.
+		if other == lcot.Radians && first.kind == rangeLabel && finestPrecision(labels) > 0.01 {
 			continue
 		}
 		if layout, ok := c.place(labels, float64(other), false); ok && first.circle == 0 {
@@ -119,6 +127,10 @@ func countsUp(labels []label) bool {
 // place fits sorted labels, whose full circle is given, to equal bins. Labels a
 // period apart, such as 0 and 360, share a bin.
 func (c circle) place(labels []label, full float64, allowGaps bool) (layout binLayout, ok bool) {
+	// Only its decimals tell 2π from the end of any short list, such as 0-2, 2-4 and 4-6.
+	if full == float64(lcot.Radians) && finestPrecision(labels) == 1 {
+		return layout, false
+	}
 	period := full * c.period() / float64(c.unit)
 	points, slack := pointsOf(labels, period)
 	distinct := slices.CompactFunc(slices.Sorted(slices.Values(points)), func(a, b float64) bool { return math.Abs(a-b) <= slack })
@@ -159,11 +171,10 @@ func (c circle) place(labels []label, full float64, allowGaps bool) (layout binL
 
 // pointsOf reduces the labels to one period, and says how far rounding may have moved them.
 func pointsOf(labels []label, period float64) (points []float64, slack float64) {
-	slack = 1
 	for _, l := range labels {
-		points, slack = append(points, l.value), min(slack, l.precision)
+		points = append(points, l.value)
 	}
-	slack = min(slack, smallestGap(points)/8)
+	slack = min(finestPrecision(labels), smallestGap(points)/8)
 	if splitsNorth(labels, period) {
 		points[0] = points[len(points)-1]
 	}
@@ -173,6 +184,10 @@ func pointsOf(labels []label, period float64) (points []float64, slack float64) 
 		}
 	}
 	return points, slack
+}
+
+func finestPrecision(labels []label) float64 {
+	return slices.MinFunc(labels, func(a, b label) int { return cmp.Compare(a.precision, b.precision) }).precision
 }
 
 // splitsNorth reports whether the first and last ranges are halves of one bin,

@@ -107,6 +107,10 @@ func TestSums(t *testing.T) {
 		{name: "observations are no transposed table", content: "site,dir,speed\nA,N,1\nA,N,2\nA,N,2\nA,E,1\nA,S,1\nA,W,1\n", refusal: "for one observation a row"},
 		{name: "nor is an hourly log", content: "day,hour,dir\n1,0,10\n1,6,20\n1,12,30\n1,18,50\n", refusal: "for one observation a row"},
 		{name: "speeds for radians", content: "site,0-2,2-4,4-6\nA,1,2,3\n", refusal: "not equal bins"},
+		{name: "speeds in a database of radians", content: "site,0-2,2-4,4-6\nA,1,2,3\n", opts: Options{Settings: inUnit(lcot.Radians)}, refusal: "not equal bins"},
+		{name: "speeds from knots", content: "site,0-1.5,1.5-3.1,3.1-4.6,4.6-6.2\nA,1,2,3,4\n", refusal: "not equal bins"},
+		{name: "radians with one decimal", content: "site,0,1.6,3.1,4.7\nA,1,2,3,4\n", want: "A [1 2 3 4]@315"},
+		{name: "speeds with their unit", content: "site,0-6 (m/s),6-12 (m/s),12-18 (m/s),18-24 (m/s)\nA,1,2,3,4\n", refusal: "are classes of speed"},
 		{name: "speeds for hours", content: "site,0-6,6-12,12-18,18-24\nA,1,2,3,4\n", warning: "classes of speed"},
 	})
 }

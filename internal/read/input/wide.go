@@ -37,7 +37,9 @@ func (r *Reader) readWide(s *sheet) (err error) {
 	if err != nil {
 		return err
 	}
-	t.bins.warnOfGuess(s, &r.Report)
+	if err := t.bins.checkGuess(s, &r.Report); err != nil {
+		return err
+	}
 	if len(r.opts.ID) == 0 && len(s.id) > 0 && slices.Contains(t.bins.columns, s.id[0].column.index) {
 		s.id = nil
 	}
