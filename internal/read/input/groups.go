@@ -110,7 +110,6 @@ func (r *Reader) flushGroups() error {
 		}
 		if r.opts.Append && g.isWeightless() {
 			r.Report.notef("records whose weights are all zero, such as a day of calm, have nothing to add, and were left as they are")
-			r.Report.isWeightless = true
 			continue
 		}
 		rec := record.Record{ID: g.id, Meta: g.meta}

@@ -180,7 +180,7 @@ func (r *Reader) readAll(ctx context.Context, paths []string) error {
 		return err
 	}
 	r.warnOfRecordFilters()
-	return r.Report.explainNothing(paths)
+	return r.Report.explainNothing(paths, r.opts.Append)
 }
 
 // check reports whether the database can take the record.

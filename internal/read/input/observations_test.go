@@ -115,6 +115,17 @@ func TestSums(t *testing.T) {
 	})
 }
 
+func TestNothingToAppend(t *testing.T) {
+	for content, isAccepted := range map[string]bool{
+		"dir,speed\n0,0\n": true, "dir,speed\nVRB,1\n,2\n": true, "dir,speed\n": false, "dir,speed\n0,0\n990,1\n": false,
+	} {
+		opts := Options{Angle: "dir", Where: list("speed>0"), Append: true, SkipInvalid: true}
+		if records, r, err := readFiles(t, opts, writeFile(t, "f.csv", content)); len(records) > 0 || (err == nil) != isAccepted || err == nil && len(r.Report.Warnings) != 1 {
+			t.Errorf("%q: %d records, the warnings %q and the error %v", content, len(records), r.Report.Warnings, err)
+		}
+	}
+}
+
 func TestCounts(t *testing.T) {
 	const table = "dir,speed,count,freq\n10,2,3,0.25\n10,5,4,0.5\n20,0,0,0.25\n"
 	for _, c := range []struct {

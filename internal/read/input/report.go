@@ -25,9 +25,8 @@ type Report struct {
 	// LikeSIFT says that rows of 128 bins were read as one circle.
 	LikeSIFT bool
 
-	skips        []*Skip
-	isWeightless bool // a record had no weight to append
-	mayBeEmpty   bool // an input was valid with no records in it
+	skips      []*Skip
+	mayBeEmpty bool // an input was valid with no records in it
 }
 
 // A Skip counts the rows that were passed over for one reason.
@@ -111,7 +110,8 @@ func (r *Report) describe(file, format string, args ...any) {
 }
 
 // explainNothing refuses input without a record, which is nearly always a mistake.
-func (r *Report) explainNothing(paths []string) error {
+// But a day that is appended may well be all calms or gaps.
+func (r *Report) explainNothing(paths []string, isAppend bool) error {
 	if r.Records > 0 || len(paths) == 0 {
 		return nil
 	}
@@ -121,8 +121,9 @@ func (r *Report) explainNothing(paths []string) error {
 	}
 	switch {
 	case r.TooFew > 0:
-		return fmt.Errorf("%s: no records: each of the %d has fewer observations than --min-count", name, r.TooFew)
-	case r.isWeightless:
+		return fmt.Errorf("%s: no records: every one has fewer observations than --min-count", name)
+	case isAppend && r.Rows > 0 && r.skip("invalid").Rows == 0:
+		r.warnf(name, "no row has anything to append")
 		return nil
 	case r.Rows > 0:
 		return fmt.Errorf("%s: no records: every row was skipped (%s)", name, r.SkippedText())
