@@ -43,7 +43,9 @@ func (s *sheet) field(flag, reference string) (*field, error) {
 		name, part = reference, ""
 	}
 	column, err := s.column(flag, name)
-	if err != nil {
+	if err != nil && strings.Contains(name, ":") {
+		return nil, fmt.Errorf("%w; the parts of a date are :%s", err, strings.Join(dateParts, ", :"))
+	} else if err != nil {
 		return nil, err
 	}
 	f := newField(column)

@@ -12,10 +12,22 @@ import (
 // stem is what a file's records are named after, when nothing else names them.
 func (r *Reader) stem(src *source) string {
 	if name, ok := r.namesakes[src.path]; ok {
-		r.Report.notef("several files are called %s, so their folders or extensions are part of their IDs, as in %s", src.stem(), name)
+		r.Report.notef("several files are called %s, so their folders or extensions are part of their IDs", src.stem())
 		return name
 	}
 	return src.stem()
+}
+
+// warnOfRepeats points out a file that is named twice, as by patterns that overlap.
+func (r *Reader) warnOfRepeats(paths []string) {
+	seen := map[string]bool{}
+	for _, path := range paths {
+		whole := absolute(path)
+		if seen[whole] {
+			r.Report.warnf(displayName(path), "the file is given more than once, and was read each time")
+		}
+		seen[whole] = true
+	}
 }
 
 // nameNamesakes finds the files that share a stem with another, and gives each

@@ -163,6 +163,7 @@ func (r *Reader) Records(ctx context.Context, paths ...string) iter.Seq2[record.
 }
 
 func (r *Reader) readAll(ctx context.Context, paths []string) error {
+	r.warnOfRepeats(paths)
 	r.namesakes = nameNamesakes(paths)
 	r.startFilters(ctx, paths)
 	for _, path := range paths {

@@ -87,6 +87,7 @@ func TestDateParts(t *testing.T) {
 		{name: "Unix times", content: "t,dir\n1709249400,5\n", opts: Options{Angle: "dir", ID: parts}, want: `DJF/2024-02-29/Thu/23 5:1 {"date":"2024-02-29","hour":23,"season":"DJF","weekday":"Thu"}`},
 		{name: "in a zone", content: "t,dir\n1709249400,5\n", opts: Options{Angle: "dir", ID: parts, Timezone: "Europe/Paris"}, want: `MAM/2024-03-01/Fri/0 5:1 {"date":"2024-03-01","hour":0,"season":"MAM","weekday":"Fri"}`},
 		{name: "filters", content: "t,dir\n1709249400,5\n1709335800,6\n1709422200,7\n", opts: Options{Angle: "dir", Where: list("t:weekday!=Sat", "t:date>2024-02-29", "t>=2024-03-01")}, want: "f 6:1"},
+		{name: "no such part", content: "t,dir\n2024-01-01,5\n", opts: Options{Angle: "dir", ID: list("t:week")}, refusal: "the parts of a date are :year, :season"},
 		{name: "the hour of a bare date", content: "t,dir\n2024-01-01 06:00,5\n2024-01-02,6\n", opts: Options{Angle: "dir", ID: list("t:hour")}, want: "6 5:1", skipped: `1 with no ID in column "t"`},
 		{name: "case in a part of an ID", content: "s,t,dir\nCape,2024-01-05,80\nCAPE,2024-02-05,90\n", opts: Options{Angle: "dir", ID: list("s", "t:month")}, warning: `"Cape" and "CAPE"`},
 	})
@@ -174,13 +175,14 @@ func TestSeveralFiles(t *testing.T) {
 		{winds, Options{Angle: "dir", ID: list("@file")}, "wind 10:1 20:1", "give --id @folder,@file"},
 		{"south/007.csv south/260.csv", Options{Angle: "dir", ID: list("@folder")}, "south 40:1 50:1", "give --id @file,@folder"},
 		{"south/007.csv south/260.csv", Options{Angle: "dir", Meta: list("@file")}, `007 40:1 {"file":"007"}; 260 50:1 {"file":260}`, ""},
+		{"north/wind.csv ./north/wind.csv", Options{Angle: "dir", ID: list("@folder")}, "north 10:2", "given more than once"},
 		{roses, Options{}, "north/rose:0 [1 2 3 4]@315; south/rose:0 [1 0 0 0]@315", "several files are called rose"},
 		{roses, Options{ID: list("@file")}, "rose [1 2 3 4]@315", "add @folder to --id"},
 		{roses, Options{ID: list("@file"), Sum: true}, "rose [2 2 3 4]@315", "were merged"},
 		{"south/rose.csv south/turned.csv", Options{ID: list("@folder"), Sum: true}, "", "--sum cannot add them"},
 	} {
 		records, r, err := readFiles(t, c.opts, strings.Fields(c.files)...)
-		messages := strings.Join(r.Report.Notes, "\n")
+		messages := strings.Join(slices.Concat(r.Report.Notes, r.Report.Warnings), "\n")
 		if err != nil {
 			messages = err.Error()
 		}
