@@ -63,7 +63,7 @@ func (o *checkOptions) advise(err error) error {
 	case !errors.Is(err, lcotdb.ErrCorrupt):
 		return err
 	case o.repair:
-		return withHint(err, "this damage is beyond --repair: restore a backup")
+		return withHint(err, "this damage is beyond --repair: ingest again or delete any record named above and repair again, or else restore a backup")
 	}
 	return withHint(err, "copy the file, then run check --repair, which mends the index but not damaged records")
 }

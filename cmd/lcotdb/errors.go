@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"regexp"
 	"strconv"
 	"strings"
@@ -85,7 +86,7 @@ func (a *app) report(cmd *cobra.Command, err error) int {
 	a.notef("lcotdb: %s", strings.ReplaceAll(hidePasswords(strings.TrimSpace(err.Error())), "\n", "\n  "))
 	if hinted, ok := errors.AsType[hintedError](err); ok {
 		a.notef("hint: %s", hinted.hint)
-	} else if errors.Is(err, lcotdb.ErrCorrupt) {
+	} else if _, atOpen := errors.AsType[*fs.PathError](err); errors.Is(err, lcotdb.ErrCorrupt) && !atOpen { // check must open it too
 		a.notef("hint: 'lcotdb check DB' lists all the damage, and 'lcotdb check DB --repair' makes a repair")
 	}
 	if _, ok := errors.AsType[failure](err); ok {
