@@ -161,7 +161,7 @@ const (
 
 func (f frame) decode(want wanted) (decoded, error) {
 	d := decoding(f[frameHeaderBytes:])
-	hasObservations := d.arrayBetween(4, 5) == 5
+	hasObservations := d.arrayOfEither(4, 5) == 5
 	r := decoded{id: d.bytes(), meta: d.meta(want&wantMeta != 0), shift: d.float(), measure: d.measure(want&wantMeasure != 0)}
 	if hasObservations {
 		count, ok := d.value().Int()

@@ -10,7 +10,7 @@ import (
 //	[number, rows, record blocks, pieces of the tree, cost, dead rows, has a dead part,
 //	 [recently dead rows], log2 of the indexes' chunk size, salt]
 //
-// Format 1 has neither of the last two, and a missing salt is 0.
+// Format 1 has neither of the last two.
 type segmentInfo struct {
 	number uint64
 	rows   int
@@ -91,18 +91,15 @@ func decodeManifest(data []byte) ([]segmentInfo, error) {
 	d := decoding(data)
 	var segments []segmentInfo
 	for range d.array() {
-		extra := d.arrayBetween(8, 10) - 8
+		isFormat1 := d.arrayOfEither(8, 10) == 8
 		number, ok := d.value().Int()
 		s := segmentInfo{number: uint64(number), rows: d.count(maxRows), blocks: d.count(maxBlocks), pieces: d.count(maxBlocks), cost: d.count(math.MaxInt32)}
 		s.dead, s.hasDeadPart = d.count(s.rows), d.value() == Bool(true)
 		for range d.array() {
 			s.recent = append(s.recent, uint32(d.count(s.rows-1)))
 		}
-		if s.chunks = oneChunk; extra > 0 {
-			s.chunks = chunkSize(d.count(int(oneChunk)))
-		}
-		if extra > 1 {
-			s.salt = salt(d.count(math.MaxInt32))
+		if s.chunks = oneChunk; !isFormat1 {
+			s.chunks, s.salt = chunkSize(d.count(int(oneChunk))), salt(d.count(math.MaxInt32))
 		}
 		if !d.require(ok && number > 0 && s.rows > 0 && slices.IsSorted(s.recent)) {
 			break

@@ -127,10 +127,10 @@ func (d *decoder) array() int { return d.length(d.lib.DecodeArrayLen()) }
 
 func (d *decoder) arrayOf(length int) { d.require(d.array() == length) }
 
-// arrayBetween starts an array whose last elements are optional, and returns its length.
-func (d *decoder) arrayBetween(least, most int) int {
+// arrayOfEither starts an array whose last elements are optional, and returns its length.
+func (d *decoder) arrayOfEither(short, long int) int {
 	length := d.array()
-	d.require(least <= length && length <= most)
+	d.require(length == short || length == long)
 	return length
 }
 
