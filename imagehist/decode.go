@@ -17,7 +17,7 @@ import (
 
 const (
 	maxPixels    = 100_000_000
-	maxFileBytes = 1 << 30 // more than maxPixels take uncompressed, at 8 bytes each
+	maxFileBytes = 1 << 30 // enough for maxPixels uncompressed, at 8 bytes each
 	magicBytes   = 12
 )
 
@@ -115,7 +115,7 @@ func (f format) decodeWithinLimits(file []byte) (img image.Image, err error) {
 }
 
 func (f format) unreadable(cause error) error {
-	if errors.Is(cause, io.EOF) { // which a caller could take for a clean end
+	if errors.Is(cause, io.EOF) { // a caller could mistake io.EOF for a clean end
 		cause = io.ErrUnexpectedEOF
 	}
 	return fmt.Errorf("the %s image is damaged, or of a rare kind (%w): save it again from an image editor", f.name, cause)

@@ -25,7 +25,8 @@ var layouts = map[uint32]layout{
 const exifPrefix = "Exif\x00\x00"
 
 // exifLayout finds the orientation in the first directory of EXIF data, which
-// is laid out as a TIFF file. Like viewers, it takes damaged data for upright.
+// is laid out as a TIFF file. If the data is damaged, the picture counts as upright,
+// as it does in viewers.
 func exifLayout(exif []byte) layout {
 	const orientationTag, longType, entrySize = 0x0112, 4, 12
 	exif = bytes.TrimPrefix(exif, []byte(exifPrefix))

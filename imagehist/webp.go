@@ -47,8 +47,8 @@ func stillWebP(file []byte) []byte {
 	return still
 }
 
-// decodeWebP corrects the levels of a lossy image. WebP has those of video, with
-// black at 16 and white at 235, but package image takes them for JPEG's.
+// decodeWebP corrects the levels of a lossy image. WebP uses the range of video,
+// with black at 16 and white at 235, but package image assumes JPEG's, from 0 to 255.
 func decodeWebP(r io.Reader) (image.Image, error) {
 	img, err := webp.Decode(r)
 	switch lossy := img.(type) {

@@ -37,7 +37,8 @@ func (p *pruner) refreshRadius() {
 	}
 }
 
-// squaredLimit errs upwards, to cover the rounding of square roots.
+// squaredLimit returns the square of radius, enlarged a little to cover the rounding
+// of the square root that gave the radius.
 func squaredLimit(radius float64) uint64 { return uint64(int64(min(radius*radius*(1+1e-9), 1<<62))) }
 
 // childrenInRange returns a bit for each child of a node that may hold
@@ -70,8 +71,8 @@ func (p *pruner) allowedLanes(leaf int) uint16 {
 	return firstLanes(p.tree.count-leaf*leafSlots) & p.Allowed.leafMask(leaf)
 }
 
-// firstLimit is the limit for bounds from which residuals have yet to be
-// subtracted. If they will be, nothing can be ruled out so early.
+// firstLimit returns the limit to apply to a bound before any residual is subtracted
+// from it. A probe that subtracts residuals can rule nothing out until it has done so.
 func (p *pruner) firstLimit() uint32 {
 	if p.UseRadii {
 		return math.MaxUint32
@@ -122,8 +123,8 @@ func (p *pruner) measure(slot int) {
 	}
 }
 
-// measureDuplicates is measure for a leaf of equal vectors. Real data can have
-// thousands of one, and a search would otherwise visit them all as ties.
+// measureDuplicates measures a leaf of equal vectors once, and visits its slots until
+// the visitor wants no more. Real data can have thousands of copies of one vector.
 func (p *pruner) measureDuplicates(leaf int) {
 	first, end := p.tree.slotsUnder(0, leaf)
 	if offset, squared := kernel.Scan(p.Vector, p.tree.vector(first), p.limit); offset == 0 {
@@ -135,7 +136,7 @@ func (p *pruner) measureDuplicates(leaf int) {
 	}
 }
 
-// scan is measure for the allowed slots of a range within one leaf parent.
+// scan measures the allowed slots from first to end, which lie under one leaf parent.
 func (p *pruner) scan(first, end int) {
 	p.tree.guardSlots(first, end)
 	rowBytes := 2 * p.tree.width

@@ -155,7 +155,7 @@ func (b *builder) buildNode(level, j int) summary {
 		b.measureFromVantage(level, j)
 	} else {
 		first, end := b.slotsUnder(level, j)
-		for _, e := range b.order[first:end] { // for the leaves, once the leaf parent is split
+		for _, e := range b.order[first:end] { // prefetch the vectors, which the leaves need after the split
 			kernel.PrefetchVector(b.input[e.row()])
 		}
 	}
@@ -171,7 +171,7 @@ func (b *builder) measureFromVantage(level, j int) {
 	vantage := b.chooseVantage(b.order[first:end])
 	encode(b.shell(level, j).vantage(), vantage)
 	b.inPieces(first, end, func(first, end int) {
-		const ahead = 8 // rows lie all over memory
+		const ahead = 8 // the vectors are scattered in memory, so prefetch this many ahead
 		members := b.order[first:end]
 		for i, e := range members {
 			if i+ahead < len(members) {
@@ -284,8 +284,8 @@ func (b *builder) fillSlots(first, end int) {
 	}
 }
 
-// roundResidual rounds up, but keeps a residual that Tree.Radius returned, so that merging
-// segments does not make it grow.
+// roundResidual rounds a residual up to whole steps. One that Tree.Radius returned stays
+// the same, so that merging segments again and again does not make it grow.
 func (s *shape) roundResidual(residual float64) uint16 {
 	steps := math.Round(residual / s.stepLength)
 	if steps*s.stepLength < residual {

@@ -11,8 +11,8 @@ import (
 
 // queueByCentres queues every leaf parent by the distance to the mean of its codes.
 // In so many dimensions a query lies inside or beside a great many boxes, so their
-// bounds say little about which to open first. These distances are no bounds: they
-// order the walk, and rule nothing out.
+// bounds say little about which to open first. The distances to the means are not lower
+// bounds: they order the walk, and rule nothing out.
 func (w *walker) queueByCentres() {
 	t := w.tree
 	for first := 0; first < t.levelSize[1]; first += fanout * fanout {
@@ -24,14 +24,17 @@ func (w *walker) queueByCentres() {
 	}
 }
 
-// openCoded is openLeafParent with a longer pipeline: the leaves, the second level of
-// the codes that the first level leaves, and the vectors that the second leaves.
+// openCoded is openLeafParent for a tree with codes, whose pipeline has one more stage.
+// It filters the leaves by the first level of their codes, filters the slots that pass
+// by the second level, and measures the vectors that pass both.
 func (w *walker) openCoded(j int, isCached bool) {
 	w.advanceCoded()
 	var bounds laneBounds
 	w.parent, w.parentLeaves = j, w.childrenInRange(1, j, &bounds)
 	w.read += boxBytes
-	w.checked += fanout // the boxes, lest a small radius let the walk go through them all
+	// The boxes count as checks. Otherwise an approximate search with a small radius,
+	// which opens few leaves, would go on through every leaf parent.
+	w.checked += fanout
 	if isCached {
 		w.filterFirstLevel()
 		return
@@ -43,8 +46,8 @@ func (w *walker) openCoded(j int, isCached bool) {
 
 func (w *walker) advanceCoded() {
 	w.measureQueued()
-	w.filterSecondLevel(w.seconds)
-	w.seconds = w.seconds[:0]
+	w.filterSecondLevel(w.secondLevel)
+	w.secondLevel = w.secondLevel[:0]
 	w.filterFirstLevel()
 }
 
@@ -76,7 +79,7 @@ func (w *walker) filterFirstLevel() {
 		}
 		for near &= w.allowedLanes(leaf); near != 0; near &= near - 1 {
 			lane := bits.TrailingZeros16(near)
-			w.seconds = append(w.seconds, newQueueItem(w.results.Distances[child][lane], 0, leaf*leafSlots+lane))
+			w.secondLevel = append(w.secondLevel, newQueueItem(w.results.Distances[child][lane], 0, leaf*leafSlots+lane))
 			kernel.Prefetch(t.secondCode(leaf*leafSlots + lane))
 		}
 	}
@@ -93,14 +96,14 @@ func (w *walker) filterSecondLevel(items []queueItem) {
 	w.read += len(items) * kernel.RowBytes
 }
 
-// shrinkRadiusCoded is shrinkRadius: it takes the first leaf parent's slots a few at a
-// time, nearest first.
+// shrinkRadiusCoded is shrinkRadius for a tree with codes. It measures the slots of the
+// first leaf parent a few at a time, nearest first.
 func (w *walker) shrinkRadiusCoded() {
 	w.filterFirstLevel()
-	slices.Sort(w.seconds)
-	for few := range slices.Chunk(w.seconds, 8) {
+	slices.Sort(w.secondLevel)
+	for few := range slices.Chunk(w.secondLevel, 8) {
 		w.filterSecondLevel(few)
 		w.measureQueued()
 	}
-	w.seconds = w.seconds[:0]
+	w.secondLevel = w.secondLevel[:0]
 }

@@ -24,7 +24,7 @@ func TestVerifyFindsWrongCodes(t *testing.T) {
 	tree := newFixture(t, rand.New(rand.NewPCG(10, 0)), makers["descriptors"], codesFrom, codedWidth, false).tree
 	for name, section := range map[string][]byte{
 		"last axes": tree.axes[len(tree.axes)-64:], "quantizer": tree.quantizer, "first level": tree.blocks[0].sketches,
-		"second level": tree.blocks[0].seconds, "residuals": tree.residuals,
+		"second level": tree.blocks[0].secondLevel, "residuals": tree.residuals,
 	} {
 		section[1] ^= 0x40
 		if err := tree.Verify(t.Context()); !errors.Is(err, ErrMalformed) {

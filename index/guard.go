@@ -29,15 +29,16 @@ func OpenGuarded(pieces [][]byte, guard func(piece, from, to int)) (*Tree, error
 // guarded returns data, a slice of a piece, once the guard has passed it.
 func (t *Tree) guarded(piece int, data []byte) []byte {
 	if t.guard != nil && len(data) > 0 {
-		from := cap(t.pieces[piece]) - cap(data) // every slice of a piece has the piece's end of capacity
+		// The capacities of data and of its piece end at the same byte, so they differ by the offset.
+		from := cap(t.pieces[piece]) - cap(data)
 		t.guard(piece, from, from+len(data))
 	}
 	return data
 }
 
-// guardNode covers all that a search reads of a node, and for a leaf parent all
-// that lies under it. A warm search then pays one test of a flag for each node,
-// and none for each leaf or vector.
+// guardNode calls the guard on all that a search reads of a node, and for a leaf parent
+// on all that lies under it. It does so once, so that later searches test one flag for
+// each node, and none for each leaf or vector.
 func (t *Tree) guardNode(level, j int) {
 	node := t.firstNode[level] + j
 	if t.guard == nil || t.guardedNodes[node].Load() {
@@ -52,7 +53,7 @@ func (t *Tree) guardNode(level, j int) {
 		leaf, leaves := j*fanout, t.children(level, j)
 		t.guarded(0, t.duplicates[leaf/8:ceilDiv(leaf+leaves, 8)])
 		t.guarded(first>>t.blockShift, t.leavesFrom(leaf)[:leaves*leafBytes])
-		if t.hasCodes { // which leave so few vectors that those are guarded one by one
+		if t.hasCodes { // so few vectors pass the codes that each is guarded when it is read
 			t.guarded(first>>t.blockShift, t.secondCode(first)[:leaves*kernel.CodeBlockBytes])
 		} else {
 			t.guardSlots(first, end)
@@ -61,7 +62,7 @@ func (t *Tree) guardNode(level, j int) {
 	t.guardedNodes[node].Store(true)
 }
 
-// guardSlots covers the vectors and residuals of some slots of one leaf parent.
+// guardSlots calls the guard on the vectors and residuals of some slots of one leaf parent.
 func (t *Tree) guardSlots(first, end int) {
 	t.guarded(first>>t.blockShift, t.vectorRun(first, end-first))
 	t.guarded(0, t.residuals[2*first:2*end])

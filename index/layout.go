@@ -27,20 +27,23 @@ import (
 //	quantizer     see sketch.Quantizer
 //	centres       the mean first-level code under each leaf parent, 16 to a block
 //
-// and then the first vector block. Each later piece is one more vector block. A vector block holds a run
-// of slots, the largest power of two for which it stays within 16 MiB:
+// and then the first vector block. Each later piece is one more vector block.
+// A vector block holds a run of slots, whose number is the largest power of two
+// that keeps it within 16 MiB:
 //
-//	sketches  a block for each leaf of 16 slots
-//	seconds   32 bytes for each slot, padded to a whole leaf
-//	vectors   width × u16 for each slot
+//	sketches     a block for each leaf of 16 slots
+//	secondLevel  32 bytes of each slot's code, padded to a whole leaf
+//	vectors      width × u16 for each slot
 //
-// Only a tree with codes has the quantizer, centres and seconds. It has four blocks of
-// axes, and its leaves hold the first level of the codes in place of the sketches.
+// Only a tree with codes has the sections quantizer, centres and secondLevel. It has
+// four blocks of axes, and its leaves hold the codes' first level in place of sketches.
 //
-// Blocks are those of package kernel. There are no pointers: node j of a level
-// has the children 16j to 16j+15 on the next, so the count fixes the shape and
-// no damage can lead a search in circles. A tree of gain 0 is flat: it has no
-// axes, boxes, shells, sketches, maxResiduals or duplicates, and is scanned.
+// Any other "block" here is one of package kernel: 16 lanes side by side.
+//
+// There are no pointers: node j of a level has the children 16j to 16j+15 on the
+// next, so the count fixes the shape and no damage can lead a search in circles.
+// A tree of gain 0 is flat: it has no axes, boxes, shells, sketches, maxResiduals
+// or duplicates, and is scanned.
 const (
 	headerBytes = 64
 	fanout      = kernel.Lanes
@@ -66,7 +69,7 @@ type shape struct {
 	hasCodes     bool
 	shellBytes   int
 	blockShift   int     // a vector block has 1<<blockShift slots
-	stepLength   float64 // one 16-bit step in every coordinate
+	stepLength   float64 // the distance between vectors that differ by 1 in every coordinate
 
 	// Level 0 is the leaves, 1 the leaf parents, and the root is the one node of level top.
 	top       int
@@ -142,20 +145,20 @@ func (s *shape) sectionSizes() [10]int64 {
 
 func (s *shape) pieceCount() int { return max(1, ceilDiv(s.count, 1<<s.blockShift)) }
 
-func (s *shape) blockSizes(i int) (sketches, seconds, vectors int) {
+func (s *shape) blockSizes(i int) (sketches, secondLevel, vectors int) {
 	slots := min(1<<s.blockShift, s.count-i<<s.blockShift)
 	if !s.isFlat() {
 		sketches = ceilDiv(slots, leafSlots) * leafBytes
 	}
 	if s.hasCodes {
-		seconds = sketches
+		secondLevel = sketches
 	}
-	return sketches, seconds, slots * 2 * s.width
+	return sketches, secondLevel, slots * 2 * s.width
 }
 
 func (s *shape) pieceSize(i int) int64 {
-	sketches, seconds, vectors := s.blockSizes(i)
-	size := int64(sketches + seconds + vectors)
+	sketches, secondLevel, vectors := s.blockSizes(i)
+	size := int64(sketches + secondLevel + vectors)
 	if i == 0 {
 		size += headerBytes
 		for _, section := range s.sectionSizes() {
@@ -176,8 +179,8 @@ func (t *Tree) attach(pieces [][]byte) {
 		if i > 0 {
 			data = pieces[i]
 		}
-		sketches, seconds, _ := t.blockSizes(i)
-		t.blocks[i] = vectorBlock{sketches: data[:sketches], seconds: data[sketches:][:seconds], vectors: data[sketches+seconds:]}
+		sketches, secondLevel, _ := t.blockSizes(i)
+		t.blocks[i] = vectorBlock{sketches: data[:sketches], secondLevel: data[sketches:][:secondLevel], vectors: data[sketches+secondLevel:]}
 	}
 }
 

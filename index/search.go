@@ -17,12 +17,12 @@ type Probe struct {
 	// Allowed, unless nil, limits the search to some slots.
 	Allowed SlotSet
 
-	// UseRadii makes a vector count as within the pruning radius when its distance,
-	// less its residual, is.
+	// UseRadii subtracts each vector's residual from its distance, before that is
+	// compared with the pruning radius.
 	UseRadii bool
 
 	// Checks, if positive, makes the search approximate. It stops once it has
-	// considered about so many allowed slots, the likeliest first.
+	// considered about this many allowed slots, the likeliest first.
 	Checks int
 }
 
@@ -64,7 +64,7 @@ func (t *Tree) Search(ctx context.Context, probes ...Probe) error {
 		share = 256
 	}
 	budget := 32<<10 + t.count/share*2*t.width
-	if t.hasCodes { // whose walk only has to find a good pruning radius
+	if t.hasCodes { // with codes, the walk only has to find a good pruning radius for the sweep
 		budget = min(budget, 256<<10)
 	}
 	c := scratches.Get().(*scratch)

@@ -8,8 +8,8 @@ import (
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
-// An entry is a row, with the key of the current split above it. No two entries
-// are equal, so selection needs no care for duplicates.
+// An entry has a row in its low bits, and the key of the current split in its high bits.
+// No two entries are equal, so selection need not allow for ties.
 type entry uint64
 
 func (e entry) row() int { return int(uint32(e)) }
@@ -21,28 +21,28 @@ func keyed(key uint16, row int) entry { return entry(key)<<32 | entry(row) }
 func (b *builder) chooseVantage(members []entry) []uint16 {
 	const candidates, sampleSize = 4, 16
 	var best []uint16
-	bestSpread := -1.0
+	bestVariance := -1.0
 	for i := range candidates {
 		candidate := b.input[members[i*len(members)/candidates].row()]
-		var distances moments
+		var distances varianceSums
 		for k := range sampleSize {
 			other := b.input[members[(2*k+1)*(len(members)/(2*sampleSize))].row()]
 			distances.add(int64(b.steps(kernel.Distance(candidate, other))))
 		}
-		if spread := distances.variance(sampleSize); spread > bestSpread {
-			best, bestSpread = candidate, spread
+		if variance := distances.variance(sampleSize); variance > bestVariance {
+			best, bestVariance = candidate, variance
 		}
 	}
 	return best
 }
 
-// split moves to the front the count members that are lowest on the key along
-// which they spread most.
+// split chooses the key with the most variance, either an axis of the sketches or the
+// distance from the vantage point, and moves the count lowest members to the front.
 func (b *builder) split(members []entry, count int, hasVantage bool) {
 	stride := max(1, len(members)/(8*bits.Len(uint(len(members)))))
 	axis, variance := b.widestAxis(members, stride)
-	// A cut along an axis also tightens the boxes, so it is worth about two cuts
-	// of the same spread around the vantage point.
+	// A cut along an axis also tightens the boxes, so distances from the vantage point
+	// must have twice its standard deviation to be chosen instead.
 	scale := b.gain * b.stepLength / 2
 	if hasVantage && b.distanceVariance(members, stride)*scale*scale > variance {
 		for i, e := range members {
@@ -56,9 +56,10 @@ func (b *builder) split(members []entry, count int, hasVantage bool) {
 	selectLowest(members, count)
 }
 
-// splitByMeans is split across the line between two clusters of a sample, which a few
-// rounds of 2-means find. The boxes are then a little looser than after a cut along an
-// axis, but the centres tell far better where a query's neighbours are.
+// splitByMeans finds two clusters in a sample by a few rounds of 2-means, and splits
+// the members by their position on the line between the two. The boxes are then a
+// little looser than after a cut along an axis, but the centres of the leaf parents
+// tell far better where a query's neighbours are.
 func (b *builder) splitByMeans(members []entry, count int) {
 	const rounds = 4
 	var sample []entry
@@ -105,21 +106,21 @@ func (b *builder) splitAlong(direction [sketchAxes]int64, members []entry, count
 	selectLowest(members, count)
 }
 
-// moments gives the variance of the numbers added to it.
-type moments struct{ sum, sumOfSquares int64 }
+// varianceSums gives the variance of the numbers added to it.
+type varianceSums struct{ sum, sumOfSquares int64 }
 
-func (m *moments) add(x int64) {
+func (m *varianceSums) add(x int64) {
 	m.sum += x
 	m.sumOfSquares += x * x
 }
 
-func (m *moments) variance(n int) float64 {
+func (m *varianceSums) variance(n int) float64 {
 	return float64(int64(n)*m.sumOfSquares-m.sum*m.sum) / float64(n*n)
 }
 
-// widestAxis looks at every stride-th member.
+// widestAxis returns the axis of most variance, judged by every stride-th member.
 func (b *builder) widestAxis(members []entry, stride int) (widest int, variance float64) {
-	var axes [sketchAxes]moments
+	var axes [sketchAxes]varianceSums
 	for i := 0; i < len(members); i += stride {
 		for axis, x := range &b.points[members[i].row()] {
 			axes[axis].add(int64(x))
@@ -134,7 +135,7 @@ func (b *builder) widestAxis(members []entry, stride int) (widest int, variance 
 }
 
 func (b *builder) distanceVariance(members []entry, stride int) float64 {
-	var m moments
+	var m varianceSums
 	for i := 0; i < len(members); i += stride {
 		m.add(int64(b.distances[members[i].row()]))
 	}

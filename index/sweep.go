@@ -99,7 +99,8 @@ func (s *sweep) enterLeafParent(j int, walkers []*walker) {
 	}
 }
 
-// hasOpened must be asked about leaf parents in ascending order.
+// hasOpened reports whether the walk has already searched leaf parent j. Calls must
+// come in ascending order of j.
 func (w *walker) hasOpened(j int) bool {
 	for w.passed < len(w.opened) && int(w.opened[w.passed]) < j {
 		w.passed++
@@ -130,23 +131,26 @@ const (
 	scatteredCost = 5
 )
 
-// noteCost ignores searches with residuals or a filter, which a scan serves badly.
+// noteCost tells the scan policy what a leaf parent cost to search through the tree.
+// It leaves out searches with residuals or a filter, for which a scan is slow.
 func (w *walker) noteCost(read, cost int) {
 	if !w.UseRadii && w.Allowed == nil {
 		w.scanPolicy.note(read*cost, span(1)*2*w.tree.width)
 	}
 }
 
-// A scanPolicy notices where sketches rule out too little to pay, and has the leaf parents
-// scanned whole for ever longer runs. This keeps the worst case near the cost
-// of a plain scan.
+// A scanPolicy notices when the sketches rule out too little to be worth reading. It
+// then has a run of leaf parents scanned whole, and a longer run each time that the
+// sketches fail again. This keeps the worst case near the cost of a plain scan.
 type scanPolicy struct {
 	toScan, runLength int // in leaf parents
 	searched, cost    int // since the last decision
 }
 
 func (p *scanPolicy) note(cost, scanBytes int) {
-	const trial = 4 // leaf parents; the pipeline spreads one leaf parent's reads over three
+	// Decide only after this many leaf parents, since the pipeline takes three steps
+	// to finish the reads of one.
+	const trial = 4
 	if p.searched, p.cost = p.searched+1, p.cost+cost; p.searched < trial {
 		return
 	}

@@ -7,11 +7,11 @@
 // tests together. Each vector has a sketch, a few numbers whose distances bound
 // the true ones from below, and a node keeps each child's box of sketches beside
 // its range of distances from the vantage point. And a split uses an axis of the
-// sketches wherever that spreads the vectors more than the vantage point does,
+// sketches wherever that separates the vectors better than the vantage point does,
 // as it nearly always does just above the leaves: those nodes, the leaf parents,
 // have boxes only.
 //
-// Where 16 numbers say too little, as of image descriptors, the leaves hold codes in
+// Where a sketch rules out too little, as with image descriptors, the leaves hold codes in
 // place of sketches: 64 numbers of 8 bits, tested in two levels.
 //
 // A tree is flat bytes that are searched where they lie. Every name here is
@@ -50,7 +50,7 @@ type Tree struct {
 	guardedNodes []atomic.Bool
 }
 
-type vectorBlock struct{ sketches, seconds, vectors []byte }
+type vectorBlock struct{ sketches, secondLevel, vectors []byte }
 
 // Len returns the number of vectors.
 func (t *Tree) Len() int { return t.count }
@@ -105,7 +105,7 @@ func (t *Tree) leavesFrom(j int) []byte {
 // secondCode returns the second level of a slot's code.
 func (t *Tree) secondCode(slot int) []byte {
 	shift := t.blockShift & 31
-	return t.blocks[slot>>shift].seconds[slot&(1<<shift-1)*kernel.CodeBytes:][:kernel.CodeBytes]
+	return t.blocks[slot>>shift].secondLevel[slot&(1<<shift-1)*kernel.CodeBytes:][:kernel.CodeBytes]
 }
 
 // sketchOf returns a vector's sketch and, if the tree has codes, its code.
@@ -146,7 +146,7 @@ func (s shell) extent(child int) (nearest, farthest uint16) {
 	return le.Uint16(s[4*child:]), le.Uint16(s[4*child+2:])
 }
 
-// maximum residual returns the two bytes of the largest residual under a child of a node.
+// maxResidual returns the two bytes of the largest residual under a child of a node.
 func (t *Tree) maxResidual(level, j, child int) []byte {
 	return t.maxResiduals[2*((t.firstNode[level]+j)*fanout+child):][:2]
 }

@@ -20,14 +20,14 @@ type walker struct {
 	frontier frontier
 	leaves   []queueItem // to be filtered
 	slots    []queueItem // to be measured
-	opened   []int32     // the leaf parents that walk has done
+	opened   []int32     // the leaf parents that the walk has searched
 	read     int         // bytes, so far
 	checked  int         // slots, if the probe limits them
 
 	// The pipeline of a tree with codes has these in place of leaves.
 	parent       int
 	parentLeaves uint16
-	seconds      []queueItem // slots that passed the first level, and their distance on it
+	secondLevel  []queueItem // slots that passed the first level, and their distance on it
 	results      *kernel.CodeResults
 
 	passed     int // a sweep's progress through opened
@@ -38,13 +38,13 @@ func (w *walker) start(t *Tree, probe *Probe, results *kernel.CodeResults) {
 	*w = walker{
 		pruner:   pruner{Probe: *probe, tree: t, radius: math.NaN()},
 		frontier: w.frontier[:0], leaves: w.leaves[:0], slots: w.slots[:0], opened: w.opened[:0],
-		seconds: w.seconds[:0], results: results,
+		secondLevel: w.secondLevel[:0], results: results,
 	}
 	w.refreshRadius()
 }
 
-// walk reports whether the search is over, done or cancelled, within a budget of
-// bytes read.
+// walk searches until it has read about budget bytes. It reports whether the search
+// is finished or cancelled; if not, a sweep must do the rest.
 func (w *walker) walk(ctx context.Context, budget int, lifted []int16) (finished bool) {
 	t := w.tree
 	if w.Allowed.hasAtMost(t.count / 256) {
@@ -121,8 +121,8 @@ func (w *walker) openLeafParent(j int) {
 	w.read += boxBytes
 }
 
-// shrinkRadius takes the first leaf parent's leaves one by one, nearest first, to shrink the
-// pruning radius before it decides what else is queued.
+// shrinkRadius searches the leaves of the first leaf parent at once, nearest first. The
+// pruning radius is then already small when the walk chooses what else to queue.
 func (w *walker) shrinkRadius() {
 	if w.tree.hasCodes {
 		w.shrinkRadiusCoded()
@@ -168,7 +168,7 @@ func (w *walker) filterLeaf(leaf queueItem) {
 	var bounds laneBounds
 	mask := w.slotsInRange(j, &bounds)
 	if mask != 0 {
-		kernel.Prefetch(w.tree.rows[4*leafSlots*j:][:1]) // a visitor will want them
+		kernel.Prefetch(w.tree.rows[4*leafSlots*j:][:1]) // the visitor will ask for these slots' rows
 	}
 	for ; mask != 0; mask &= mask - 1 {
 		lane := bits.TrailingZeros16(mask)

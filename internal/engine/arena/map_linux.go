@@ -7,9 +7,9 @@ func mapMemory(size int) []byte {
 	if err != nil {
 		return nil
 	}
-	// Huge pages are quicker to get and to read at random. They are only a wish.
+	// Huge pages are quicker to get and to read at random. The kernel may ignore the advice.
 	_ = unix.Madvise(buffer, unix.MADV_HUGEPAGE)
 	return buffer
 }
 
-func unmapMemory(buffer []byte) { _ = unix.Munmap(buffer) } // fails only for a foreign buffer
+func unmapMemory(buffer []byte) { _ = unix.Munmap(buffer) } // fails only for a buffer that was not mapped

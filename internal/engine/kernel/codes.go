@@ -4,8 +4,8 @@ import "math/bits"
 
 // A Code is 32 coordinates of 8 bits. The distance between two codes is their sum
 // of squared differences, with two caps that let it be computed in narrow registers:
-// a difference counts as at most 127, and the sum as at most MaxCodeDistance. Either
-// only lowers it, so a lower bound stays one.
+// a difference counts as at most 127, and the sum as at most MaxCodeDistance. The
+// caps can only lower the distance, so it remains a lower bound.
 type Code [CodeBytes]int8
 
 // The sizes of a code, and of a block of them. A row of such a block has four

@@ -19,8 +19,8 @@ func Fit(block []byte, vectors [][]uint16) (gain float64) {
 	return gain
 }
 
-// FitAxes is Fit into a new block. If mayCode, and that block would miss much of the
-// variance, it returns the CodeBlocks blocks that codes need.
+// FitAxes is Fit into a new block. If mayCode is set and the first 16 axes would miss
+// much of the variance, it fits all the axes of codes, and returns CodeBlocks blocks.
 func FitAxes(vectors [][]uint16, mayCode bool) (axes []byte, gain float64) {
 	const enough = 0.85 // of the variance; SIFT's first 16 axes have 0.70
 	random := rand.New(rand.NewPCG(1, 1))

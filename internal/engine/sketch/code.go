@@ -14,7 +14,8 @@ const (
 	CodeLevels = 2
 	codeAxes   = CodeLevels * kernel.CodeBytes
 
-	// CodeBlocks is the number of blocks that the axes of codes take. The first is a Point's.
+	// CodeBlocks is the number of blocks that the axes of codes take. The first
+	// block holds the axes of a Point.
 	CodeBlocks = codeAxes / Axes
 
 	// QuantizerBytes is the size of a Quantizer.
@@ -24,8 +25,8 @@ const (
 // A Code is the levels of one vector's code.
 type Code [CodeLevels]kernel.Code
 
-// A Quantizer takes projections to 8 bits. It is an i16 for the centre of each axis,
-// and then a u16 for the length of one step, less one, all little-endian.
+// A Quantizer reduces projections to 8 bits. Its bytes are an i16 for the centre of each
+// axis, and then a u16 that is the length of one step minus 1, all little-endian.
 type Quantizer []byte
 
 func (q Quantizer) step() int32 { return int32(binary.LittleEndian.Uint16(q[2*codeAxes:])) + 1 }
@@ -65,14 +66,15 @@ func projectAll(vector []uint16, axes []byte, scratch []int16) (all [codeAxes]in
 func (q Quantizer) Of(vector []uint16, axes []byte, scratch []int16) (point Point, code Code) {
 	all, step := projectAll(vector, axes, scratch), q.step()
 	for axis, x := range all {
+		// The offset of 128 steps makes the whole range positive, so that the division rounds down.
 		above := int32(x) - int32(int16(binary.LittleEndian.Uint16(q[2*axis:]))) + 128*step
 		code[axis/kernel.CodeBytes][axis%kernel.CodeBytes] = int8(min(max(above, 0)/step, 255) - 128)
 	}
 	return Point(all[:Axes]), code
 }
 
-// Limits returns, for each level, the greatest distance over it and the earlier levels
-// that two codes can have when their vectors are within distance of each other.
+// Limits returns how far apart two codes can be, when their vectors are within distance
+// of each other. There is a limit for the first level, and one for both levels together.
 // Rounding down to whole steps adds less than one step on each axis.
 func (q Quantizer) Limits(distance, gain float64) (limits [CodeLevels]uint32) {
 	steps := (gain*distance + liftSlack) / float64(q.step())

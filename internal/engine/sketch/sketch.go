@@ -128,6 +128,6 @@ func stretchOf(axes []byte, width int) float64 {
 	return math.Sqrt(float64(largest))
 }
 
-// gainOf converts a stretch: a step of a coordinate moves its lifted point by
-// at most liftRadius·2π/2^16, and a sketch drops 16 bits.
+// gainOf returns the gain of axes that have this stretch. A step of a coordinate moves
+// its lifted point by at most liftRadius·2π/2^16, and a sketch drops 16 bits.
 func gainOf(stretch float64) float64 { return stretch * (liftRadius * 2 * math.Pi / (1 << 32)) }

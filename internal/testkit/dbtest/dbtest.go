@@ -131,7 +131,7 @@ func (m *Model) Scan(s Search) (hits []lcotdb.Hit) {
 	return hits[:min(s.K, len(hits))]
 }
 
-// measurer returns what gives a record's distance from the query, and its rotation.
+// measurer returns a function that gives a record's distance from the query, and its rotation.
 func (m *Model) measurer(s Search) func(lcotdb.Embedded) (distance, by lcot.Angle) {
 	vector := Must(m.Space.Embed(s.Measure)).Vector
 	var orbit lcot.Orbit
