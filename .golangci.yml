@@ -108,6 +108,32 @@ linters:
             - github.com/lcotdb/lcotdb/query
             - github.com/lcotdb/lcotdb/internal/engine/
             - github.com/lcotdb/lcotdb/internal/values/
+        # A package that no rule above names has no floor yet. Programs and test helpers may import anything.
+        unplaced:
+          list-mode: lax
+          deny: *module
+          files:
+            - "$all"
+            - "!$test"
+            - "!${base-path}/*.go"
+            - "!${base-path}/store/*.go"
+            - "!${base-path}/bench/**"
+            - "!${base-path}/cmd/**"
+            - "!${base-path}/imagehist/**"
+            - "!${base-path}/index/**"
+            - "!${base-path}/lcot/**"
+            - "!${base-path}/query/**"
+            - "!${base-path}/record/**"
+            - "!${base-path}/store/clickhouse/**"
+            - "!${base-path}/internal/engine/arena/**"
+            - "!${base-path}/internal/engine/kernel/**"
+            - "!${base-path}/internal/engine/plan/**"
+            - "!${base-path}/internal/engine/rotation/**"
+            - "!${base-path}/internal/engine/sketch/**"
+            - "!${base-path}/internal/read/**"
+            - "!${base-path}/internal/testkit/**"
+            - "!${base-path}/internal/values/**"
+            - "!${base-path}/internal/write/**"
   exclusions:
     presets: [std-error-handling]
 
