@@ -191,7 +191,7 @@ func (b *Workbook) readSharedStrings(name string) error {
 // decode unmarshals a small part. One that is absent leaves the value as it is.
 func (b *Workbook) decode(name string, value any) error {
 	file := b.parts[name]
-	if file == nil {
+	if file == nil || file.UncompressedSize64 == 0 { // some writers leave an unused part empty
 		return nil
 	}
 	if file.UncompressedSize64 > maxElementBytes {

@@ -18,6 +18,7 @@ type testBook struct {
 	code         string
 	builtIn      int
 	from1904     bool
+	emptyPart    string
 }
 
 func (b testBook) open(ctx context.Context, tb testing.TB) (io.Reader, error) {
@@ -35,6 +36,9 @@ func (b testBook) open(ctx context.Context, tb testing.TB) (io.Reader, error) {
 		"xl/sharedStrings.xml":       "<sst>" + b.shared + "</sst>",
 		"xl/worksheets/a.xml":        "<worksheet><sheetData>" + b.rows + "</sheetData></worksheet>",
 	} {
+		if name == b.emptyPart {
+			content = ""
+		}
 		part, _ := w.CreateHeader(&zip.FileHeader{Name: name})
 		_, writeErr := io.WriteString(part, content)
 		err = errors.Join(err, writeErr)
@@ -110,7 +114,7 @@ func TestKindsOfField(t *testing.T) {
 }
 
 func TestSloppyWriters(t *testing.T) {
-	book := testBook{rows: `<row r="0"><c t="inlineStr"><v>a</v><is><t>a</t></is></c></row><row r="0"><c><v>2</v></c></row>`}
+	book := testBook{rows: `<row r="0"><c t="inlineStr"><v>a</v><is><t>a</t></is></c></row><row r="0"><c><v>2</v></c></row>`, emptyPart: "xl/styles.xml"}
 	if got, err := book.text(t); err != nil || got != "a\n2\n" {
 		t.Errorf("got %q, %v", got, err)
 	}
