@@ -71,10 +71,10 @@ func ExampleDB_NearestTo() {
 	db, remove := exampleDB()
 	defer remove()
 
-	// The valley has the cape's rose, turned around.
+	// The valley has the cape's rose, rotated.
 	hit := must(db.NearestTo(context.Background(), "cape", 1, query.AnyRotation()))[0]
-	fmt.Printf("%s: %.0f° away when turned by %.0f°\n", hit.ID, hit.Distance.Degrees(), hit.Rotation.Degrees())
-	// Output: valley: 0° away when turned by 180°
+	fmt.Printf("%s: %.0f° away when rotated by %.0f°\n", hit.ID, hit.Distance.Degrees(), hit.Rotation.Degrees())
+	// Output: valley: 0° away when rotated by 180°
 }
 
 func ExampleDB_Write() {

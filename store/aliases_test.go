@@ -15,6 +15,10 @@ var (
 	_ = store.Settings{Config: lcot.Config{}, Unit: lcot.Degrees, Feature: ""}
 	_ = map[store.Value]store.Kind{}
 
+	// An index out of range does not compile, so this fixes the values of the kinds.
+	_ = [1]int{}[store.KindString] + [1]int{}[store.KindNumber-1] + [1]int{}[store.KindBool-2]
+	_ = (*uint8)(new(store.Kind))
+
 	_ json.Unmarshaler = new(store.Value)
 	_ interface {
 		json.Marshaler

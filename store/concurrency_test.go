@@ -77,7 +77,7 @@ func TestReadersSeeWholeCommitsBesideAWriter(t *testing.T) {
 			func() (int, error) { return backUpGeneration(ctx, db, filepath.Join(filepath.Dir(path), "backup")) },
 			func() (int, error) { return int(committed.Load()), db.Check(ctx) })
 
-		// Each reader reads twice for each write, at its own pace.
+		// Each reader reads twice for each write.
 		const writes = 10
 		turns := make([]chan struct{}, len(reads))
 		var readers sync.WaitGroup

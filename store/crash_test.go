@@ -82,7 +82,7 @@ func TestKillingLosesNoAcknowledgedWrite(t *testing.T) {
 			for range scaled(max(*kills/5, 1)) {
 				worker := startChild(t, role, c.path)
 				worker.expect("ready")
-				// The time of one write sets the pace, so that a slow machine gets as far.
+				// The time of one write sets the delay, so that a slow machine gets as far.
 				start, first := time.Now(), Must(strconv.Atoi(worker.next()))
 				time.Sleep(time.Duration(3 * random.Float64() * float64(time.Since(start))))
 				acknowledged, _ := strconv.Atoi(worker.kill()) // or 0, if it told no more
@@ -219,11 +219,11 @@ func TestAFileThatChangesWhileOpenIsAnError(t *testing.T) {
 	sound := inUse(Must(os.ReadFile(soundPath)))
 	other, _ := filled(t, 1500)
 	for name, change := range map[string]func(path string) error{
-		"emptied":      func(path string) error { return os.Truncate(path, 0) },
-		"one header":   func(path string) error { return os.Truncate(path, pageBytes) },
-		"headers only": func(path string) error { return os.Truncate(path, 2*pageBytes) },
-		"cut short":    func(path string) error { return os.Truncate(path, 12*pageBytes+100) },
-		"overwritten":  func(path string) error { return os.WriteFile(path, Must(os.ReadFile(other)), 0) },
+		"emptied":         func(path string) error { return os.Truncate(path, 0) },
+		"one meta page":   func(path string) error { return os.Truncate(path, pageBytes) },
+		"meta pages only": func(path string) error { return os.Truncate(path, 2*pageBytes) },
+		"cut short":       func(path string) error { return os.Truncate(path, 12*pageBytes+100) },
+		"overwritten":     func(path string) error { return os.WriteFile(path, Must(os.ReadFile(other)), 0) },
 		"zeroed": func(path string) error {
 			return errors.Join(os.Truncate(path, 2*pageBytes), os.Truncate(path, int64(len(sound))))
 		},

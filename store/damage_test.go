@@ -53,7 +53,7 @@ func flip(random *rand.Rand, data []byte) {
 	for range []int{1, 1, 1, 2, 8}[random.IntN(5)] {
 		at := random.IntN(len(data))
 		switch random.IntN(8) {
-		case 0: // a header
+		case 0: // a meta page
 			at = random.IntN(2)*pageBytes + random.IntN(metaPageEnd)
 		case 1, 2, 3: // the header of a page of the B-tree and of its part, or its keys
 			page := random.IntN(pages)

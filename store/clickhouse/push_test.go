@@ -32,10 +32,10 @@ func (i *interceptor) RoundTrip(r *http.Request) (*http.Response, error) {
 
 // intercepted opens table again, with a hook before its numbered requests.
 func intercepted(t *testing.T, table *Table, before func(request int) error) *Table {
-	twin := open(t, cluster.URL(table.table), nil)
-	twin.insertBytes = 30_000
-	twin.client.http.Transport = &interceptor{RoundTripper: twin.client.http.Transport, before: before}
-	return twin
+	second := open(t, cluster.URL(table.table), nil)
+	second.insertBytes = 30_000
+	second.client.http.Transport = &interceptor{RoundTripper: second.client.http.Transport, before: before}
+	return second
 }
 
 // atEachRequest calls try with a table that runs event before its first request,

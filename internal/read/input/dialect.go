@@ -11,7 +11,8 @@ import (
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
-// This file reads the spellings that one field cannot settle, but a whole header or column can.
+// Some text can be read only by looking at a whole header or column, since one field
+// alone is ambiguous. This file does that.
 
 func isCompassLike(text string) bool {
 	return text != "" && len([]rune(text)) <= 3 && strings.Trim(text, "NESWOØÖZV") == ""

@@ -231,7 +231,7 @@ func (e *evidence) binningBias(c circle) string {
 			size, bins, strings.Join(even, ", "))
 	}
 	if steps == bins && !c.centered && e.first%step == 0 && e.clockTimes+e.dates == 0 && c.unit != lcot.Hours {
-		return fmt.Sprintf("the angles come in steps of %s and lie on the edges of the bins, which turns each record by half a bin; add --centered", size)
+		return fmt.Sprintf("the angles come in steps of %s and lie on the edges of the bins, which rotates each record by half a bin; add --centered", size)
 	}
 	return ""
 }
