@@ -125,5 +125,3 @@ func isASCII(text []byte) bool {
 }
 
 func isDigit(c byte) bool { return c-'0' <= 9 }
-
-func isLetter(c byte) bool { return (c|0x20)-'a' <= 'z'-'a' }
