@@ -72,21 +72,8 @@ func (o *Orbit) Means(dst []float64, rotation Angle) {
 	}
 }
 
-// Steepness returns the least slope of the measure's map, and a bound on how many
-// periods it rises within one span of the embedding, at any rotation.
-func (o *Orbit) Steepness() (leastSlope, greatestRise float64) {
-	at := func(u float64) float64 {
-		turns := math.Floor(u)
-		return turns + o.quantile[o.quantile.find(u-turns)].at(u-turns)
-	}
-	// The rise is greatest when one end of the span is at a breakpoint.
-	const margin = 1e-12
-	width := 1/float64(o.space.width) + margin
-	for _, p := range o.quantile {
-		greatestRise = max(greatestRise, at(p.start+width)-at(p.start-margin), at(p.start+margin)-at(p.start-width))
-	}
-	return o.quantile.leastSlope(), greatestRise
-}
+// LeastSlope returns the least slope of the measure's map.
+func (o *Orbit) LeastSlope() float64 { return o.quantile.leastSlope() }
 
 func (c curve) leastSlope() float64 {
 	least := 1.0

@@ -71,13 +71,11 @@ func TestOrbitFollowsTheRotatedMeasure(t *testing.T) {
 		orbit.Vector(vector, by)
 		orbit.Means(means, by)
 		wantAtMost(t, "error of the vector", plain.Distance(lcot.Embedding{Vector: vector}, sure(plain.Embed(m.Rotate(by)))), 1.0/65536)
-		leastSlope, greatestRise := orbit.Steepness()
 		for j, mean := range means {
 			start := float64(j) / 64
 			wantNear(t, "mean", mean, average(100, func(u float64) float64 { return rotated(start+u/64) - start - u/64 }), 0.006)
 			rise := rotated(start+1.0/64) - rotated(start)
-			wantAtMost(t, "rise", rise, greatestRise+1e-9)
-			wantAtMost(t, "least slope", leastSlope, 64*rise+1e-9)
+			wantAtMost(t, "least slope", orbit.LeastSlope(), 64*rise+1e-9)
 		}
 	})
 }

@@ -101,11 +101,12 @@ func (q *queryState) appendExactProbes(probes []index.Probe, allowed index.SlotS
 	case !r.space.Config().Reference.IsZero(): // the balls' bounds need the uniform one
 		return append(probes, index.Probe{Vector: q.embedding.Vector, Visitor: scanVisitor{q}, Allowed: allowed})
 	}
-	for _, ball := range q.balls.Cover(q.bound(), r.sample(min(16+r.tree.Len()/500, 1024)), r.tree.Len()) {
-		q.inBall = append(q.inBall, ballVisitor{query: q, ball: ball, bound: -1, reach: math.Inf(1)})
+	cover := q.balls.Cover(q.bound(), r.probeSpacing())
+	for i := range cover {
+		q.inBall = append(q.inBall, ballVisitor{query: q, probe: &cover[i], bound: -1})
 	}
 	for i, v := range q.inBall {
-		probes = append(probes, index.Probe{Vector: q.balls.Centre(v.ball), Visitor: &q.inBall[i], Allowed: allowed})
+		probes = append(probes, index.Probe{Vector: v.probe.Vector, Visitor: &q.inBall[i], Allowed: allowed})
 	}
 	return probes
 }
@@ -123,10 +124,10 @@ func (v sieveVisitor) Visit(slot int, squared uint64) (wantsDuplicates bool) {
 	return true
 }
 
-// A ballVisitor is the index.Visitor for one of the query's balls.
+// A ballVisitor is the index.Visitor for one probe of the query's balls.
 type ballVisitor struct {
 	query *queryState
-	ball  int
+	probe *rotation.BallProbe
 	bound lcot.Angle // for which reach was computed
 	reach float64
 }
@@ -134,7 +135,7 @@ type ballVisitor struct {
 // Reach implements index.Visitor.
 func (v *ballVisitor) Reach() float64 {
 	if bound := v.query.bound(); bound != v.bound {
-		v.bound, v.reach = bound, min(v.reach, v.query.balls.Reach(v.ball, bound))
+		v.bound, v.reach = bound, v.query.balls.Reach(v.probe, bound)
 	}
 	return v.reach
 }
@@ -142,7 +143,7 @@ func (v *ballVisitor) Reach() float64 {
 // Visit implements index.Visitor.
 func (v *ballVisitor) Visit(slot int, squared uint64) (wantsDuplicates bool) {
 	q := v.query
-	lead, ok := q.balls.Test(v.ball, q.runner.vectorAt(slot), squared, q.bound())
+	lead, ok := q.balls.Test(v.probe, q.runner.vectorAt(slot), squared, q.bound())
 	if ok {
 		q.take(slot, uint64(lead.Squared), lead.Gamma)
 	}
@@ -169,7 +170,7 @@ func (q *queryState) take(slot int, estimate uint64, gamma lcot.Angle) {
 	if !ok || !q.ranking.wants(&c) || !q.mayBeHit(c.rowRef) || q.taken[c.rowRef] {
 		return
 	}
-	if len(q.inBall) > 1 { // another ball may hold it too
+	if len(q.inBall) > 1 { // another probe may reach it too
 		q.taken[c.rowRef] = true
 	}
 	c.key, c.rotation = estimate, gamma

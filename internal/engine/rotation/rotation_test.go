@@ -50,19 +50,28 @@ func forPairs(t *testing.T, count int, property func(space *lcot.Space, orbit *l
 	}
 }
 
+var spacings = [...]float64{2_000, 20_000, 1e9}
+
+// isFound reports whether some probe both reaches and passes a vector.
+func isFound(space *lcot.Space, orbit *lcot.Orbit, vector []uint16, anyRotation bool, radius lcot.Angle, spacing float64) bool {
+	var balls Balls
+	balls.Reset(space, orbit, anyRotation, radius)
+	return slices.ContainsFunc(balls.Cover(radius, spacing), func(p BallProbe) bool {
+		squared := kernel.Distance(vector, p.Vector)
+		if math.Sqrt(float64(squared)) > balls.Reach(&p, radius) {
+			return false
+		}
+		_, ok := balls.Test(&p, vector, squared, radius)
+		return ok
+	})
+}
+
 func TestBallsPassEveryRecordAtItsOwnDistance(t *testing.T) {
 	var far, ruledOut int
 	forPairs(t, 150, func(space *lcot.Space, orbit *lcot.Orbit, a, b lcot.Measure) {
 		vector := must(space.Embed(b)).Vector
 		passes := func(anyRotation bool, radius lcot.Angle) bool {
-			var balls Balls
-			balls.Reset(space, orbit, anyRotation, radius)
-			records := 1 << (far % 3 * 12) // more records call for smaller balls
-			return slices.ContainsFunc(balls.Cover(radius, nil, records), func(i int) bool {
-				squared := kernel.Distance(vector, balls.Centre(i))
-				_, ok := balls.Test(i, vector, squared, radius)
-				return ok && math.Sqrt(float64(squared)) <= balls.Reach(i, radius)
-			})
+			return isFound(space, orbit, vector, anyRotation, radius, spacings[far%len(spacings)])
 		}
 		distance := must(space.COT(a, b, 2)).Distance
 		_, aligned, _ := orbit.Align(b, lcot.Turn)
@@ -80,7 +89,7 @@ func TestBallsPassEveryRecordAtItsOwnDistance(t *testing.T) {
 	}
 }
 
-// The query is smooth, so its balls allow little for the record's wrapped mean.
+// Only the record has a jump of over half a period, and so a wrapped mean.
 func TestReachAllowsForAWrappedMean(t *testing.T) {
 	space := must(lcot.NewSpace(lcot.Config{}))
 	for i := range 500 {
@@ -90,14 +99,23 @@ func TestReachAllowsForAWrappedMean(t *testing.T) {
 			b := must(lcot.Atoms([]lcot.Angle{0, 0.51, 0.75}, []float64{first, 0.3, 0.7 - first}))
 			var orbit lcot.Orbit
 			must(0, space.OrbitInto(&orbit, a))
-			var balls Balls
-			radius, vector := must(space.COT(a, b, 2)).Distance, must(space.Embed(b)).Vector
-			balls.Reset(space, &orbit, false, radius)
-			if !slices.ContainsFunc(balls.Cover(radius, nil, 1<<30), func(i int) bool {
-				return math.Sqrt(float64(kernel.Distance(vector, balls.Centre(i)))) <= balls.Reach(i, radius)
-			}) {
+			if !isFound(space, &orbit, must(space.Embed(b)).Vector, false, must(space.COT(a, b, 2)).Distance, spacings[i%len(spacings)]) {
 				t.Fatalf("%v is out of reach of %v", b, a)
 			}
+		}
+	}
+}
+
+// No record near a smooth query is steep, so its probes need not allow for that.
+func TestProbesOfASmoothQueryReachLittle(t *testing.T) {
+	space, radius := must(lcot.NewSpace(lcot.Config{})), 8*lcot.Degree
+	var orbit lcot.Orbit
+	must(0, space.OrbitInto(&orbit, must(lcot.Histogram([]float64{9, 20, 6, 1, 1, 3}))))
+	var balls Balls
+	balls.Reset(space, &orbit, false, radius)
+	for _, p := range balls.Cover(radius, 0) {
+		if reach := lcot.Angle(balls.Reach(&p, radius)) * space.Step(); p.move != 0 || reach > 1.5*radius {
+			t.Errorf("a probe that is moved by %d reaches %v", p.move, reach)
 		}
 	}
 }
