@@ -50,7 +50,7 @@ func forPairs(t *testing.T, count int, property func(space *lcot.Space, orbit *l
 	}
 }
 
-var spacings = [...]float64{2_000, 20_000, 1e9}
+var spacings = [...]float64{5_000, 20_000, 1e9}
 
 // isFound reports whether some probe both reaches and passes a vector.
 func isFound(space *lcot.Space, orbit *lcot.Orbit, vector []uint16, anyRotation bool, radius lcot.Angle, spacing float64) bool {
@@ -104,6 +104,22 @@ func TestReachAllowsForAWrappedMean(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestSteepCostHoldsThroughoutItsRange(t *testing.T) {
+	forPairs(t, 20, func(space *lcot.Space, orbit *lcot.Orbit, _, _ lcot.Measure) {
+		means := func(periods float64) []float64 {
+			dst := make([]float64, space.Width())
+			orbit.Means(dst, lcot.Angle(periods)*space.Period())
+			return dst
+		}
+		low, inside, high := means(-0.01), means(0.004), means(0.02)
+		for span := range inside {
+			if bound, cost := steepCost(low, high, 0.03, span), steepCost(inside, inside, 0, span); bound > cost+1 {
+				t.Errorf("span %d costs %v, and at least %v over a range", span, cost, bound)
+			}
+		}
+	})
 }
 
 // No record near a smooth query is steep, so its probes need not allow for that.
