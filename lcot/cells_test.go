@@ -194,8 +194,8 @@ func TestCellsIgnoreScaleAndShareARotation(t *testing.T) {
 	descriptor := []float64{1, 0, 5, 2, 0, 0, 3, 0}
 	want := s.embed(s.measure(descriptor).Rotate(lcot.Turn / 4))
 	for _, scale := range []float64{1, 0x1p-1070, 0x1p1021} {
-		turned := []float64{2 * scale, scale, 0, 5 * scale, 0, 0, 0, 3 * scale}
-		if got := s.embed(s.measure(turned)); !slices.Equal(got.Vector, want.Vector) {
+		rotated := []float64{2 * scale, scale, 0, 5 * scale, 0, 0, 0, 3 * scale}
+		if got := s.embed(s.measure(rotated)); !slices.Equal(got.Vector, want.Vector) {
 			t.Errorf("at scale %v the vector is %v, want %v", scale, got.Vector, want.Vector)
 		}
 	}

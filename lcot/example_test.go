@@ -17,12 +17,12 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	turned := rose.Rotate(45 * lcot.Degree)
+	rotated := rose.Rotate(45 * lcot.Degree)
 
 	// With measures from a constructor, these calls cannot fail.
-	exact, _ := space.Exact(rose, turned)
+	exact, _ := space.Exact(rose, rotated)
 	a, _ := space.Embed(rose)
-	b, _ := space.Embed(turned)
+	b, _ := space.Embed(rotated)
 	fmt.Printf("exact %.1f°\n", exact.Degrees())
 	fmt.Printf("embedded %.1f° ± %.1f°\n", space.Distance(a, b).Degrees(), (a.Residual + b.Residual).Degrees())
 	// Output:

@@ -99,7 +99,7 @@ func TestClosedForms(t *testing.T) {
 		wantNear(t, "uniform to an atom", sure(plain.COT(bins(1), atTurns(0.3), p)).Distance.Turns(), 0.5/math.Pow(p+1, 1/p), 1e-14)
 		wantNear(t, "two atoms by LCOT", sure(plain.LCOT(atDegrees(359), atDegrees(1), p)).Degrees(), 2, 1e-11)
 		combs := sure(plain.COT(atDegrees(0, 120, 240), atDegrees(119, 239, 359), p))
-		wantNear(t, "a comb turned by a degree", combs.Distance.Degrees(), 1, 1e-11)
+		wantNear(t, "a comb rotated by a degree", combs.Distance.Degrees(), 1, 1e-11)
 	}
 }
 

@@ -57,9 +57,9 @@ func TestRotatingBothChangesNothing(t *testing.T) {
 		s, a, b, p, by := d.space(), d.measure(), d.measure(), d.power(), d.angle()-2
 		config := s.Config()
 		config.Reference = config.Reference.Rotate(by)
-		turned := distancesOf(sure(lcot.NewSpace(config)), p)
+		rotated := distancesOf(sure(lcot.NewSpace(config)), p)
 		for _, name := range []string{"LCOT", "COT"} {
-			wantNear(t, name, turned[name](a.Rotate(by), b.Rotate(by)), distancesOf(s, p)[name](a, b), rounding)
+			wantNear(t, name, rotated[name](a.Rotate(by), b.Rotate(by)), distancesOf(s, p)[name](a, b), rounding)
 		}
 	})
 }

@@ -95,7 +95,7 @@ func (b bench) searchWholeSteps(ctx context.Context, tree *index.Tree, m lcot.Me
 	if err != nil {
 		return err
 	}
-	twice, best := slices.Repeat(e.Vector, 2), &nearest{reach: math.Inf(1)}
+	twice, best := slices.Repeat(e.Vector, 2), &nearest{pruning: math.Inf(1)}
 	probes := make([]index.Probe, len(e.Vector))
 	for step := range probes {
 		probes[step] = index.Probe{Vector: twice[len(e.Vector)-step:][:len(e.Vector)], Visitor: best}
@@ -105,8 +105,8 @@ func (b bench) searchWholeSteps(ctx context.Context, tree *index.Tree, m lcot.Me
 
 // nearest is an index.Visitor that keeps the k nearest slots.
 type nearest struct {
-	kept  []neighbour
-	reach float64
+	kept    []neighbour
+	pruning float64
 }
 
 type neighbour struct {
@@ -114,7 +114,7 @@ type neighbour struct {
 	squared uint64
 }
 
-func (n *nearest) Reach() float64 { return n.reach }
+func (n *nearest) Reach() float64 { return n.pruning }
 
 func (n *nearest) Visit(slot int, squared uint64) (wantsDuplicates bool) {
 	if len(n.kept) == k && squared >= n.kept[k-1].squared {
@@ -127,7 +127,7 @@ func (n *nearest) Visit(slot int, squared uint64) (wantsDuplicates bool) {
 	}
 	slices.SortFunc(n.kept, func(a, b neighbour) int { return cmp.Compare(a.squared, b.squared) })
 	if len(n.kept) == k {
-		n.reach = math.Sqrt(float64(n.kept[k-1].squared))
+		n.pruning = math.Sqrt(float64(n.kept[k-1].squared))
 	}
 	return true
 }

@@ -63,18 +63,18 @@ func (l lab) dilations(ctx context.Context) error {
 
 // mapRotations draws the families' maps, and reports how each distance sees one step
 // of rotation in the first few.
-func (l lab) mapRotations(ctx context.Context, name string, families []family, turned int) error {
+func (l lab) mapRotations(ctx context.Context, name string, families []family, rotated int) error {
 	matrices, stresses, err := l.drawMaps(ctx, name, families, l.methods(resolution))
 	if err != nil {
 		return err
 	}
 	fmt.Fprintf(l.report, "A step is a turn of %d°; least to most, in degrees (Euclidean: 360 × the distance)\ndistance\tMDS stress", 360/familySize)
-	for _, f := range families[:turned] {
+	for _, f := range families[:rotated] {
 		fmt.Fprintf(l.report, "\tstep, %s", f.name)
 	}
 	for r, method := range l.methods(resolution) {
 		fmt.Fprintf(l.report, "\n%s\t%.2f", method.name, stresses[r])
-		for f := range turned {
+		for f := range rotated {
 			steps := make([]float64, familySize)
 			for i := range steps {
 				steps[i] = matrices[r][f*familySize+i][f*familySize+(i+1)%familySize].Degrees()
