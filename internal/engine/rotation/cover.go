@@ -1,7 +1,9 @@
 package rotation
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/lcotdb/lcotdb/lcot"
 )
@@ -29,6 +31,10 @@ func (b *Balls) Cover(radius lcot.Angle, spacing float64) []BallProbe {
 	const mostSplits = 8
 	b.probes, b.vectors = b.probes[:0], b.vectors[:0]
 	b.cover(0, radius, max(spacing, 1.4*float64(radius)*b.scale, b.rounding), mostSplits)
+	// The likeliest go first, to shrink the pruning radius soonest.
+	slices.SortStableFunc(b.probes, func(p, q BallProbe) int {
+		return cmp.Or(cmp.Compare(min(p.move, 1), min(q.move, 1)), cmp.Compare(b.balls[p.ball].penalty, b.balls[q.ball].penalty))
+	})
 	return b.probes
 }
 
