@@ -65,9 +65,6 @@ func (w *walker) filterFirstLevel() {
 			w.countChecks(first + bits.TrailingZeros16(rest))
 		}
 	}
-	if w.results.Near == [fanout]uint16{} {
-		return
-	}
 	for child, near := range &w.results.Near {
 		leaf := first + child
 		if near == 0 {

@@ -46,6 +46,11 @@ func TestOnlyGuardedBytesAreUsed(t *testing.T) {
 			if got, want := search(guarded), search(f.tree); !slices.Equal(got, want) {
 				t.Fatalf("%+v, round %d: got %v, want %v", c, round, got, want)
 			}
+			for _, hit := range search(f.tree) { // of which the search has guarded some
+				if slot := f.tree.Slot(hit.row); guarded.Row(slot) != hit.row || !slices.Equal(guarded.AppendVector(nil, slot), f.vectors[hit.row]) {
+					t.Fatalf("%+v: the hit %d came back changed", c, hit.row)
+				}
+			}
 			if slot := guarded.Slot(row); guarded.Row(slot) != row || !slices.Equal(guarded.AppendVector(nil, slot), f.vectors[row]) || guarded.Radius(slot) != f.tree.Radius(slot) {
 				t.Fatalf("%+v: row %d came back changed", c, row)
 			}

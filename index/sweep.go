@@ -86,7 +86,7 @@ func (s *sweep) enterLeafParent(j int, walkers []*walker) {
 			w.scan(first, end)
 		case s.tree.hasCodes:
 			w.openCoded(j, s.shared)
-			w.noteCost(w.read-before, scatteredCost)
+			w.noteCost(w.read-before, cachedCost) // most of these bytes lie in order
 		case cached:
 			w.searchLeafParent(j)
 			w.noteCost(w.read-before, cachedCost)

@@ -59,13 +59,21 @@ func (t *Tree) Len() int { return t.count }
 func (t *Tree) Width() int { return t.width }
 
 // Row returns the row in a slot, or -1 if damage has put it out of range.
-func (t *Tree) Row(slot int) int { return t.position(t.rows, slot) }
+func (t *Tree) Row(slot int) int {
+	if !t.isGuarded(slot) {
+		t.guardBytes(0, t.rows[4*slot:][:4])
+	}
+	return t.position(t.rows, slot)
+}
 
 // Slot returns the slot of a row, or -1 if damage has put it out of range.
-func (t *Tree) Slot(row int) int { return t.position(t.slots, row) }
+func (t *Tree) Slot(row int) int {
+	t.guardBytes(0, t.slots[4*row:][:4])
+	return t.position(t.slots, row)
+}
 
 func (t *Tree) position(table []byte, i int) int {
-	if position := le.Uint32(t.guarded(0, table[4*i:][:4])); position < uint32(t.count) {
+	if position := le.Uint32(table[4*i:]); position < uint32(t.count) {
 		return int(position)
 	}
 	return -1
@@ -73,12 +81,17 @@ func (t *Tree) position(table []byte, i int) int {
 
 // AppendVector appends the vector in a slot to dst.
 func (t *Tree) AppendVector(dst []uint16, slot int) []uint16 {
-	return appendDecoded(dst, t.guarded(slot>>t.blockShift, t.vector(slot)))
+	if !t.isGuarded(slot) {
+		t.guardSlots(slot, slot+1)
+	}
+	return appendDecoded(dst, t.vector(slot))
 }
 
 // Radius returns the residual of the vector in a slot, as Build rounded it up.
 func (t *Tree) Radius(slot int) float64 {
-	t.guarded(0, t.residuals[2*slot:][:2])
+	if !t.isGuarded(slot) {
+		t.guardBytes(0, t.residuals[2*slot:][:2])
+	}
 	return t.residual(slot)
 }
 
