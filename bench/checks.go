@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/query"
@@ -25,6 +26,9 @@ func (b *bench) checksPeers(ctx context.Context, db *lcotdb.DB, v vectors, truth
 		}
 		checks := query.Checks(effort * checksPerEffort)
 		p := peer{name: fmt.Sprint("lcotdb, checks ", effort*checksPerEffort), recall: reached, wanted: wanted}
+		if slices.ContainsFunc(peers, func(other peer) bool { return other.name == p.name }) {
+			continue
+		}
 		if p.round, _, err = b.timeNearest(ctx, db, nil, checks); err != nil {
 			return nil, err
 		}

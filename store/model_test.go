@@ -31,12 +31,16 @@ func TestRandomOperationsAgreeWithModel(t *testing.T) {
 		{Dims: 16}, {Dims: 7}, {Dims: 16, Axial: true},
 		{Dims: 20, Reference: Must(lcot.Histogram([]float64{1, 2, 5}))},
 	}
-	for seed := range uint64(8) {
+	seeds, steps := uint64(8), 100
+	if testing.Short() { // which runs under the race detector and under emulation
+		seeds, steps = 4, 50
+	}
+	for seed := range seeds {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			r := &trial{T: t, random: Random(seed), path: Path(t)}
 			r.db = Open(t, r.path, &lcotdb.Options{Settings: lcotdb.Settings{Config: configs[seed%4]}})
 			r.model = NewModel(r.db.Space())
-			for range 100 {
+			for range steps {
 				r.step()
 				r.search()
 			}
