@@ -186,6 +186,9 @@ func TestSearchesEqualAScan(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			random := rand.New(rand.NewPCG(2, 0))
 			for _, size := range sizes {
+				if testing.Short() && size.width > 1000 && name != "smooth" { // each takes minutes under emulation
+					continue
+				}
 				f := newFixture(t, random, makeVector, size.count, size.width, false)
 				probes := make([]Probe, 9)
 				for i := range probes {
