@@ -3,7 +3,9 @@ package query_test
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/lcotdb/lcotdb"
@@ -23,9 +25,9 @@ func TestSearchesAtAnyRotationEqualAScan(t *testing.T) {
 			return
 		}
 		model := NewModel(f.Space(), f.records...)
-		for name, by := range metrics {
+		for _, name := range slices.Sorted(maps.Keys(metrics)) { // in order, so that each gets the same query every time
 			t.Run(name, func(t *testing.T) {
-				m := draw().Rotate(0.123)
+				by, m := metrics[name], draw().Rotate(0.123)
 				f.compare(t, m, model.Scan(Search{Measure: m, K: lcotdb.All, Exact: name != "embedding", AnyRotation: true}), by.option, query.AnyRotation())
 			})
 		}
@@ -33,13 +35,14 @@ func TestSearchesAtAnyRotationEqualAScan(t *testing.T) {
 }
 
 func TestARotatedCopyIsAtDistanceZero(t *testing.T) {
-	random := Random(3)
+	const pathError = 4 * lcot.Turn / 65536 // how far the path of rotations may stray from the true curve
 	for shape, draw := range shapes {
+		random := Random(3)
 		for _, config := range []lcot.Config{{}, {Axial: true, Dims: 24}} {
 			f := newFixture(t, config, 30, draw)
 			for i, r := range f.records {
 				by := []lcot.Angle{lcot.Hour, 10 * lcot.Degree, lcot.Angle(random.Float64())}[i%3]
-				for name, tolerance := range map[string]lcot.Angle{"embedding": 0.012 * lcot.Degree, "cot": 1e-7} {
+				for name, tolerance := range map[string]lcot.Angle{"embedding": pathError, "cot": 1e-7} {
 					m := r.Measure.Rotate(-by)
 					hit := Must(f.Nearest(t.Context(), m, 1, query.AnyRotation(), metrics[name].option))[0]
 					off := math.Remainder(float64(hit.Rotation-by), float64(f.Space().Period()))
