@@ -26,7 +26,7 @@ func OpenGuarded(pieces [][]byte, guard func(piece, from, to int)) (*Tree, error
 	return t, nil
 }
 
-// guarded calls the guard on data, a slice of a piece.
+// guardBytes calls the guard on data, a slice of a piece.
 func (t *Tree) guardBytes(piece int, data []byte) {
 	if t.guard != nil && len(data) > 0 {
 		// The capacities of data and of its piece end at the same byte, so they differ by the offset.
