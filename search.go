@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/lcotdb/lcotdb/internal/engine/mutual"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/query"
 )
@@ -33,4 +34,25 @@ func (db *DB) NearestTo(ctx context.Context, id string, k int, options ...query.
 // For ranges, give All and query.Radius.
 func (db *DB) NearestBatch(ctx context.Context, measures []lcot.Measure, k int, options ...query.Option) ([][]Hit, error) {
 	return query.NearestBatch(ctx, db.store, measures, k, options...)
+}
+
+// NearestMutual is NearestBatch for k = 1, but a measure keeps its hit only if it is
+// in turn the nearest of measures to that record. Of several that tie, the first
+// keeps it. The search back has the same metric and rotation, and no other option.
+// It indexes the measures in a temporary file.
+func (db *DB) NearestMutual(ctx context.Context, measures []lcot.Measure, options ...query.Option) ([][]Hit, error) {
+	snapshot, err := db.Snapshot()
+	if err != nil {
+		return nil, err
+	}
+	defer snapshot.Close()
+	best, err := snapshot.NearestBatch(ctx, measures, 1, options...)
+	if err != nil {
+		return nil, err
+	}
+	search := mutual.Search{Queries: measures, Options: options, Settings: db.Settings(), Get: snapshot.Get}
+	if err := search.Filter(ctx, best); err != nil {
+		return nil, err
+	}
+	return best, nil
 }

@@ -38,6 +38,15 @@ func Radius(radius lcot.Angle) Option {
 	return func(p *plan.Plan) { p.Radius = min(p.Radius, radius) }
 }
 
+// Offset skips the first n hits, so that k hits at the offsets 0, k, 2k and so on are
+// the pages of one list. They join up exactly, ties included, unless a write comes
+// between them (search a Snapshot to rule that out) or [Checks] makes them approximate.
+// A page costs as much as a search for n+k hits. [Ratio] leaves one hit at most, and
+// so no second page.
+func Offset(n int) Option {
+	return func(p *plan.Plan) { p.Offset = n }
+}
+
 // Metric chooses the distance to rank by. Under each, the answer is that of
 // measuring every record.
 //

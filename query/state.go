@@ -174,6 +174,7 @@ func (q *queryState) results() ([]candidate, error) {
 		}
 		found = found[:1]
 	}
+	found = plan.Page(&r.plan, found)
 	inside := len(found)
 	for inside > 0 && q.distance(found[inside-1].key) > r.plan.Radius {
 		inside--

@@ -24,6 +24,8 @@ type inputFlags struct {
 	options                            input.Options
 	format, decimal, dateOrder, header string
 	delimiter, cycle                   string
+
+	reader *input.Reader // the one that records is using
 }
 
 func (f *inputFlags) registerForIngest(cmd *cobra.Command) {
@@ -182,6 +184,7 @@ func (f *inputFlags) records(cmd *cobra.Command, settings lcotdb.Settings, unit 
 			yield(lcotdb.Record{}, err)
 			return
 		}
+		f.reader = reader
 		reader.Records(cmd.Context(), paths...)(func(record lcotdb.Record, err error) bool {
 			return yield(record, explainInput(err))
 		})
@@ -193,6 +196,9 @@ func (f *inputFlags) records(cmd *cobra.Command, settings lcotdb.Settings, unit 
 		}
 	}
 }
+
+// origin names the file of the record that records yielded last.
+func (f *inputFlags) origin() string { return f.reader.Origin() }
 
 // typedHistogram reads the value of --hist.
 func (f *inputFlags) typedHistogram(list string, settings lcotdb.Settings) (lcot.Measure, error) {

@@ -23,11 +23,12 @@ type queryOptions struct {
 	input              inputFlags
 	reading            *pflag.FlagSet // the flags of input
 
-	k, checks          int
+	k, offset, checks  int
 	radius, ratio      float64
 	where              []string
 	metric             string
 	exact, anyRotation bool
+	mutual             bool
 
 	picture pictureFlags
 }
@@ -65,17 +66,19 @@ limits the search.`,
 	flags.StringArrayVar(&o.from, "from", nil, "search with every record in `FILE`, read as ingest would; may repeat")
 	flags.StringVar(&o.source, "source", "", "with a URL and --id, the `NAME` of the source that holds the record")
 	flags.IntVarP(&o.k, "k", "k", 10, "find the `K` nearest; with --radius alone there is no limit")
+	flags.IntVar(&o.offset, "offset", 0, "skip the first `N` hits of each query; rank goes on counting")
 	flags.Float64Var(&o.radius, "radius", 0, "keep hits at a distance of at most `R`")
 	registerWhere(cmd, &o.where)
 	registerChoice(cmd, &o.metric, "metric", "the distance to rank by", string(lcot.MetricEmbedding), string(lcot.MetricLCOT), string(lcot.MetricCOT))
 	flags.BoolVar(&o.exact, "exact", false, "the same as --metric lcot")
 	flags.BoolVar(&o.anyRotation, "any-rotation", false, "match the shape at any rotation, and report that rotation")
 	flags.Float64Var(&o.ratio, "ratio", 0, "keep the best hit alone, if it is nearer than `R` times the second")
+	flags.BoolVar(&o.mutual, "mutual", false, "with --from, keep the best hit alone, if the query is also its nearest in the file")
 	flags.IntVar(&o.checks, "checks", 0, "be approximate and quicker: consider only about `N` records, the likeliest first")
 	o.picture.register(cmd, "plot", "draw the query beside its hits")
 	o.reading = registerApart(cmd, "Flags for reading the query, as ingest has them:", o.input.registerForQuery)
 	completeFlag(cmd, "id", app.completeIDs)
-	for _, flag := range []string{"hist", "angles", "source", "k", "radius", "ratio", "checks"} {
+	for _, flag := range []string{"hist", "angles", "source", "k", "offset", "radius", "ratio", "checks"} {
 		completeWords(cmd, flag)
 	}
 	return cmd
@@ -102,6 +105,12 @@ func (o *queryOptions) validate(cmd *cobra.Command, isCluster bool) error {
 		return usagef("--exact means --metric lcot, so it cannot go with --metric %s; leave one out", o.metric)
 	case o.k < 1:
 		return usagef("-k must be at least 1, not %d", o.k)
+	case o.offset < 0:
+		return usagef("--offset must be zero or more, not %d", o.offset)
+	case o.mutual && !given("from"):
+		return usagef("--mutual compares the queries of a file with each other, so it needs --from FILE")
+	case o.mutual && isCluster:
+		return usagef("--mutual needs a database file: a cluster holds no measures to search back with")
 	case given("checks") && o.checks < 1:
 		return usagef("--checks must be at least 1, not %d; leave it out for an exact search", o.checks)
 	case given("checks") && (o.exact || o.anyRotation || o.metric != string(lcot.MetricEmbedding)):
@@ -150,7 +159,7 @@ func (o *queryOptions) run(cmd *cobra.Command, app *app, name string) error {
 
 	s := o.search(cmd, db, style.Unit, filters)
 	report := &hitReport{
-		app: app, db: db, style: style,
+		app: app, db: db, style: style, offset: o.offset,
 		withQuery: len(o.from) > 0 || len(o.ids)+len(o.hists)+len(o.angles) > 1, withRotation: o.anyRotation, withSource: isURL(name),
 	}
 	err = report.finish(o.answer(cmd, s, style, report.add))
@@ -166,7 +175,7 @@ type search struct {
 
 func (o *queryOptions) search(cmd *cobra.Command, db searcher, unit lcot.Unit, filters []query.Filter) search {
 	given := cmd.Flags().Changed
-	s := search{db: db, k: o.k, options: []query.Option{query.Checks(o.checks)}}
+	s := search{db: db, k: o.k, options: []query.Option{query.Checks(o.checks), query.Offset(o.offset)}}
 	for _, filter := range filters {
 		s.options = append(s.options, query.Where(filter))
 	}
@@ -198,7 +207,11 @@ func (o *queryOptions) answer(cmd *cobra.Command, s search, style rose.Style, em
 		if given("id") {
 			o.input.useIDColumns(strings.Join(o.ids, ","))
 		}
-		return s.stream(ctx, style.Space, o.input.records(cmd, settings, style.Unit, o.from...), emit)
+		queries := o.input.records(cmd, settings, style.Unit, o.from...)
+		if o.mutual {
+			return s.mutually(ctx, style.Space, queries, o.input.origin, emit)
+		}
+		return s.stream(ctx, style.Space, queries, emit)
 	case given("hist"):
 		return s.typed(ctx, style.Space, "hist", o.hists, emit, func(list string) (lcot.Measure, error) {
 			return o.input.typedHistogram(list, settings)

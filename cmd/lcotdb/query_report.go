@@ -20,6 +20,8 @@ type hitReport struct {
 	db    searcher
 	style rose.Style
 
+	offset int // the hits that come before each query's first
+
 	withQuery    bool // in a table; JSON and CSV always have it
 	withRotation bool
 	withSource   bool // a cluster, which holds no shapes to show
@@ -79,7 +81,7 @@ func (r *hitReport) writeHit(ctx context.Context, queryID string, found answer, 
 	if r.withQuery {
 		r.rows.Text(queryID)
 	}
-	r.rows.Int(rank + 1)
+	r.rows.Int(r.offset + rank + 1)
 	r.rows.Text(hit.ID)
 	if r.withSource {
 		r.rows.Text(found.source(rank))
@@ -139,7 +141,7 @@ func (r *hitReport) panels(ctx context.Context, i, hits int) ([]rose.Panel, erro
 		if err != nil {
 			return nil, err
 		}
-		caption := fmt.Sprintf("#%d · distance %s", rank+1, output.Angle(hit.Distance, r.style.Unit))
+		caption := fmt.Sprintf("#%d · distance %s", r.offset+rank+1, output.Angle(hit.Distance, r.style.Unit))
 		if r.withRotation {
 			caption += " · rotation " + output.Angle(hit.Rotation, r.style.Unit)
 		}

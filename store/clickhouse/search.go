@@ -158,7 +158,7 @@ func (t *Table) search(ctx context.Context, v *view, p plan.Plan, m lcot.Measure
 		found = found[:1]
 	}
 	var hits []Hit
-	for _, m := range found {
+	for _, m := range plan.Page(&p, found) {
 		if m.Distance <= p.Radius || p.OnEdge(v.space, vector, m.vector) {
 			hits = append(hits, m.Hit)
 		}

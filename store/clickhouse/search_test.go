@@ -44,6 +44,9 @@ func compareSearches(t *testing.T, table *Table, whole *lcotdb.DB, records []lco
 			wantSame(t, table, whole, m, k)
 		}
 		wantSame(t, table, whole, m, 10, rare)
+		wantSame(t, table, whole, m, 10, query.Offset(25))
+		wantSame(t, table, whole, m, lcotdb.All, query.Offset(25), query.Radius(edge))
+		wantSame(t, table, whole, m, 5, query.Offset(1), query.Ratio(1))
 		wantSame(t, table, whole, m, 10, query.Where(query.Ge("n", 4000.5)), query.Radius(edge))
 		wantSame(t, table, whole, m, lcotdb.All, query.Radius(lcot.Angle(math.Nextafter(float64(edge), 0))))
 		wantSame(t, table, whole, m, 5, query.Ratio(1))

@@ -15,6 +15,7 @@ import (
 // A Plan is a search's k and options.
 type Plan struct {
 	K           int
+	Offset      int        // how many hits to skip before those K
 	Radius      lcot.Angle // inclusive, and widened to cover rounding; infinite when there is none
 	Filter      Filter
 	Metric      lcot.Metric
@@ -70,6 +71,8 @@ func Fill[Option ~func(*Plan)](p *Plan, k int, options []Option) error {
 		return fmt.Errorf("%w: a limit on checks goes only with the default metric, at one rotation; leave one of them out", errors.ErrUnsupported)
 	case k < 0:
 		return fmt.Errorf("k is %d; it cannot be negative", k)
+	case p.Offset < 0:
+		return fmt.Errorf("the offset is %d; it cannot be negative", p.Offset)
 	case p.Radius < 0 || math.IsNaN(float64(p.Radius)):
 		return errors.New("the radius must be zero or more")
 	case p.HasRatio && (p.Ratio <= 0 || p.Ratio > 1 || math.IsNaN(p.Ratio)):
@@ -85,8 +88,11 @@ func (p *Plan) Sought() (k int, radius lcot.Angle) {
 	if p.HasRatio {
 		return 2, lcot.Angle(math.Inf(1))
 	}
-	return p.K, p.Radius
+	return p.K + min(p.Offset, math.MaxInt-p.K), p.Radius
 }
+
+// Page drops what the offset skips from a ranking that has had its ratio test.
+func Page[T any](p *Plan, ranking []T) []T { return ranking[min(p.Offset, len(ranking)):] }
 
 // KeepsBest applies the ratio test to the two least distances of a search that
 // ignored the radius. If there is no second hit, the best one passes.

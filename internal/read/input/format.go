@@ -44,11 +44,12 @@ func (r *Reader) readPath(ctx context.Context, path string) error {
 		format = binaryFormat(src)
 	}
 	if format == formatImage && src.size >= 0 {
-		return r.queueImage(ctx, imageFile{path: path})
+		return r.queueImage(ctx, imageFile{path: path, origin: path})
 	}
 	if err := r.flushImages(ctx); err != nil {
 		return err
 	}
+	r.origin = path
 	if err := r.readSource(ctx, src, format); err != nil {
 		return inFile(ctx, path, err)
 	}

@@ -29,10 +29,10 @@ const (
 
 // An imageFile waits to be decoded, and then holds the outcome.
 type imageFile struct {
-	path     string
-	inFolder bool
-	measure  lcot.Measure
-	err      error
+	path    string
+	origin  string // the path itself, or the folder in which it was found
+	measure lcot.Measure
+	err     error
 }
 
 func isImage(head []byte) bool {
@@ -94,7 +94,7 @@ func (r *Reader) readFolder(ctx context.Context, folder string) error {
 	}
 	r.Report.describe(folder, "a folder of images, a record each by %s, with the path as its ID", feature)
 	return walkFolder(folder, func(path string, _ int64) error {
-		return r.queueImage(ctx, imageFile{path: path, inFolder: true})
+		return r.queueImage(ctx, imageFile{path: path, origin: folder})
 	})
 }
 
@@ -157,12 +157,13 @@ func (r *Reader) readImageStream(src *source) error {
 	if err != nil {
 		return err
 	}
-	file := imageFile{path: src.path}
+	file := imageFile{path: src.path, origin: src.path}
 	file.measure, file.err = feature.Read(src)
 	return r.emitImage(file)
 }
 
 func (r *Reader) emitImage(file imageFile) error {
+	r.origin = file.origin
 	r.Report.Rows++
 	r.Report.Pictures++
 	name := displayName(file.path)
@@ -177,7 +178,7 @@ func (r *Reader) emitImage(file imageFile) error {
 		}
 	}
 	switch {
-	case errors.Is(err, imagehist.ErrNotImage) && file.inFolder:
+	case errors.Is(err, imagehist.ErrNotImage) && file.path != file.origin:
 		r.Report.skip("not an image").Rows++
 	case errors.Is(err, imagehist.ErrNoColor) || errors.Is(err, imagehist.ErrNoGradient):
 		r.Report.skip("with nothing to measure").Rows++

@@ -65,6 +65,7 @@ type Reader struct {
 	circle     circle
 	groups     groups
 	images     []imageFile
+	origin     string
 	namesakes  map[string]string   // for the paths that share a stem, names that differ
 	varying    map[string][]string // with Append, the keys of metadata that varied within each record
 	claimed    map[string]string   // which of those paths made each ID
@@ -146,6 +147,10 @@ func (r *Reader) applySettings() (err error) {
 
 // Settings returns the settings in force, with any that were adopted.
 func (r *Reader) Settings() record.Settings { return r.opts.Settings }
+
+// Origin names the file or folder, as Records was given it, of the record that was
+// yielded last. Records that may go on from one file to the next count as the last's.
+func (r *Reader) Origin() string { return r.origin }
 
 // errStopped unwinds the reading when the caller wants no more records.
 var errStopped = errors.New("stopped")
