@@ -14,10 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/imagehist"
-	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/internal/write/rose"
-	"github.com/lcotdb/lcotdb/lcot"
 )
 
 // pictureFlags are the flags of a command that can draw its result.
@@ -54,14 +51,9 @@ func (p *pictureFlags) validate(cmd *cobra.Command) (err error) {
 
 // style returns how a database's records are shown, in pictures and in tables.
 func (p *pictureFlags) style(app *app, settings lcotdb.Settings) (rose.Style, error) {
-	space, err := lcot.NewSpace(settings.Config)
-	feature, featureErr := imagehist.ParseFeature(settings.Feature)
-	return rose.Style{
-		Space:        space,
-		Unit:         app.unitFor(settings),
-		Mathematical: p.mathematical,
-		Hues:         featureErr == nil && feature.Kind == imagehist.Hue,
-	}, err
+	style, err := rose.StyleOf(settings)
+	style.Unit, style.Mathematical = app.unitFor(settings), p.mathematical
+	return style, err
 }
 
 // writeAfter writes the picture, if one was asked for, after the results were
@@ -116,12 +108,7 @@ func cannotWrite(path string, err error) error {
 func panelsOf(style rose.Style, highlight bool, records ...lcotdb.Record) []rose.Panel {
 	panels := make([]rose.Panel, len(records))
 	for i, record := range records {
-		caption := "no mean direction"
-		if direction, resultant := style.Space.Mean(record.Measure); resultant > 0 {
-			mean := cmp.Or(output.Date(direction, style.Unit), output.Angle(direction, style.Unit))
-			caption = fmt.Sprintf("mean %s · resultant %.2f", mean, resultant)
-		}
-		panels[i] = rose.Panel{Title: record.ID, Caption: caption, Measure: record.Measure, Highlight: highlight}
+		panels[i] = rose.Panel{Title: record.ID, Caption: style.Caption(record.Measure), Measure: record.Measure, Highlight: highlight}
 	}
 	return panels
 }

@@ -34,6 +34,14 @@ func (d dial) petalLength(fraction float64) vg.Length {
 	return d.radius * vg.Length(math.Sqrt(fraction))
 }
 
+func (d dial) lengthsOf(p petals, full float64) []vg.Length {
+	lengths := make([]vg.Length, len(p.shares))
+	for i, share := range p.shares {
+		lengths[i] = d.petalLength(share / full)
+	}
+	return lengths
+}
+
 // bothWays returns a direction, and its opposite too when the data are axial.
 func (d dial) bothWays(a lcot.Angle) []lcot.Angle {
 	if d.Space.Config().Axial {
@@ -72,10 +80,7 @@ func (d dial) drawPetals(c *canvas, p petals, full float64, paint color.Color) {
 		c.fill(paint, circle(d.centre, d.petalLength(p.shares[0]/full)))
 		return
 	}
-	lengths := make([]vg.Length, len(p.shares))
-	for i, share := range p.shares {
-		lengths[i] = d.petalLength(share / full)
-	}
+	lengths := d.lengthsOf(p, full)
 	for _, from := range d.bothWays(p.firstEdge) {
 		c.fill(paint, d.fan(from, width, lengths))
 		if d.Hues {

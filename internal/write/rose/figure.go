@@ -1,5 +1,5 @@
 // Package rose draws measures as rose diagrams, in which area shows mass, and
-// writes them as SVG or PNG.
+// writes them as SVG or PNG, or as scenes for a browser to show.
 //
 // It draws on gonum/plot's canvases and leaves out the plot package itself,
 // which parses a dozen fonts whenever a program starts.
@@ -17,7 +17,9 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
 
+	"github.com/lcotdb/lcotdb/imagehist"
 	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/record"
 )
 
 // A Style says how the measures of one figure are drawn.
@@ -28,6 +30,13 @@ type Style struct {
 	// zero is up and angles run clockwise.
 	Mathematical bool
 	Hues         bool // angles are hues, and petals take their colours
+}
+
+// StyleOf returns how the records of a database with these settings are drawn.
+func StyleOf(settings record.Settings) (Style, error) {
+	space, err := lcot.NewSpace(settings.Config)
+	feature, featureErr := imagehist.ParseFeature(settings.Feature)
+	return Style{Space: space, Unit: settings.Unit, Hues: featureErr == nil && feature.Kind == imagehist.Hue}, err
 }
 
 // A Format is a kind of picture file.
@@ -61,11 +70,7 @@ type Figure struct {
 // character that it cannot draw by its code, such as \u0639, and lacksGlyphs
 // reports whether that happened.
 func (f Figure) Write(w io.Writer, format Format) (lacksGlyphs bool, err error) {
-	fonts, err := loadFonts()
-	if err != nil {
-		return false, err
-	}
-	c := &canvas{fonts: fonts, format: format}
+	c := &canvas{fonts: builtInFonts(), format: format}
 	if format == SVG {
 		return false, f.writeSVG(w, c)
 	}

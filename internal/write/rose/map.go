@@ -34,7 +34,7 @@ func (s Style) Map(places []Place) Figure {
 	return Figure{ch.frame.Max.Add(vg.Point{X: 20, Y: 20}), func(c *canvas) {
 		ch.drawGrid(c, output.Symbol(s.Unit))
 		radius := vg.Length(2)
-		asRoses := len(places) <= MaxPanels && s.Space.Config().Cells == 1
+		asRoses := len(places) <= MaxPanels && !s.hasCells()
 		if asRoses {
 			radius = min(22, 100/vg.Length(math.Sqrt(float64(len(places)))))
 		}

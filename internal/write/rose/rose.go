@@ -32,22 +32,66 @@ func roundStep(x float64) float64 {
 	return 10 * power
 }
 
-// drawRose draws a plain or axial measure on a full dial.
-func (d dial) drawRose(c *canvas, m lcot.Measure, paint color.Color) {
-	p := d.petalsOf(m)[0]
-	rings := ringShares(slices.Max(p.shares))
-	full := rings[len(rings)-1]
-	d.drawFace(c)
-	for _, share := range rings[:len(rings)-1] {
-		c.stroke(gridLine, 0.5, circle(d.centre, d.petalLength(share/full)))
+// A scale is the rings of a dial, and the share whose petal reaches the rim.
+type scale struct {
+	rings []float64
+	full  float64
+}
+
+// scaleOf returns the least scale that holds a share of peak. It ends on a ring,
+// except for cells, which have none. They share a scale, so that a weak cell looks weak.
+func (s Style) scaleOf(peak float64) scale {
+	if s.hasCells() {
+		return scale{full: peak}
 	}
-	d.drawPetals(c, p, full, paint)
+	rings := ringShares(peak)
+	return scale{rings, rings[len(rings)-1]}
+}
+
+// drawRose draws a measure on a full dial, or its cells in the dial's square.
+func (d dial) drawRose(c *canvas, m lcot.Measure, paint color.Color) {
+	cells := d.petalsOf(m)
+	s := d.scaleOf(peakOf(cells))
+	d.drawBackground(c, s)
+	for i, p := range cells {
+		d.cell(i).drawPetals(c, p, s.full, paint)
+	}
+	d.drawForeground(c, m, s, paint)
+}
+
+// drawBackground draws what lies under the petals.
+func (d dial) drawBackground(c *canvas, s scale) {
+	if d.hasCells() {
+		for i := range d.Space.Config().Cells {
+			cell := d.cell(i)
+			c.fill(dialFace, circle(cell.centre, cell.radius))
+			c.stroke(gridLine, 0.5, circle(cell.centre, cell.radius))
+		}
+		return
+	}
+	d.drawFace(c)
+	for _, share := range s.rings {
+		if share < s.full {
+			c.stroke(gridLine, 0.5, circle(d.centre, d.petalLength(share/s.full)))
+		}
+	}
+}
+
+// drawForeground draws what lies over the petals.
+func (d dial) drawForeground(c *canvas, m lcot.Measure, s scale, paint color.Color) {
+	if d.hasCells() {
+		return
+	}
 	d.drawAtoms(c, m, paint)
 	d.drawMean(c, m)
+	d.drawRingLabels(c, s, d.petalsOf(m)[0])
+}
+
+func (d dial) drawRingLabels(c *canvas, s scale, p petals) {
 	along := d.ringLabelDirection(p)
-	for _, share := range rings {
+	for _, share := range s.rings {
 		l := c.typeset(fmt.Sprintf("%.3g%%", 100*share), pen{size: 6, paint: softInk}, d.radius)
-		centre := d.at(along, d.petalLength(share/full))
+		centre := d.at(along, d.petalLength(share/s.full))
 		c.fill(dialFace, box(centre, l.width+2, 7).Path())
 		c.place(l, centre)
 	}
@@ -86,22 +130,24 @@ func (d dial) drawMean(c *canvas, m lcot.Measure) {
 	}
 }
 
-// drawCells draws a multi-cell measure in the dial's square, row by row and on
-// one scale, so that a weak cell looks weak.
-func (d dial) drawCells(c *canvas, m lcot.Measure, paint color.Color) {
-	cells := d.petalsOf(m)
-	full := 0.0
-	for _, p := range cells {
-		full = max(full, slices.Max(p.shares))
+// cell returns the dial of a measure's i-th cell, row by row. A single cell has all of d.
+func (d dial) cell(i int) dial {
+	if !d.hasCells() {
+		return d
 	}
-	columns := int(math.Ceil(math.Sqrt(float64(len(cells)))))
+	columns := int(math.Ceil(math.Sqrt(float64(d.Space.Config().Cells))))
 	side := 2 * d.radius / vg.Length(columns)
-	for i, p := range cells {
-		column, row := vg.Length(i%columns), vg.Length(i/columns)
-		offset := vg.Point{X: (column+0.5)*side - d.radius, Y: d.radius - (row+0.5)*side}
-		cell := dial{d.Style, d.centre.Add(offset), 0.47 * side}
-		c.fill(dialFace, circle(cell.centre, cell.radius))
-		c.stroke(gridLine, 0.5, circle(cell.centre, cell.radius))
-		cell.drawPetals(c, p, full, paint)
+	column, row := vg.Length(i%columns), vg.Length(i/columns)
+	offset := vg.Point{X: (column+0.5)*side - d.radius, Y: d.radius - (row+0.5)*side}
+	return dial{d.Style, d.centre.Add(offset), 0.47 * side}
+}
+
+func (s Style) hasCells() bool { return s.Space.Config().Cells > 1 }
+
+// peakOf returns the greatest share of any petal.
+func peakOf(cells []petals) (peak float64) {
+	for _, p := range cells {
+		peak = max(peak, slices.Max(p.shares))
 	}
+	return peak
 }

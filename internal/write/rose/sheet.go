@@ -1,6 +1,7 @@
 package rose
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -26,6 +27,20 @@ type Panel struct {
 	Title, Caption string
 	Measure        lcot.Measure
 	Highlight      bool // sets a query or a result apart from the stored records
+}
+
+// Caption gives a measure's mean direction and resultant length.
+func (s Style) Caption(m lcot.Measure) string {
+	direction, resultant := s.Space.Mean(m)
+	if resultant == 0 {
+		return "no mean direction"
+	}
+	return fmt.Sprintf("mean %s · resultant %.2f", s.nameOf(direction), resultant)
+}
+
+// nameOf writes a direction as an angle, or as a date in a week or a year.
+func (s Style) nameOf(direction lcot.Angle) string {
+	return cmp.Or(output.Date(direction, s.Unit), output.Angle(direction, s.Unit))
 }
 
 // Sheet lays out roses in a grid. Each group starts a new row.
@@ -82,9 +97,9 @@ func (s Style) drawPanel(c *canvas, p Panel, top vg.Point) {
 	if p.Highlight {
 		paint = orange
 	}
-	if s.Space.Config().Cells > 1 {
-		dial{s, below(dialDepth), 90}.drawCells(c, p.Measure, paint)
-	} else {
-		dial{s, below(dialDepth), 76}.drawRose(c, p.Measure, paint)
+	d := dial{s, below(dialDepth), 76}
+	if s.hasCells() {
+		d.radius = 90 // there are no labels to leave room for
 	}
+	d.drawRose(c, p.Measure, paint)
 }

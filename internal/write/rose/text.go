@@ -1,7 +1,6 @@
 package rose
 
 import (
-	"fmt"
 	"image/color"
 	"os"
 	"strconv"
@@ -23,16 +22,15 @@ import (
 // fonts are built in, and cover the Latin, Greek and Cyrillic scripts.
 type fonts struct{ regular, bold *sfnt.Font }
 
-var loadFonts = sync.OnceValues(func() (*fonts, error) {
-	regular, err := sfnt.Parse(liberationsansregular.TTF)
-	if err != nil {
-		return nil, fmt.Errorf("reading the built-in font: %w", err)
+var builtInFonts = sync.OnceValue(func() *fonts {
+	parse := func(data []byte) *sfnt.Font {
+		f, err := sfnt.Parse(data)
+		if err != nil {
+			panic(err) // the bytes are part of the program
+		}
+		return f
 	}
-	bold, err := sfnt.Parse(liberationsansbold.TTF)
-	if err != nil {
-		return nil, fmt.Errorf("reading the built-in bold font: %w", err)
-	}
-	return &fonts{regular, bold}, nil
+	return &fonts{parse(liberationsansregular.TTF), parse(liberationsansbold.TTF)}
 })
 
 // eastAsianFont is the system's font for Chinese, Japanese and Korean, or nil.
