@@ -1,3 +1,5 @@
+//go:build purego || !amd64
+
 package kernel
 
 func convolve(dst, src []int16, taps []Tap) { convolveGo(dst, src, taps) }
