@@ -52,16 +52,28 @@ type Summary = store.Summary
 // A batch may be of any size: it is embedded on all cores and streamed to the
 // file, in bounded memory. Readers see none of it until Write returns.
 func (db *DB) Write(ctx context.Context, fill func(*Batch) error) (Summary, error) {
-	return db.store.Write(ctx, func(w *store.Writer) error { return fill(&Batch{w}) })
+	return db.store.Write(ctx, func(w *store.Writer) error {
+		return fill(&Batch{writer: w, store: db.store, images: map[string][]rowSpan{}})
+	})
 }
 
 // A Batch is a write in progress. It is for one goroutine, and only until the
 // function that was given it returns.
-type Batch struct{ writer *store.Writer }
+type Batch struct {
+	writer *store.Writer
+	store  *store.Store
+	images map[string][]rowSpan // the descriptors that it has put
+}
 
 // Put adds or replaces records. If it refuses one, with ErrBadRecord or
 // lcot.ErrBadMeasure, it takes none of them, and the batch can go on.
-func (b *Batch) Put(records ...Record) error { return b.writer.Put(records...) }
+func (b *Batch) Put(records ...Record) error {
+	err := b.writer.Put(records...)
+	if err == nil {
+		b.noteImages(records)
+	}
+	return err
+}
 
 // Update replaces the record with this ID by what change makes of it, as the batch
 // has left it so far. If there is none, change gets a Record with the zero Measure, and

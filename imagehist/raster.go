@@ -102,21 +102,10 @@ func (r raster) upright(stored layout) raster {
 	if stored == (layout{}) {
 		return r
 	}
-	out := raster{make([]pixel, len(r.pixels)), r.width, r.height}
-	if stored.transposed {
-		out.width, out.height = r.height, r.width
-	}
+	size := stored.size(image.Pt(r.width, r.height))
+	out := raster{make([]pixel, len(r.pixels)), size.X, size.Y}
 	for i, p := range r.pixels {
-		x, y := i%r.width, i/r.width
-		if stored.transposed {
-			x, y = y, x
-		}
-		if stored.fromRight {
-			x = out.width - 1 - x
-		}
-		if stored.fromBottom {
-			y = out.height - 1 - y
-		}
+		x, y := stored.place(i%r.width, i/r.width, size)
 		out.pixels[y*out.width+x] = p
 	}
 	return out
