@@ -32,6 +32,14 @@ func arguments(names ...string) cobra.PositionalArgs {
 	}
 }
 
+// flagName is the api.Spelling of the command line.
+func flagName(option string) string {
+	if len(option) == 1 {
+		return "-" + option
+	}
+	return "--" + option
+}
+
 // unitFlag is the value of --unit.
 type unitFlag lcot.Unit
 

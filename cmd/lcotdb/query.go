@@ -2,15 +2,13 @@ package main
 
 import (
 	"context"
-	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/api"
 	"github.com/lcotdb/lcotdb/internal/write/rose"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/query"
@@ -23,12 +21,8 @@ type queryOptions struct {
 	input              inputFlags
 	reading            *pflag.FlagSet // the flags of input
 
-	k, offset, checks  int
-	radius, ratio      float64
-	where              []string
-	metric             string
-	exact, anyRotation bool
-	mutual             bool
+	asked  api.Search
+	mutual bool
 
 	picture pictureFlags
 }
@@ -65,16 +59,16 @@ limits the search.`,
 	flags.StringArrayVar(&o.angles, "angles", nil, "search with a `LIST` of angles, such as 350,10,25; may repeat")
 	flags.StringArrayVar(&o.from, "from", nil, "search with every record in `FILE`, read as ingest would; may repeat")
 	flags.StringVar(&o.source, "source", "", "with a URL and --id, the `NAME` of the source that holds the record")
-	flags.IntVarP(&o.k, "k", "k", 10, "find the `K` nearest; with --radius alone there is no limit")
-	flags.IntVar(&o.offset, "offset", 0, "skip the first `N` hits of each query; rank goes on counting")
-	flags.Float64Var(&o.radius, "radius", 0, "keep hits at a distance of at most `R`")
-	registerWhere(cmd, &o.where)
-	registerChoice(cmd, &o.metric, "metric", "the distance to rank by", string(lcot.MetricEmbedding), string(lcot.MetricLCOT), string(lcot.MetricCOT))
-	flags.BoolVar(&o.exact, "exact", false, "the same as --metric lcot")
-	flags.BoolVar(&o.anyRotation, "any-rotation", false, "match the shape at any rotation, and report that rotation")
-	flags.Float64Var(&o.ratio, "ratio", 0, "keep the best hit alone, if it is nearer than `R` times the second")
+	o.asked.K = flags.IntP("k", "k", api.DefaultK, "find the `K` nearest; with --radius alone there is no limit")
+	flags.IntVar(&o.asked.Offset, "offset", 0, "skip the first `N` hits of each query; rank goes on counting")
+	o.asked.Radius = flags.Float64("radius", 0, "keep hits at a distance of at most `R`")
+	registerWhere(cmd, &o.asked.Where)
+	registerChoice(cmd, &o.asked.Metric, "metric", "the distance to rank by", api.Metrics...)
+	flags.BoolVar(&o.asked.Exact, "exact", false, "the same as --metric lcot")
+	flags.BoolVar(&o.asked.AnyRotation, "any-rotation", false, "match the shape at any rotation, and report that rotation")
+	o.asked.Ratio = flags.Float64("ratio", 0, "keep the best hit alone, if it is nearer than `R` times the second")
 	flags.BoolVar(&o.mutual, "mutual", false, "with --from, keep the best hit alone, if the query is also its nearest in the file")
-	flags.IntVar(&o.checks, "checks", 0, "be approximate and quicker: consider only about `N` records, the likeliest first")
+	o.asked.Checks = flags.Int("checks", 0, "be approximate and quicker: consider only about `N` records, the likeliest first")
 	o.picture.register(cmd, "plot", "draw the query beside its hits")
 	o.reading = registerApart(cmd, "Flags for reading the query, as ingest has them:", o.input.registerForQuery)
 	completeFlag(cmd, "id", app.completeIDs)
@@ -82,6 +76,21 @@ limits the search.`,
 		completeWords(cmd, flag)
 	}
 	return cmd
+}
+
+// onlyGiven drops the defaults that an option's absence differs from.
+func onlyGiven(s api.Search, given func(flag string) bool) api.Search {
+	s.K, s.Checks = keepIf(given("k"), s.K), keepIf(given("checks"), s.Checks)
+	s.Radius, s.Ratio = keepIf(given("radius"), s.Radius), keepIf(given("ratio"), s.Ratio)
+	s.Metric = keepIf(given("metric"), s.Metric)
+	return s
+}
+
+func keepIf[T any](keep bool, value T) (kept T) {
+	if keep {
+		return value
+	}
+	return kept
 }
 
 func (o *queryOptions) validate(cmd *cobra.Command, isCluster bool) error {
@@ -101,24 +110,13 @@ func (o *queryOptions) validate(cmd *cobra.Command, isCluster bool) error {
 		return usagef("--source says whose record --id means, and so needs --id and a cluster URL")
 	case given("plot") && isCluster:
 		return usagef("--plot needs a database file: a cluster holds no measures to draw")
-	case o.exact && given("metric") && o.metric != string(lcot.MetricLCOT):
-		return usagef("--exact means --metric lcot, so it cannot go with --metric %s; leave one out", o.metric)
-	case o.k < 1:
-		return usagef("-k must be at least 1, not %d", o.k)
-	case o.offset < 0:
-		return usagef("--offset must be zero or more, not %d", o.offset)
 	case o.mutual && !given("from"):
 		return usagef("--mutual compares the queries of a file with each other, so it needs --from FILE")
 	case o.mutual && isCluster:
 		return usagef("--mutual needs a database file: a cluster holds no measures to search back with")
-	case given("checks") && o.checks < 1:
-		return usagef("--checks must be at least 1, not %d; leave it out for an exact search", o.checks)
-	case given("checks") && (o.exact || o.anyRotation || o.metric != string(lcot.MetricEmbedding)):
-		return usagef("--checks goes only with the default metric, and not with --any-rotation")
-	case o.radius < 0 || math.IsNaN(o.radius):
-		return usagef("--radius must be zero or more, not %g", o.radius)
-	case given("ratio") && (o.ratio == 0 || !inUnitInterval(o.ratio)):
-		return usagef("--ratio must be above 0 and at most 1, such as 0.8, not %g", o.ratio)
+	}
+	if err := o.asked.Validate(flagName); err != nil {
+		return usageError{err}
 	}
 	return o.picture.validate(cmd)
 }
@@ -136,10 +134,11 @@ func (o *queryOptions) unusedFlag(given func(flag string) bool) (unused string) 
 }
 
 func (o *queryOptions) run(cmd *cobra.Command, app *app, name string) error {
+	o.asked = onlyGiven(o.asked, cmd.Flags().Changed)
 	if err := o.validate(cmd, isURL(name)); err != nil {
 		return err
 	}
-	filters, err := parseFilters(o.where)
+	filters, err := parseFilters(o.asked.Where)
 	if err != nil {
 		return err
 	}
@@ -157,10 +156,10 @@ func (o *queryOptions) run(cmd *cobra.Command, app *app, name string) error {
 		return err
 	}
 
-	s := o.search(cmd, db, style.Unit, filters)
+	s := search{db: db, k: o.asked.Limit(), options: o.asked.Options(style.Unit, filters)}
 	report := &hitReport{
-		app: app, db: db, style: style, offset: o.offset,
-		withQuery: len(o.from) > 0 || len(o.ids)+len(o.hists)+len(o.angles) > 1, withRotation: o.anyRotation, withSource: isURL(name),
+		app: app, db: db, style: style, offset: o.asked.Offset,
+		withQuery: len(o.from) > 0 || len(o.ids)+len(o.hists)+len(o.angles) > 1, withRotation: o.asked.AnyRotation, withSource: isURL(name),
 	}
 	err = report.finish(o.answer(cmd, s, style, report.add))
 	return o.picture.writeAfter(ctx, app, err, report.figure)
@@ -171,32 +170,6 @@ type search struct {
 	db      searcher
 	k       int
 	options []query.Option
-}
-
-func (o *queryOptions) search(cmd *cobra.Command, db searcher, unit lcot.Unit, filters []query.Filter) search {
-	given := cmd.Flags().Changed
-	s := search{db: db, k: o.k, options: []query.Option{query.Checks(o.checks), query.Offset(o.offset)}}
-	for _, filter := range filters {
-		s.options = append(s.options, query.Where(filter))
-	}
-	if given("radius") {
-		s.options = append(s.options, query.Radius(unit.Angle(o.radius)))
-		if !given("k") {
-			s.k = lcotdb.All
-		}
-	}
-	if o.exact {
-		s.options = append(s.options, query.Exact())
-	} else {
-		s.options = append(s.options, query.Metric(lcot.Metric(o.metric)))
-	}
-	if o.anyRotation {
-		s.options = append(s.options, query.AnyRotation())
-	}
-	if given("ratio") {
-		s.options = append(s.options, query.Ratio(o.ratio))
-	}
-	return s
 }
 
 // answer runs the queries that the flags name, and passes them on in order.
@@ -236,11 +209,7 @@ func (s search) typed(ctx context.Context, space *lcot.Space, flag string, lists
 		if err := space.Check(measure); err != nil {
 			return usagef("--%s: %w", flag, err)
 		}
-		name := flag
-		if len(lists) > 1 {
-			name = fmt.Sprintf("%s/%d", flag, i+1)
-		}
-		c.ids, c.measures = append(c.ids, name), append(c.measures, measure)
+		c.ids, c.measures = append(c.ids, api.TypedName(flag, i, len(lists))), append(c.measures, measure)
 	}
 	if c.answers, err = s.db.search(ctx, c.measures, s.k, s.options...); err != nil {
 		return err

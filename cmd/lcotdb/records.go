@@ -43,7 +43,7 @@ func printRecordTable(w io.Writer, records iter.Seq2[lcotdb.Record, error], styl
 			rows.NoNumber()
 		}
 		rows.Float(resultant)
-		rows.Text(sizeOf(record.Measure, style.Space.Config().Cells))
+		rows.Text(output.Size(record.Measure, style.Space.Config().Cells))
 		rows.Text(sparkline(style, record.Measure))
 		rows.Text(output.Total(record.Measure))
 		rows.Meta(record.Meta)
@@ -51,15 +51,7 @@ func printRecordTable(w io.Writer, records iter.Seq2[lcotdb.Record, error], styl
 	return rows.Flush()
 }
 
-func sizeOf(m lcot.Measure, cells int) string {
-	switch {
-	case cells > 1:
-		return fmt.Sprintf("%d×%d bins", cells, m.Len()/cells)
-	case m.IsHistogram():
-		return plural(m.Len(), "bin")
-	}
-	return plural(m.Len(), "angle")
-}
+func sizeOf(m lcot.Measure, cells int) string { return output.Size(m, cells) }
 
 // sparkline draws a measure as a line of bars. A day's hours get a bar each, a
 // year's months two, and a week's days four.

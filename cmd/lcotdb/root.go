@@ -67,6 +67,7 @@ A distance reads as an angle: two directions 20° apart are at distance 20°.`,
 		newCompactCommand(app),
 		newBackupCommand(app),
 		newPushCommand(app),
+		newServeCommand(app),
 	)
 	return root
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lcotdb/lcotdb/internal/api"
 	"github.com/lcotdb/lcotdb/query"
 )
 
@@ -16,13 +17,9 @@ func registerWhere(cmd *cobra.Command, where *[]string) {
 
 // parseFilters parses the expressions of --where, all of which must hold.
 func parseFilters(exprs []string) ([]query.Filter, error) {
-	filters := make([]query.Filter, len(exprs))
-	for i, expr := range exprs {
-		filter, err := query.Parse(expr)
-		if err != nil {
-			return nil, usagef("--where: %w", err)
-		}
-		filters[i] = filter
+	filters, err := api.ParseFilters(exprs, flagName)
+	if err != nil {
+		return nil, usageError{err}
 	}
 	return filters, nil
 }

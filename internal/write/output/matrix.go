@@ -39,7 +39,7 @@ func writeJSONMatrix(ctx context.Context, out io.Writer, ids []string, distances
 	for i, row := range distances {
 		text = append(appendComma(text, i), '[')
 		for j, distance := range row {
-			text = recordfmt.AppendFloat(appendComma(text, j), inUnit(distance, unit))
+			text = recordfmt.AppendFloat(appendComma(text, j), InUnit(distance, unit))
 		}
 		if _, err := w.Write(append(text, ']')); err != nil || ctx.Err() != nil {
 			return cmp.Or(err, ctx.Err())

@@ -15,6 +15,21 @@ func Angle(a lcot.Angle, unit lcot.Unit) string {
 	return string(appendAngle(nil, a, unit, max(0, decimals(unit)-2)))
 }
 
+// Size says what a measure is made of, as in "16 bins", "16×8 bins" or "1 angle".
+func Size(m lcot.Measure, cells int) string {
+	count, noun := strconv.Itoa(m.Len()), " angle"
+	if cells > 1 {
+		return strconv.Itoa(cells) + "×" + strconv.Itoa(m.Len()/cells) + " bins"
+	}
+	if m.IsHistogram() {
+		noun = " bin"
+	}
+	if m.Len() != 1 {
+		noun += "s"
+	}
+	return count + noun
+}
+
 // Total says how much a measure holds: "27 observations" if it has counted
 // them, and otherwise the sum of its weights, as in "weight 27".
 func Total(m lcot.Measure) string {
@@ -116,10 +131,10 @@ func appendPairs(dst []byte, meta record.Meta) []byte {
 	return dst
 }
 
-// inUnit is like Unit.Value at a tenth of the cost, which matters when printing many
+// InUnit is like Unit.Value at a tenth of the cost, which matters when printing many
 // hits. Its result converts back to a, but is the shortest decimal that does so only
 // if that has at most nine places.
-func inUnit(a lcot.Angle, unit lcot.Unit) float64 {
+func InUnit(a lcot.Angle, unit lcot.Unit) float64 {
 	product := float64(a) * float64(unit)
 	for _, x := range [...]float64{math.Round(product*1e9) / 1e9, product} {
 		if unit.Angle(x) == a {

@@ -84,7 +84,7 @@ func (w *Writer) Angle(a lcot.Angle, unit lcot.Unit) {
 		w.endNumber(appendAngle(w.beginField(), a, unit, decimals(unit)))
 		return
 	}
-	w.Float(inUnit(a, unit))
+	w.Float(InUnit(a, unit))
 }
 
 // Direction is like Angle, but in a week or a year a table adds the date.

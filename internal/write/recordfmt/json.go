@@ -16,28 +16,39 @@ import (
 // WriteJSON writes the records as JSON Lines.
 func WriteJSON(w io.Writer, records iter.Seq2[record.Record, error], f Format) error {
 	out := bufio.NewWriterSize(w, 64<<10)
-	var fields recordtext.Fields
+	encoder := Encoder{Format: f}
 	var line []byte
 	for rec, err := range records {
 		if err != nil {
 			return err
 		}
-		f.fill(&fields, rec)
-		line = appendJSON(line[:0], &fields)
-		if f.WithMean {
-			direction, resultant := f.mean(rec.Measure)
-			line = AppendFloat(append(line, `,"mean":`...), direction)
-			line = AppendFloat(append(line, `,"resultant":`...), resultant)
-		}
-		if fields.Observations > 0 {
-			line = strconv.AppendInt(append(line, `,"observations":`...), int64(fields.Observations), 10)
-		}
-		line = append(line, "}\n"...)
+		line = append(encoder.AppendJSON(line[:0], rec), '\n')
 		if _, err := out.Write(line); err != nil {
 			return err
 		}
 	}
 	return out.Flush()
+}
+
+// An Encoder writes one record at a time. It is for one goroutine.
+type Encoder struct {
+	Format
+	fields recordtext.Fields
+}
+
+// AppendJSON appends a record as an object.
+func (e *Encoder) AppendJSON(dst []byte, rec record.Record) []byte {
+	e.fill(&e.fields, rec)
+	dst = appendJSON(dst, &e.fields)
+	if e.WithMean {
+		direction, resultant := e.mean(rec.Measure)
+		dst = AppendFloat(append(dst, `,"mean":`...), direction)
+		dst = AppendFloat(append(dst, `,"resultant":`...), resultant)
+	}
+	if e.fields.Observations > 0 {
+		dst = strconv.AppendInt(append(dst, `,"observations":`...), int64(e.fields.Observations), 10)
+	}
+	return append(dst, '}')
 }
 
 // appendJSON appends a record as an object, without the closing brace.

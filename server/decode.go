@@ -1,0 +1,149 @@
+package server
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"iter"
+	"maps"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lcotdb/lcotdb/internal/api"
+)
+
+// queryFields are the fields of an api.Query, by their keys.
+var queryFields = func() map[string][]int {
+	fields := map[string][]int{}
+	for _, field := range reflect.VisibleFields(reflect.TypeFor[api.Query]()) {
+		if key, _, _ := strings.Cut(field.Tag.Get("json"), ","); key != "" {
+			fields[key] = field.Index
+		}
+	}
+	return fields
+}()
+
+// decodeQuery is json.Unmarshal, but refuses a key that is unknown or repeated, takes
+// - and _ in a key alike, and takes one string for a list of them. The raw fields
+// share the body's bytes.
+func decodeQuery(body []byte, q *api.Query) error {
+	body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\ufeff")))
+	if !bytes.HasPrefix(body, []byte("{")) {
+		return badRequest(`the body must be a JSON object, such as {"bins": [3, 0, 1, 8], "k": 5}`)
+	}
+	if !json.Valid(body) {
+		return badRequest("the body is broken JSON: %w", json.Unmarshal(body, new(struct{})))
+	}
+	seen := make([]*int, 0, 16)
+	for name, value := range members(body) {
+		index := fieldOf(name)
+		if index == nil {
+			return badRequest("unknown key %.40q; a query takes %s", name, strings.Join(slices.Sorted(maps.Keys(queryFields)), ", "))
+		}
+		if slices.Contains(seen, &index[0]) {
+			return badRequest("the key %q is there twice", name)
+		}
+		seen = append(seen, &index[0])
+		if err := decodeValue(value, reflect.ValueOf(q).Elem().FieldByIndex(index).Addr().Interface()); err != nil {
+			return badRequest("%q cannot be %.40s: %w", name, value, err)
+		}
+	}
+	return nil
+}
+
+func fieldOf(key string) []int {
+	if index, ok := queryFields[strings.ReplaceAll(key, "_", "-")]; ok {
+		return index
+	}
+	return queryFields[strings.ReplaceAll(key, "-", "_")]
+}
+
+func decodeValue(value []byte, field any) error {
+	if string(value) == "null" {
+		return nil
+	}
+	wanted := "give true or false"
+	switch field := field.(type) {
+	case *json.RawMessage:
+		*field = value
+		return nil
+	case *api.Unit:
+		return field.UnmarshalJSON(value)
+	case *[]json.RawMessage:
+		wanted = "give a list of records, since the server reads no files"
+	case *[]string:
+		if wanted = "give a string, or a list of strings"; value[0] == '"' {
+			value = slices.Concat([]byte("["), value, []byte("]"))
+		}
+	case *int, **int:
+		wanted = "give a whole number"
+		if x, err := strconv.ParseFloat(string(value), 64); err == nil && bytes.ContainsAny(value, ".eE") { // as R writes 1e+05
+			value = strconv.AppendFloat(nil, x, 'f', -1, 64)
+		}
+	case **float64:
+		wanted = "give a number"
+	case *string:
+		wanted = "give a string"
+	}
+	if json.Unmarshal(value, field) != nil {
+		return errors.New(wanted)
+	}
+	return nil
+}
+
+// members yields the keys and values of an object, which must be valid JSON.
+func members(object []byte) iter.Seq2[string, []byte] {
+	return func(yield func(string, []byte) bool) {
+		for item := range items(object) {
+			end := stringEnd(item, 0)
+			key := string(item[1:end])
+			if strings.Contains(key, `\`) {
+				key = unquote(item[:end+1])
+			}
+			if !yield(key, bytes.TrimLeft(item[end+1:], ": \t\r\n")) {
+				return
+			}
+		}
+	}
+}
+
+// items yields what lies between the commas of an array or object, which must be valid JSON.
+func items(list []byte) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for i, start, depth := 1, 1, 1; depth > 0; i++ {
+			switch list[i] {
+			case '"':
+				i = stringEnd(list, i)
+			case '[', '{':
+				depth++
+			case ']', '}':
+				depth--
+			}
+			if depth == 0 || depth == 1 && list[i] == ',' {
+				if item := bytes.TrimSpace(list[start:i]); len(item) > 0 && !yield(item) {
+					return
+				}
+				start = i + 1
+			}
+		}
+	}
+}
+
+// stringEnd returns the place of the quote that closes the one at start.
+func stringEnd(text []byte, start int) int {
+	i := start + 1
+	for ; text[i] != '"'; i++ {
+		if text[i] == '\\' {
+			i++
+		}
+	}
+	return i
+}
+
+// unquote returns the text of a valid JSON string.
+func unquote(literal []byte) (text string) {
+	_ = json.Unmarshal(literal, &text) // which cannot fail
+	return text
+}

@@ -1,0 +1,84 @@
+package server
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	"github.com/lcotdb/lcotdb/internal/write/output"
+	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
+)
+
+// answerJSON writes an api.Hits. With encoding/json, that would take longer than the search.
+func (q *search) answerJSON() error {
+	q.answer = append(q.answer, `{"hits":[`...)
+	for i, hits := range q.hits {
+		for rank := range hits {
+			if err := cmp.Or(q.appendHit(i, rank), q.checkSize()); err != nil {
+				return err
+			}
+		}
+	}
+	out := append(q.answer, ']')
+	if len(q.hits) != 1 {
+		out = append(out, `,"counts":[`...)
+		for _, hits := range q.hits {
+			out = strconv.AppendInt(appendComma(out), int64(len(hits)), 10)
+		}
+		out = append(out, ']')
+	}
+	q.answer = append(appendWarnings(out, q.warnings), "}\n"...)
+	return nil
+}
+
+func (q *search) appendHit(i, rank int) error {
+	hit := &q.hits[i][rank]
+	out := recordfmt.AppendJSONString(append(appendComma(q.answer), `{"query":`...), q.names[i])
+	out = strconv.AppendInt(append(out, `,"rank":`...), int64(q.Offset+rank+1), 10)
+	out = recordfmt.AppendJSONString(append(out, `,"id":`...), hit.ID)
+	out = recordfmt.AppendFloat(append(out, `,"distance":`...), output.InUnit(hit.Distance, q.unit))
+	if q.AnyRotation {
+		out = recordfmt.AppendFloat(append(out, `,"rotation":`...), output.InUnit(hit.Rotation, q.unit))
+	}
+	out = recordfmt.AppendMeta(append(out, `,"meta":`...), hit.Meta)
+	if q.Records {
+		record, err := q.view.Get(q.ctx, hit.ID)
+		if err != nil {
+			return err
+		}
+		out = q.server.encoder(q.unit).AppendJSON(append(out, `,"record":`...), record)
+	}
+	q.answer = append(out, '}')
+	return nil
+}
+
+// answerCSV writes what the query command does with -o csv.
+func (q *search) answerCSV() error {
+	q.header.Set("Content-Type", "text/csv; charset=utf-8")
+	columns := []string{"query", "rank", "id", "distance", "meta"}
+	if q.AnyRotation {
+		columns = slices.Insert(columns, 4, "rotation")
+	}
+	rows := output.NewWriter(answerWriter{q.call}, output.CSV, columns...)
+	for i, hits := range q.hits {
+		for rank, hit := range hits {
+			rows.Text(q.names[i])
+			rows.Int(q.Offset + rank + 1)
+			rows.Text(hit.ID)
+			rows.Angle(hit.Distance, q.unit)
+			if q.AnyRotation {
+				rows.Angle(hit.Rotation, q.unit)
+			}
+			rows.Meta(hit.Meta)
+		}
+	}
+	return rows.Flush()
+}
+
+// An answerWriter appends to a call's answer.
+type answerWriter struct{ *call }
+
+func (w answerWriter) Write(data []byte) (int, error) {
+	w.answer = append(w.answer, data...)
+	return len(data), w.checkSize()
+}

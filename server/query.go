@@ -1,0 +1,125 @@
+package server
+
+import (
+	"cmp"
+	"context"
+	"strconv"
+
+	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/api"
+	"github.com/lcotdb/lcotdb/internal/engine/mutual"
+	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/query"
+)
+
+// A view is a DB, or a Snapshot of it.
+type view interface {
+	Get(context.Context, string) (lcotdb.Record, error)
+	Nearest(context.Context, lcot.Measure, int, ...query.Option) ([]lcotdb.Hit, error)
+	NearestTo(context.Context, string, int, ...query.Option) ([]lcotdb.Hit, error)
+	NearestBatch(context.Context, []lcot.Measure, int, ...query.Option) ([][]lcotdb.Hit, error)
+}
+
+// A search is one request to /v1/query.
+type search struct {
+	*call
+	api.Query
+	batch
+
+	view     view
+	unit     lcot.Unit
+	room     int // the most hits that a query may have
+	options  []query.Option
+	warnings []string
+	hits     [][]lcotdb.Hit
+}
+
+func (s *server) query(c *call) error {
+	q := &search{call: c, view: s.db}
+	if err := q.prepare(); err != nil {
+		return asBadRequest(err)
+	}
+	if q.Mutual || len(q.names)*(q.Offset+min(q.Limit(), q.room)) > api.MaxK {
+		return s.heavy.run(c.ctx, q.run)
+	}
+	return q.run()
+}
+
+func (q *search) prepare() (err error) {
+	if err := decodeQuery(q.body, &q.Query); err != nil {
+		return err
+	}
+	if err := q.Validate(strconv.Quote); err != nil {
+		return err
+	}
+	if q.Output != "" && q.Output != "json" && (q.Output != "csv" || q.Records) {
+		return badRequest(`"output" must be json or, without "records", csv`)
+	}
+	q.unit = cmp.Or(lcot.Unit(q.Unit), q.server.db.Settings().Unit)
+	if q.batch, err = q.server.batchOf(&q.Query, q.unit); err != nil {
+		return err
+	}
+	if q.Mutual {
+		if q.ID != nil {
+			return badRequest(`"mutual" compares a batch of queries with each other, so it needs "from", and not "id"`)
+		}
+		q.K = new(1)
+	}
+	q.room = min(api.MaxK, api.MaxHits/max(len(q.names), 1)-q.Offset)
+	if q.room < 1 || (q.K != nil || q.Radius == nil) && q.Limit() > q.room {
+		return tooManyHits(`"k" and "offset" ask for too many hits`, "ask for fewer")
+	}
+	filters, warnings, err := q.server.filters(q.ctx, q.Where)
+	q.options, q.warnings = q.Options(q.unit, filters), warnings
+	return err
+}
+
+func tooManyHits(problem, cure string) error {
+	return badRequest("%s: the limit is %d for a query, and %d for a request, counting those that are skipped; %s", problem, api.MaxK, api.MaxHits, cure)
+}
+
+func (q *search) run() error {
+	if q.Records || q.Mutual || len(q.ID) > 1 { // several reads, which must agree
+		snapshot, err := q.server.db.Snapshot()
+		if err != nil {
+			return err
+		}
+		defer snapshot.Close()
+		q.view = snapshot
+	}
+	// One hit more than there is room for shows that a radius holds too many.
+	if err := q.find(min(q.Limit(), q.room+1)); err != nil {
+		return asBadRequest(err)
+	}
+	if q.Mutual {
+		back := mutual.Search{Queries: q.measures, Options: q.options, Settings: q.server.db.Settings(), Get: q.view.Get}
+		if err := back.Filter(q.ctx, q.hits); err != nil {
+			return err
+		}
+	}
+	for _, hits := range q.hits {
+		if len(hits) > q.room {
+			return tooManyHits(`"radius" holds too many hits`, `narrow it, or add "k" for the nearest of them`)
+		}
+	}
+	if q.Output == "csv" {
+		return q.answerCSV()
+	}
+	return q.answerJSON()
+}
+
+func (q *search) find(k int) (err error) {
+	if len(q.measures) > 1 {
+		q.hits, err = q.view.NearestBatch(q.ctx, q.measures, k, q.options...)
+		return err
+	}
+	q.hits = make([][]lcotdb.Hit, len(q.names))
+	for i := 0; i < len(q.names) && err == nil; i++ {
+		if q.measures == nil {
+			q.hits[i], err = q.view.NearestTo(q.ctx, q.names[i], k, q.options...)
+		} else {
+			q.hits[i], err = q.view.Nearest(q.ctx, q.measures[i], k, q.options...)
+		}
+	}
+	return err
+}

@@ -1,0 +1,100 @@
+package server
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+
+	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/api"
+	"github.com/lcotdb/lcotdb/internal/read/input"
+	"github.com/lcotdb/lcotdb/internal/read/recordfile"
+	"github.com/lcotdb/lcotdb/internal/read/table"
+)
+
+// putRecords stores all the records of the body, or none.
+func (s *server) putRecords(c *call) error {
+	unit, err := c.unit()
+	if err != nil {
+		return err
+	}
+	appends, err := strconv.ParseBool(cmp.Or(c.params.Get("append"), strconv.FormatBool(c.params.Has("append"))))
+	if err != nil {
+		return badRequest(`"append" must be true or false, not %.40q`, c.params.Get("append"))
+	}
+	reader, err := s.reader(input.Options{}, unit)
+	if err != nil {
+		return err
+	}
+	var ignored []string
+	summary, err := s.db.Write(c.ctx, func(batch *lcotdb.Batch) (err error) {
+		store := batch.Put
+		if appends {
+			store = batch.Append
+		}
+		ignored, err = s.eachRecord(reader, c.body, "line", func(record lcotdb.Record) error { return store(record) })
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	answer := api.Written{Added: summary.Added, Replaced: summary.Replaced, Repeated: summary.Repeated, Appended: summary.Updated}
+	if len(ignored) > 0 {
+		answer.Warnings = []string{fmt.Sprintf(`the keys %.40q were ignored; to keep them, put them in "meta"`, ignored)}
+	}
+	return c.json(answer)
+}
+
+// eachRecord reads JSON Lines as ingest does, and returns the keys that it passed
+// over. An error names its line by the word place.
+func (s *server) eachRecord(reader *input.Reader, text []byte, place string, use func(lcotdb.Record) error) (ignored []string, err error) {
+	lines, err := table.NewLines(bytes.NewReader(text), "utf-8")
+	if err != nil {
+		return nil, asBadRequest(err)
+	}
+	for records := recordfile.NewJSONReader(lines); ; {
+		fields, err := records.Next()
+		if errors.Is(err, io.EOF) {
+			return records.UnknownKeys(), nil
+		} else if bad, ok := errors.AsType[*table.RowError](err); ok {
+			return nil, badInput(fmt.Sprint(place, " ", bad.Line), bad.Err)
+		} else if err != nil {
+			return nil, badInput("the body", err)
+		}
+		measure, err := reader.Measure(fields)
+		if err := cmp.Or(err, s.db.Space().Check(measure)); err != nil {
+			return nil, badInput(fmt.Sprint(place, " ", records.Line()), err)
+		}
+		if err := use(lcotdb.Record{ID: fields.ID, Measure: measure, Meta: fields.Meta}); errors.Is(err, lcotdb.ErrBadRecord) {
+			return nil, fmt.Errorf("%s %d: %w", place, records.Line(), err)
+		} else if err != nil {
+			return nil, err
+		}
+	}
+}
+
+func (s *server) deleteRecord(c *call) error {
+	deleted, err := s.db.Delete(c.ctx, c.tail)
+	if err != nil {
+		return err
+	}
+	if deleted == 0 {
+		return refuse(http.StatusNotFound, "%w: %.80q", lcotdb.ErrNotFound, c.tail)
+	}
+	return c.json(api.Deleted{Deleted: deleted})
+}
+
+func (s *server) deleteRecords(c *call) error {
+	if !c.params.Has("id") {
+		return badRequest(`name the records to delete, each with the parameter "id"`)
+	}
+	deleted, err := s.db.Delete(c.ctx, c.params["id"]...)
+	if err != nil {
+		return err
+	}
+	return c.json(api.Deleted{Deleted: deleted})
+}

@@ -1,0 +1,29 @@
+package store
+
+import (
+	"container/heap"
+	"slices"
+	"sort"
+)
+
+// SkipThrough passes over the records whose IDs are at most id.
+func (c *Cursor) SkipThrough(id string) {
+	c.runs = slices.DeleteFunc(c.runs, func(r *run) bool {
+		first := sort.Search(r.segment.rows, func(row int) bool { return string(r.segment.ID(row)) > id })
+		r.row = max(r.row, first) - 1
+		return !r.advance()
+	})
+	heap.Init(&c.runs)
+}
+
+// Len counts the records that Next has yet to return, without reading any.
+func (c *Cursor) Len() (records int) {
+	for _, r := range c.runs {
+		for row := r.row; row < r.segment.rows; row++ {
+			if (r.chosen == nil || r.chosen[row]) && !r.segment.IsDead(row) {
+				records++
+			}
+		}
+	}
+	return records
+}
