@@ -11,22 +11,20 @@ import (
 // RecordsAfter is Records for a page: it starts after the given ID, which need not
 // be stored and may be empty, and then passes over skip records without reading them.
 func (s *Snapshot) RecordsAfter(ctx context.Context, id string, skip int, filters ...query.Filter) iter.Seq2[Record, error] {
-	return func(yield func(Record, error) bool) {
-		skip := skip
-		for r, err := range each(ctx, s.pin, filters, func(segment *store.Segment, row int) (Record, error) {
-			if string(segment.ID(row)) <= id {
-				return Record{}, nil
-			}
-			if skip--; skip >= 0 {
-				return Record{}, nil
-			}
-			return segment.Record(row)
-		}) {
-			if (r.ID != "" || err != nil) && !yield(r, err) {
-				return
-			}
+	start := func(snapshot *store.Snapshot) (*store.Cursor, error) {
+		cursor, err := passing(filters)(snapshot)
+		if err != nil {
+			return nil, err
 		}
+		if id != "" {
+			cursor.SkipThrough(id)
+		}
+		for range min(skip, snapshot.Len()) {
+			cursor.Next()
+		}
+		return cursor, nil
 	}
+	return eachFrom(ctx, s.pin, start, (*store.Segment).Record)
 }
 
 // Count returns how many records pass all of filters. Without any, it reads nothing.
@@ -38,7 +36,7 @@ func (s *Snapshot) Count(ctx context.Context, filters ...query.Filter) (records 
 		if records = snapshot.Len(); len(filters) == 0 {
 			return nil
 		}
-		cursor, err := cursorOver(snapshot, filters)
+		cursor, err := passing(filters)(snapshot)
 		if records = 0; err == nil {
 			records = cursor.Len()
 		}

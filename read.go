@@ -53,7 +53,14 @@ func (db *DB) Vectors(ctx context.Context, filters ...query.Filter) iter.Seq2[Em
 // A pinFunc lends a snapshot until release is called.
 type pinFunc func() (snapshot *store.Snapshot, release func(), err error)
 
+// A startFunc makes a cursor that stands before the first record wanted.
+type startFunc func(*store.Snapshot) (*store.Cursor, error)
+
 func each[T any](ctx context.Context, pin pinFunc, filters []query.Filter, read func(*store.Segment, int) (T, error)) iter.Seq2[T, error] {
+	return eachFrom(ctx, pin, passing(filters), read)
+}
+
+func eachFrom[T any](ctx context.Context, pin pinFunc, start startFunc, read func(*store.Segment, int) (T, error)) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		var none T
 		snapshot, release, err := pin()
@@ -64,7 +71,7 @@ func each[T any](ctx context.Context, pin pinFunc, filters []query.Filter, read 
 		defer release()
 		var cursor *store.Cursor
 		err = snapshot.Read(func(*store.Snapshot) (err error) {
-			cursor, err = cursorOver(snapshot, filters)
+			cursor, err = start(snapshot)
 			return err
 		})
 		for err == nil {
@@ -85,13 +92,16 @@ func each[T any](ctx context.Context, pin pinFunc, filters []query.Filter, read 
 	}
 }
 
-func cursorOver(snapshot *store.Snapshot, filters []query.Filter) (*store.Cursor, error) {
-	if len(filters) == 0 {
-		return snapshot.Cursor(nil)
+// passing starts on all the records that pass filters.
+func passing(filters []query.Filter) startFunc {
+	return func(snapshot *store.Snapshot) (*store.Cursor, error) {
+		if len(filters) == 0 {
+			return snapshot.Cursor(nil)
+		}
+		choose, err := query.Chooser(query.And(filters...))
+		if err != nil {
+			return nil, err
+		}
+		return snapshot.Cursor(choose)
 	}
-	choose, err := query.Chooser(query.And(filters...))
-	if err != nil {
-		return nil, err
-	}
-	return snapshot.Cursor(choose)
 }

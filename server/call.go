@@ -50,7 +50,7 @@ func (s *server) newCall(w http.ResponseWriter, r *http.Request) *call {
 	c := calls.Get().(*call)
 	c.server, c.request, c.writer, c.ctx = s, r, w, r.Context()
 	c.status, c.header = http.StatusOK, w.Header()
-	maps.Copy(c.header, safetyHeaders)
+	maps.Copy(c.header, commonHeaders)
 	c.header["Content-Type"] = jsonType
 	if c.hasUnreadBody = r.ContentLength != 0; c.hasUnreadBody {
 		// This also bounds net/http's own wait for the body of a refused request.

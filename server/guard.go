@@ -9,13 +9,16 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+
+	"github.com/lcotdb/lcotdb/internal/api"
 )
 
-// safetyHeaders go with every answer. The page replaces the policy with one that lets its own script run.
-var safetyHeaders = http.Header{
+// commonHeaders go with every answer. The page replaces the policy with one that lets its own script run.
+var commonHeaders = http.Header{
 	"Content-Security-Policy":      {"default-src 'none'; frame-ancestors 'none'"},
 	"X-Content-Type-Options":       {"nosniff"},
 	"Cross-Origin-Resource-Policy": {"same-origin"},
+	api.VersionHeader:              {"1"},
 	"Cache-Control":                {"no-store"},
 }
 

@@ -9,6 +9,14 @@ import (
 	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 )
 
+// write answers in the form that was asked for.
+func (q *search) write() error {
+	if q.Output == "csv" {
+		return q.answerCSV()
+	}
+	return q.answerJSON()
+}
+
 // answerJSON writes an api.Hits. With encoding/json, that would take longer than the search.
 func (q *search) answerJSON() error {
 	q.answer = append(q.answer, `{"hits":[`...)

@@ -34,15 +34,33 @@ type search struct {
 	hits     [][]lcotdb.Hit
 }
 
-func (s *server) query(c *call) error {
+func (s *server) query(c *call) error { return s.search(c, false, (*search).write) }
+
+// search runs the request's query, and has answer write its hits. If that gets
+// their records, they come from the same snapshot.
+func (s *server) search(c *call, getsRecords bool, answer func(*search) error) error {
 	q := &search{call: c, view: s.db}
 	if err := q.prepare(); err != nil {
 		return asBadRequest(err)
 	}
-	if q.Mutual || len(q.names)*(q.Offset+min(q.Limit(), q.room)) > api.MaxK {
-		return s.heavy.run(c.ctx, q.run)
+	work := func() error {
+		if getsRecords || q.Records || q.Mutual || len(q.ID) > 1 {
+			snapshot, err := s.db.Snapshot()
+			if err != nil {
+				return err
+			}
+			defer snapshot.Close()
+			q.view = snapshot
+		}
+		if err := q.run(); err != nil {
+			return err
+		}
+		return answer(q)
 	}
-	return q.run()
+	if q.Mutual || len(q.names)*(q.Offset+min(q.Limit(), q.room)) > api.MaxK {
+		return s.heavy.run(c.ctx, work)
+	}
+	return work()
 }
 
 func (q *search) prepare() (err error) {
@@ -79,14 +97,6 @@ func tooManyHits(problem, cure string) error {
 }
 
 func (q *search) run() error {
-	if q.Records || q.Mutual || len(q.ID) > 1 { // several reads, which must agree
-		snapshot, err := q.server.db.Snapshot()
-		if err != nil {
-			return err
-		}
-		defer snapshot.Close()
-		q.view = snapshot
-	}
 	// One hit more than there is room for shows that a radius holds too many.
 	if err := q.find(min(q.Limit(), q.room+1)); err != nil {
 		return asBadRequest(err)
@@ -102,10 +112,7 @@ func (q *search) run() error {
 			return tooManyHits(`"radius" holds too many hits`, `narrow it, or add "k" for the nearest of them`)
 		}
 	}
-	if q.Output == "csv" {
-		return q.answerCSV()
-	}
-	return q.answerJSON()
+	return nil
 }
 
 func (q *search) find(k int) (err error) {

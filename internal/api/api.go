@@ -12,6 +12,9 @@ import (
 // TokenVariable names the environment variable that holds a server's token.
 const TokenVariable = "LCOTDB_TOKEN"
 
+// VersionHeader is in every answer, so that a client can tell a server from a cluster.
+const VersionHeader = "Lcotdb-Api"
+
 // RecordsHeader counts the records in a backup.
 const RecordsHeader = "Lcotdb-Records"
 
