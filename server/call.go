@@ -52,6 +52,9 @@ func (s *server) newCall(w http.ResponseWriter, r *http.Request) *call {
 	c.status, c.header = http.StatusOK, w.Header()
 	maps.Copy(c.header, commonHeaders)
 	c.header["Content-Type"] = jsonType
+	if r.Method != http.MethodPost {
+		c.header.Set("Cache-Control", "no-store")
+	}
 	if c.hasUnreadBody = r.ContentLength != 0; c.hasUnreadBody {
 		// This also bounds net/http's own wait for the body of a refused request.
 		_ = http.NewResponseController(w).SetReadDeadline(c.deadline()) // not every writer has deadlines

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"iter"
 	"maps"
 	"reflect"
 	"slices"
@@ -33,11 +32,13 @@ func decodeQuery(body []byte, q *api.Query) error {
 	if !bytes.HasPrefix(body, []byte("{")) {
 		return badRequest(`the body must be a JSON object, such as {"bins": [3, 0, 1, 8], "k": 5}`)
 	}
-	if !json.Valid(body) {
+	members, ok := splitObject(body, make([]member, 0, 8))
+	if !ok {
 		return badRequest("the body is broken JSON: %w", json.Unmarshal(body, new(struct{})))
 	}
 	seen := make([]*int, 0, 16)
-	for name, value := range members(body) {
+	for _, m := range members {
+		name, value := m.key, m.value
 		index := fieldOf(name)
 		if index == nil {
 			return badRequest("unknown key %.40q; a query takes %s", name, strings.Join(slices.Sorted(maps.Keys(queryFields)), ", "))
@@ -91,59 +92,4 @@ func decodeValue(value []byte, field any) error {
 		return errors.New(wanted)
 	}
 	return nil
-}
-
-// members yields the keys and values of an object, which must be valid JSON.
-func members(object []byte) iter.Seq2[string, []byte] {
-	return func(yield func(string, []byte) bool) {
-		for item := range items(object) {
-			end := stringEnd(item, 0)
-			key := string(item[1:end])
-			if strings.Contains(key, `\`) {
-				key = unquote(item[:end+1])
-			}
-			if !yield(key, bytes.TrimLeft(item[end+1:], ": \t\r\n")) {
-				return
-			}
-		}
-	}
-}
-
-// items yields what lies between the commas of an array or object, which must be valid JSON.
-func items(list []byte) iter.Seq[[]byte] {
-	return func(yield func([]byte) bool) {
-		for i, start, depth := 1, 1, 1; depth > 0; i++ {
-			switch list[i] {
-			case '"':
-				i = stringEnd(list, i)
-			case '[', '{':
-				depth++
-			case ']', '}':
-				depth--
-			}
-			if depth == 0 || depth == 1 && list[i] == ',' {
-				if item := bytes.TrimSpace(list[start:i]); len(item) > 0 && !yield(item) {
-					return
-				}
-				start = i + 1
-			}
-		}
-	}
-}
-
-// stringEnd returns the place of the quote that closes the one at start.
-func stringEnd(text []byte, start int) int {
-	i := start + 1
-	for ; text[i] != '"'; i++ {
-		if text[i] == '\\' {
-			i++
-		}
-	}
-	return i
-}
-
-// unquote returns the text of a valid JSON string.
-func unquote(literal []byte) (text string) {
-	_ = json.Unmarshal(literal, &text) // which cannot fail
-	return text
 }

@@ -15,11 +15,9 @@ import (
 
 // commonHeaders go with every answer. The page replaces the policy with one that lets its own script run.
 var commonHeaders = http.Header{
-	"Content-Security-Policy":      {"default-src 'none'; frame-ancestors 'none'"},
-	"X-Content-Type-Options":       {"nosniff"},
-	"Cross-Origin-Resource-Policy": {"same-origin"},
-	api.VersionHeader:              {"1"},
-	"Cache-Control":                {"no-store"},
+	"Content-Security-Policy": {"default-src 'none'; frame-ancestors 'none'"},
+	"X-Content-Type-Options":  {"nosniff"},
+	api.VersionHeader:         {"1"},
 }
 
 // checkHost refuses a request that reached the server by an address or a name that it should not have.

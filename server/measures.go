@@ -68,6 +68,12 @@ func (s *server) batchOf(q *api.Query, unit lcot.Unit) (batch, error) {
 	case q.ID != nil:
 		return batch{names: q.ID}, checkBatch(len(q.ID))
 	}
+	if q.Bins != nil && !isRecord && !q.Centered && !q.ReverseBins {
+		// The commonest request needs no reader, unless to explain what is wrong with it.
+		if m, err := lcot.Histogram(parseNumbers(q.Bins)); err == nil && s.db.Space().Check(m) == nil {
+			return batch{names: []string{"hist"}, measures: []lcot.Measure{m}}, nil
+		}
+	}
 	reader, err := s.reader(options, unit)
 	if err != nil {
 		return batch{}, err

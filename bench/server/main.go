@@ -105,7 +105,7 @@ func run(ctx context.Context, out io.Writer, rows []lcot.Measure, o options) err
 			return err
 		}
 	}
-	site, err := open(largePath, o.clients)
+	site, err := open(largePath, false, o.clients)
 	if err != nil {
 		return err
 	}
@@ -142,12 +142,12 @@ type site struct {
 // emptyPath is answered with nothing, before the handler and its guards are reached.
 const emptyPath = "/empty"
 
-func open(path string, clients int) (*site, error) {
-	db, err := lcotdb.Open(path, nil)
+func open(path string, readOnly bool, clients int) (*site, error) {
+	db, err := lcotdb.Open(path, &lcotdb.Options{ReadOnly: readOnly})
 	if err != nil {
 		return nil, err
 	}
-	handler := server.New(db, &server.Options{Write: true})
+	handler := server.New(db, &server.Options{Write: !readOnly})
 	s := &site{db, httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path != emptyPath {
 			handler.ServeHTTP(w, r)

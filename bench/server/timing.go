@@ -70,7 +70,7 @@ func timeOpening(ctx context.Context, out io.Writer, largePath, smallPath string
 	var answer bytes.Buffer
 	opening := func(name, path string) *trial {
 		return &trial{name: name, do: func(int) error {
-			s, err := open(path, 1)
+			s, err := open(path, true, 1)
 			if err != nil {
 				return err
 			}
