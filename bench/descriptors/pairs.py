@@ -96,7 +96,8 @@ def warp(image, homography):
     return cv2.warpPerspective(image, homography, image.shape[::-1])
 
 
-def save_changes(out, photo):
+def changes(photo):
+    """Yield a name, two views and the homography between them, for each change to a photograph."""
     first = load(photo)
     shrink = min(1, LONGEST_SIDE / max(first.shape))
     first = cv2.resize(first, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
@@ -104,28 +105,34 @@ def save_changes(out, photo):
         name = f"{photo.stem}-{change}"
         rng = np.random.default_rng(zlib.crc32(name.encode()))
         h = viewpoint(rng, first.shape, tilt, zoom)
-        save_pair(out / name, first, degrade(rng, warp(first, h)), h)
+        yield name, first, degrade(rng, warp(first, h)), h
 
 
-def save_views(out):
+def changed_set(name):
+    for folder, photos in SETS[name].items():
+        for photo in photos.split():
+            yield from changes(Path(folder, photo))
+
+
+def views():
     """Two real views of a wall of graffiti, and two photographs under one shear."""
-    out.mkdir(parents=True, exist_ok=True)
     measured = cv2.FileStorage(str(PHOTOS / "examples/data/H1to3p.xml"), cv2.FILE_STORAGE_READ)
-    views = load("examples/data/graf1.png"), load("examples/data/graf3.png")
-    save_pair(out / "graf", *views, measured.getNode("H13").mat())
+    yield "graf", load("examples/data/graf1.png"), load("examples/data/graf3.png"), measured.getNode("H13").mat()
     shear = np.array([[0.55, 0.25, 20], [-0.1, 0.85, 60], [0, 0, 1]])
     for name in "building", "baboon":
         first = load(f"examples/data/{name}.jpg")
-        save_pair(out / name, first, noisy(np.random.default_rng(0), warp(first, shear), 6), shear)
+        yield name, first, noisy(np.random.default_rng(0), warp(first, shear), 6), shear
+
+
+def pairs_of(name):
+    return views() if name == "views" else changed_set(name)
 
 
 def main(out):
-    for name, folders in SETS.items():
-        (out / name).mkdir(parents=True, exist_ok=True)
-        for folder, photos in folders.items():
-            for photo in photos.split():
-                save_changes(out / name, Path(folder, photo))
-    save_views(out / "views")
+    for folder in *SETS, "views":
+        (out / folder).mkdir(parents=True, exist_ok=True)
+        for name, *pair in pairs_of(folder):
+            save_pair(out / folder / name, *pair)
 
 
 if __name__ == "__main__":
