@@ -5,7 +5,6 @@ import (
 	"context"
 	"image"
 	"math"
-	"slices"
 
 	"github.com/lcotdb/lcotdb/sift/internal/kernel"
 )
@@ -32,23 +31,37 @@ func strongestFirst(a, b blob) int {
 	return cmp.Or(cmp.Compare(a.octave, b.octave), cmp.Compare(a.sigma, b.sigma), cmp.Compare(a.y, b.y), cmp.Compare(a.x, b.x))
 }
 
-// searchOctave adds the blobs of the current octave.
+// A sample is a place in the differences of Gaussians of an octave.
+type sample struct{ x, y, layer int }
+
+// searchOctave fills the current octave and adds its blobs.
 func (e *extractor) searchOctave(ctx context.Context) error {
 	width, height := e.current[0].width, e.current[0].height
-	e.columns = slices.Grow(e.columns[:0], width)[:width-2*border]
-	return eachRow(ctx, border, height-border, func(y int) {
+	e.columns, e.extrema = resized(e.columns, width-2*border), e.extrema[:0]
+	err := e.fillOctave(ctx, func(below int) {
+		y := below - 1
+		if y < border || y >= height-border {
+			return
+		}
 		corner := (y-1)*width + border - 1
 		for layer := 1; layer <= intervals; layer++ {
 			n := kernel.Peaks(e.columns, e.current[layer].values[corner:], e.current[layer+1].values[corner:], width, minSample)
 			for _, column := range e.columns[:n] {
 				if x := border + int(column); e.isExtremum(x, y, layer) {
-					if b, ok := e.settle(x, y, layer); ok {
-						e.blobs = append(e.blobs, b)
-					}
+					e.extrema = append(e.extrema, sample{x, y, layer})
 				}
 			}
 		}
 	})
+	if err != nil {
+		return err
+	}
+	for _, s := range e.extrema { // only now, as one may move to any row
+		if b, ok := e.settle(s.x, s.y, s.layer); ok {
+			e.blobs = append(e.blobs, b)
+		}
+	}
+	return nil
 }
 
 // difference returns the difference of Gaussians at an offset into a layer.

@@ -94,12 +94,12 @@ func byteRows(pixels []uint8, stride int, palette *[256]int16) func(dst []int16,
 func shrink(ctx context.Context, dst plane, img image.Image) error {
 	size, read := img.Bounds().Size(), greyRows(img)
 	if size == dst.size() {
-		return eachRow(ctx, 0, size.Y, func(y int) { read(dst.row(y), y) })
+		return eachRow(ctx, size.Y, func(y int) { read(dst.row(y), y) })
 	}
 	// Heights are in units of which a row of the image has dst.height, and a row of dst has size.Y.
 	row, sums := make([]int16, size.X), make([]int64, size.X)
 	target, room := 0, size.Y
-	return eachRow(ctx, 0, size.Y, func(y int) {
+	return eachRow(ctx, size.Y, func(y int) {
 		read(row, y)
 		share := min(dst.height, room)
 		for x, value := range row {

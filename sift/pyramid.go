@@ -4,7 +4,6 @@ import (
 	"context"
 	"image"
 	"math"
-	"slices"
 
 	"github.com/lcotdb/lcotdb/sift/internal/kernel"
 )
@@ -31,18 +30,21 @@ func (p plane) row(y int) []int16 { return p.values[y*p.width:][:p.width] }
 
 // resize leaves the values undefined.
 func (p *plane) resize(size image.Point) {
-	n := size.X*size.Y + kernel.Slack
-	if n > cap(p.values) {
-		p.values = make([]int16, n)
+	*p = plane{resized(p.values, size.X*size.Y+kernel.Slack), size.X, size.Y}
+}
+
+func resized[T any](s []T, n int) []T {
+	if n > cap(s) {
+		return make([]T, n)
 	}
-	*p = plane{p.values[:n], size.X, size.Y}
+	return s[:n]
 }
 
 func searchable(size image.Point) bool { return min(size.X, size.Y) > 2*border }
 
-// eachRow visits the rows from first up to end, unless the context ends.
-func eachRow(ctx context.Context, first, end int, visit func(y int)) error {
-	for y := first; y < end; y++ {
+// eachRow visits so many rows, unless the context ends.
+func eachRow(ctx context.Context, rows int, visit func(y int)) error {
+	for y := range rows {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -86,17 +88,27 @@ func (p *pyramid) start(ctx context.Context, img image.Image, working image.Poin
 		return err
 	}
 	double(doubled, wide, small)
-	return p.blur(ctx, p.current[0], doubled, gaussians[0])
+	return eachRow(ctx, doubled.height, func(y int) { p.blurRow(p.current[0], doubled, y, gaussians[0]) })
 }
 
-// fillOctave makes each later layer from the one before.
-func (p *pyramid) fillOctave(ctx context.Context) error {
-	for i := 1; i < layers; i++ {
-		if err := p.blur(ctx, p.current[i], p.current[i-1], gaussians[i]); err != nil {
-			return err
-		}
+// fillOctave makes each later layer from the one before, and calls ready with each
+// row once it is in every layer. A layer follows only as far behind the one before
+// as its blur reaches, so the rows that it reads are still in the cache.
+func (p *pyramid) fillOctave(ctx context.Context, ready func(y int)) error {
+	height, lag := p.current[0].height, 0
+	for _, weights := range gaussians[1:] {
+		lag += len(weights) - 1
 	}
-	return nil
+	return eachRow(ctx, height+lag, func(y int) {
+		for i := 1; i < layers; i++ {
+			if y -= len(gaussians[i]) - 1; y >= 0 && y < height {
+				p.blurRow(p.current[i], p.current[i-1], y, gaussians[i])
+			}
+		}
+		if y >= 0 {
+			ready(y)
+		}
+	})
 }
 
 // descend makes the first layer of the next octave, unless that would be too small.
@@ -164,27 +176,23 @@ func gaussian(sigma float64) []int16 {
 	return weights
 }
 
-// blur convolves src down and then across, a row at a time.
-func (p *pyramid) blur(ctx context.Context, dst, src plane, weights []int16) error {
-	n, radius := len(weights), len(weights)-1
-	p.padded = slices.Grow(p.padded[:0], src.width+2*radius)[:src.width+2*radius]
-	p.taps = slices.Grow(p.taps[:0], 2*n)[:2*n]
-	row, down, across := p.padded[radius:][:src.width], p.taps[:n], p.taps[n:]
+// blurRow makes a row of dst, by convolving src down and then across.
+func (p *pyramid) blurRow(dst, src plane, y int, weights []int16) {
+	radius := len(weights) - 1
+	p.padded = resized(p.padded, src.width+2*radius)
+	p.taps = resized(p.taps, len(weights))
+	row := p.padded[radius:][:src.width]
 	for i, weight := range weights {
-		across[i] = kernel.Tap{A: int32(radius - i), B: int32(radius + i), Weight: weight}
+		above, below := mirror(y-i, src.height), mirror(y+i, src.height)
+		p.taps[i] = kernel.Tap{A: int32(above * src.width), B: int32(below * src.width), Weight: weight}
 	}
-	return eachRow(ctx, 0, src.height, func(y int) {
-		for i, weight := range weights {
-			above, below := mirror(y-i, src.height), mirror(y+i, src.height)
-			down[i] = kernel.Tap{A: int32(above * src.width), B: int32(below * src.width), Weight: weight}
-		}
-		kernel.Convolve(row, src.values, down)
-		for i := 1; i <= radius; i++ {
-			p.padded[radius-i] = row[mirror(-i, len(row))]
-			p.padded[radius+len(row)-1+i] = row[mirror(len(row)-1+i, len(row))]
-		}
-		kernel.Convolve(dst.row(y), p.padded, across)
-	})
+	kernel.Convolve(row, src.values, p.taps)
+	for i, weight := range weights {
+		p.padded[radius-i] = row[mirror(-i, len(row))]
+		p.padded[radius+len(row)-1+i] = row[mirror(len(row)-1+i, len(row))]
+		p.taps[i] = kernel.Tap{A: int32(radius - i), B: int32(radius + i), Weight: weight}
+	}
+	kernel.Convolve(dst.row(y), p.padded, p.taps)
 }
 
 // mirror reflects an index about the first and last of n pixels until it is among them.

@@ -5,9 +5,13 @@
 // The method is that of David Lowe, "Distinctive Image Features from
 // Scale-Invariant Keypoints" (2004). The constants and the order of the bins are
 // OpenCV's, so descriptors made here can be matched with ones made there. It
-// departs from OpenCV in three ways: the pyramid holds 16-bit integers, gradients
-// are sampled at every second pixel, as on the black squares of a chessboard, and
-// positions lack OpenCV's offset of a quarter of a pixel right and down.
+// departs from OpenCV in these ways:
+//
+//   - The pyramid holds 16-bit integers, and gradients are sampled at every second
+//     pixel, as on the black squares of a chessboard. Both save time.
+//   - A blob that lies midway between two samples is kept.
+//   - In finding a blob's direction, each gradient is shared between two bins.
+//   - Positions lack OpenCV's offset of a quarter of a pixel right and down.
 package sift
 
 import (
@@ -122,7 +126,8 @@ func Extract(ctx context.Context, img image.Image, opts Options) ([]Keypoint, er
 type extractor struct {
 	pyramid
 	blobs   []blob
-	columns []int32 // of the peaks in one row
+	extrema []sample // of one octave
+	columns []int32  // of the peaks in one row
 	spans   []kernel.Span
 	samples kernel.Samples
 }
@@ -136,9 +141,6 @@ func (e *extractor) findBlobs(ctx context.Context, img image.Image, working imag
 		return err
 	}
 	for more := true; more; more = e.descend() {
-		if err := e.fillOctave(ctx); err != nil {
-			return err
-		}
 		if err := e.searchOctave(ctx); err != nil {
 			return err
 		}

@@ -34,6 +34,22 @@ TEXT ·gradientsAVX2(SB), NOSPLIT, $0-72
 	FILL(0x41000000, X11, Y11)   // 8.0
 	FILL(1, X12, Y12)            // as pairs of words, it keeps every second pixel
 
+	// Each row is likely to miss the cache, so ask for them all before waiting for any.
+	MOVQ BX, R11
+	MOVQ DX, R12
+
+prefetch:
+	DECQ R12
+	JLT  span
+	MOVL Span_Start(R11), AX
+	LEAQ (R8)(AX*2), SI
+	MOVL Span_Count(R11), CX
+	PREFETCHT0 (SI)
+	PREFETCHT0 (SI)(CX*2)
+	PREFETCHT0 28(SI)(CX*4)
+	ADDQ $Span__size, R11
+	JMP  prefetch
+
 span:
 	DECQ DX
 	JLT  done
