@@ -14,16 +14,18 @@ import (
 
 type deleteOptions struct {
 	selection
+	images []string
 	dryRun bool
 }
 
 func newDeleteCommand(app *app) *cobra.Command {
 	var o deleteOptions
 	cmd := &cobra.Command{
-		Use:   "delete DB (ID... | --where EXPR)",
+		Use:   "delete DB (ID... | --where EXPR | --image NAME)",
 		Short: "Remove records",
-		Long: `Remove records by ID or by a filter, all or none. An ID that is not stored gets
-a warning. A filter whose value is of a type that its key never holds is refused.`,
+		Long: `Remove records by ID, by a filter or by image, all or none. An ID or an image
+that is not stored gets a warning. A filter whose value is of a type that its key
+never holds is refused.`,
 		Example: `  lcotdb delete wind.db Harbor/1 Harbor/2
   lcotdb delete wind.db --where 'month not in (6,7,8)' --dry-run
   lcotdb delete wind.db --where station=Cape --where 'month<=6'`,
@@ -34,6 +36,7 @@ a warning. A filter whose value is of a type that its key never holds is refused
 		},
 	}
 	cmd.Flags().StringArrayVar(&o.where, "where", nil, "remove the records that pass `EXPR`; if repeated, all must hold")
+	cmd.Flags().StringArrayVar(&o.images, "image", nil, "remove all the descriptors of the image with this `NAME` or path; may repeat")
 	cmd.Flags().BoolVar(&o.dryRun, "dry-run", false, "list and count the records that would be removed, and change nothing")
 	completeWords(cmd, "where")
 	return cmd
@@ -44,15 +47,19 @@ func (o *deleteOptions) run(ctx context.Context, app *app, path string, ids []st
 	if err != nil {
 		return err
 	}
-	if len(ids) == 0 && len(filters) == 0 {
-		return usagef("name the records to delete, by ID or with --where")
-	}
-	if o.dryRun {
-		return app.previewDeletion(ctx, path, ids, filters)
+	switch others := len(ids) + len(filters); {
+	case others == 0 && len(o.images) == 0:
+		return usagef("name the records to delete, by ID or with --where or --image")
+	case others > 0 && len(o.images) > 0:
+		return usagef("--image goes with neither IDs nor --where; for part of an image, use --where image=NAME")
+	case o.dryRun:
+		return app.previewDeletion(ctx, path, ids, o.images, filters)
 	}
 	var deleted int
 	err = app.update(path, func(db *lcotdb.DB) (err error) {
-		if len(filters) == 0 {
+		if len(o.images) > 0 {
+			deleted, err = app.deleteImages(ctx, db, path, o.images)
+		} else if len(filters) == 0 {
 			app.storedIDs(ctx, db, ids)
 			deleted, err = db.Delete(ctx, ids...)
 		} else if err = app.vetFilters(ctx, db, filters); err == nil {
@@ -81,12 +88,20 @@ func (a *app) storedIDs(ctx context.Context, db *lcotdb.DB, ids []string) (store
 }
 
 // previewDeletion lists the IDs for people. Scripts get the count, under the key of a real deletion.
-func (a *app) previewDeletion(ctx context.Context, path string, ids []string, filters []query.Filter) error {
+func (a *app) previewDeletion(ctx context.Context, path string, ids, images []string, filters []query.Filter) error {
 	db, err := a.openToRead(path)
 	if err != nil {
 		return err
 	}
 	defer db.Close()
+	err = a.eachImage(path, images, func(name string) (int, error) {
+		found, err := descriptorIDs(ctx, db, name)
+		ids = append(ids, found...)
+		return len(found), err
+	})
+	if err != nil {
+		return err
+	}
 	ids = a.storedIDs(ctx, db, ids)
 	if len(filters) > 0 {
 		if err := a.vetFilters(ctx, db, filters); err != nil {

@@ -35,8 +35,10 @@ whose IDs are already stored, or with --append adds to them. It creates the
 database if there is none.
 
 A FILE is a table (CSV and the like, xlsx or Parquet), JSON Lines, a WAsP .tab,
-vectors (.npy, .npz, .fvecs, .bvecs, .fbin, Lowe's .key), an image or a folder of
-images, and may be gzipped; - is standard input.
+vectors (.npy, .npz, .fvecs, .bvecs, .fbin), keypoints in Lowe's, COLMAP's or
+Oxford's format, an image or a folder of images, and may be gzipped; - is
+standard input. With --feature sift, an image gives a record for each keypoint,
+and these replace all that it had before.
 
 With --angle, --wind-uv or --flow-uv, a table has one observation a row, and --id
 groups the rows into records. Otherwise each row is a histogram.
@@ -117,14 +119,15 @@ func (j *ingestJob) prepare() (options input.Options, err error) {
 		_, err := j.app.openToRead(j.path) // which refuses these
 		return options, err
 	}
-	if j.settings, err = j.creation.settings(j.cmd, j.input.options.Bins); err != nil {
+	if j.settings, err = j.creation.settings(j.cmd, j.input.options); err != nil {
 		return options, err
 	}
 	j.settings.Unit = j.app.unit
 	if options, err = j.input.resolve(j.settings); err != nil {
 		return options, err
 	}
-	options.Stdin = j.awaitStdin()
+	options.Stdin, options.AssumeSIFT = j.awaitStdin(), j.creation.feature == siftFeature
+	options.Into = &input.Destination{Path: j.path, Meta: j.storedMeta}
 	isPiped := !j.dryRun && slices.ContainsFunc(j.files, isPipe)
 	if err := j.openExisting(j.dryRun || isPiped); err != nil {
 		return options, err
@@ -158,9 +161,16 @@ func (j *ingestJob) openExisting(readOnly bool) (err error) {
 	if info, err := os.Stat(j.path); err != nil || info.Size() == 0 && info.Mode().IsRegular() {
 		return nil //nolint:nilerr // creating the database reports any fault in its path
 	}
-	j.db, err = j.app.open(j.path, lcotdb.Options{Settings: j.settings, MustExist: true, ReadOnly: readOnly})
+	asked := j.settings
+	if j.creation.feature == siftFeature {
+		asked.Feature, asked.Cells = "", 0 // since descriptors go together whatever their limits, or whoever made them
+	}
+	j.db, err = j.app.open(j.path, lcotdb.Options{Settings: asked, MustExist: true, ReadOnly: readOnly})
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil // another ingest had just created it, and removed it on failing
+	}
+	if err == nil && j.creation.feature == siftFeature && !(input.Options{Settings: j.db.Settings(), AssumeSIFT: true}).TakesSIFT() {
+		return fmt.Errorf("%s: %w: it was not created for SIFT descriptors; leave out --feature, or create a new database", j.path, lcotdb.ErrSettings)
 	}
 	if err == nil && j.cmd.Flags().Changed("axial") && j.db.Settings().Axial != j.settings.Axial {
 		return fmt.Errorf("%s: %w: it was created with --axial; leave the setting out, or create a new database", j.path, lcotdb.ErrSettings)
@@ -217,6 +227,10 @@ func (j *ingestJob) store(records iter.Seq2[lcotdb.Record, error]) (summary lcot
 }
 
 func (j *ingestJob) put(batch *lcotdb.Batch, record lcotdb.Record) error {
+	if input.IsImageStart(record) {
+		_, err := batch.DeleteImage(record.ID)
+		return err
+	}
 	if j.input.options.Append {
 		return j.appendTo(batch, record)
 	}
@@ -274,9 +288,17 @@ func (j *ingestJob) summarize(summary lcotdb.Summary) error {
 	if options.MinCount > 0 {
 		facts = append(facts, countFact("below_min_count", report.TooFew))
 	}
+	wouldAlso, didAlso := "", ""
+	if summary.Deleted > 0 {
+		stale := fmt.Sprintf("%d that their images no longer have", summary.Deleted)
+		wouldAlso, didAlso = ", and delete "+stale, ", deleted "+stale
+	}
+	if report.Images > 0 || summary.Deleted > 0 {
+		facts = append(facts, countFact("images", report.Images), countFact("deleted", summary.Deleted))
+	}
 	if j.dryRun {
-		j.app.notef("dry run: would add %s and %s %d; nothing was changed", plural(summary.Added, "record"), would, others)
+		j.app.notef("dry run: would add %s and %s %d%s; nothing was changed", plural(summary.Added, "record"), would, others, wouldAlso)
 		return nil
 	}
-	return j.app.summarize(fmt.Sprintf("added %s, %s %d", plural(summary.Added, "record"), did, others), facts...)
+	return j.app.summarize(fmt.Sprintf("added %s, %s %d%s", plural(summary.Added, "record"), did, others, didAlso), facts...)
 }

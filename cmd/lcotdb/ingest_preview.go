@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/read/input"
+	"github.com/lcotdb/lcotdb/internal/values/keypoint"
 	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 	"github.com/lcotdb/lcotdb/internal/write/rose"
@@ -49,9 +51,19 @@ func (j *ingestJob) printFirst(summary lcotdb.Summary) error {
 // rehearse reads every record, and counts what a true ingest would do.
 func (j *ingestJob) rehearse(records iter.Seq2[lcotdb.Record, error]) (summary lcotdb.Summary, err error) {
 	seen, seed, appends := map[uint64]bool{}, maphash.MakeSeed(), j.input.options.Append
+	var image string // whose descriptors are being read
 	for record, err := range records {
 		if err != nil {
 			return summary, err
+		}
+		if input.IsImageStart(record) {
+			image = record.ID
+			count, err := j.countDescriptors(image)
+			if err != nil {
+				return summary, err
+			}
+			summary.Deleted += count
+			continue
 		}
 		stored, err := j.stored(record.ID)
 		if err != nil {
@@ -72,6 +84,9 @@ func (j *ingestJob) rehearse(records iter.Seq2[lcotdb.Record, error]) (summary l
 			summary.Updated++
 		default:
 			summary.Replaced++
+			if name, _, _ := keypoint.Split(record.ID); name == image && image != "" {
+				summary.Deleted--
+			}
 		}
 		if seen[hash] = true; appends {
 			if _, err := j.sum(stored, record); err != nil {
@@ -80,6 +95,14 @@ func (j *ingestJob) rehearse(records iter.Seq2[lcotdb.Record, error]) (summary l
 		}
 	}
 	return summary, nil
+}
+
+func (j *ingestJob) countDescriptors(image string) (int, error) {
+	if j.db == nil {
+		return 0, nil
+	}
+	ids, err := descriptorIDs(j.cmd.Context(), j.db, image)
+	return len(ids), err
 }
 
 // printPreview writes what --dry-run shows: how each file was understood, and the first records.

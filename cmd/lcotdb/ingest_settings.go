@@ -11,7 +11,10 @@ import (
 	"github.com/lcotdb/lcotdb/imagehist"
 	"github.com/lcotdb/lcotdb/internal/read/input"
 	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/sift"
 )
+
+const siftFeature = "sift"
 
 // settingsFlags are the settings that are fixed when ingest creates a database.
 type settingsFlags struct {
@@ -26,18 +29,18 @@ func (f *settingsFlags) register(cmd *cobra.Command) {
 	flags.IntVar(&f.config.Cells, "cells", 0, "a new database's records are `C` histograms end to end; 16 for SIFT")
 	flags.BoolVar(&f.config.Axial, "axial", false, "a new database's data repeats every half turn, as the direction of a line does")
 	flags.StringVar(&f.reference, "reference", "", "a new database's reference measure is the histogram in `FILE` (default: uniform)")
-	flags.StringVar(&f.feature, "feature", "", "a new database measures each image by `NAME`: hue or orientation")
+	flags.StringVar(&f.feature, "feature", "", "a new database measures each image by `NAME`: hue, orientation or sift")
 	flags.IntVar(&f.grid, "grid", 0, "with --feature, cut each image into `G` by G cells")
-	completeWords(cmd, "feature", string(imagehist.Hue), string(imagehist.Orientation))
+	completeWords(cmd, "feature", string(imagehist.Hue), string(imagehist.Orientation), siftFeature)
 	for _, flag := range []string{"dims", "cells", "grid"} {
 		completeWords(cmd, flag)
 	}
 }
 
-// settings returns what the flags ask for, but for the reference. The bins are those of --bins.
-func (f *settingsFlags) settings(cmd *cobra.Command, bins int) (lcotdb.Settings, error) {
-	settings := lcotdb.Settings{Config: f.config}
-	for name, value := range map[string]int{"dims": f.config.Dims, "cells": f.config.Cells, "grid": f.grid, "bins": bins} {
+// settings returns what the flags ask for, but for the reference.
+func (f *settingsFlags) settings(cmd *cobra.Command, reading input.Options) (lcotdb.Settings, error) {
+	settings, bins, limits := lcotdb.Settings{Config: f.config}, reading.Bins, reading.SIFTLimits
+	for name, value := range map[string]int{"dims": f.config.Dims, "cells": f.config.Cells, "grid": f.grid, "bins": bins, "max-size": limits.MaxSize, "max-keypoints": limits.MaxKeypoints} {
 		if cmd.Flags().Changed(name) && value < 1 {
 			return settings, usagef("--%s must be at least 1, not %d", name, value)
 		}
@@ -47,6 +50,17 @@ func (f *settingsFlags) settings(cmd *cobra.Command, bins int) (lcotdb.Settings,
 			return settings, usagef("--grid needs --feature hue or --feature orientation")
 		}
 		return settings, nil
+	}
+	switch f.feature {
+	case siftFeature:
+		if f.grid != 0 || f.config.Axial || f.config.Cells != 0 && f.config.Cells != sift.Cells {
+			return settings, usagef("--grid, --cells and --axial do not go with --feature sift: a descriptor is 16 cells of a full turn")
+		}
+		settings.Feature, settings.Cells = limits.Settings().Feature, sift.Cells
+		return settings, nil
+	case string(imagehist.Hue), string(imagehist.Orientation):
+	default:
+		return settings, usagef("--feature: unknown image feature %q: use hue, orientation or sift", f.feature)
 	}
 	feature := imagehist.Feature{Kind: imagehist.Kind(f.feature), Grid: f.grid, Bins: bins}
 	switch err := feature.Validate(); {

@@ -134,6 +134,9 @@ func readSpooled(in io.Reader) (record lcotdb.Record, err error) {
 	for i := range angles {
 		angles[i] = lcot.Angle(numbers[len(weights)+i])
 	}
+	if len(weights) == 0 { // the start of an image
+		return lcotdb.Record{ID: string(text)}, nil
+	}
 	if len(angles) == 0 {
 		record.Measure, err = lcot.HistogramFrom(lcot.Angle(math.Float64frombits(head[spoolFirstEdge])), weights)
 	} else {

@@ -17,7 +17,10 @@ import (
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/sift"
 )
+
+const minSIFTSize, maxSIFTSize = 16, 8192
 
 // inputFlags say how to read files, for ingest and for query --from.
 type inputFlags struct {
@@ -57,6 +60,9 @@ func (f *inputFlags) register(cmd *cobra.Command, prefix, when string) {
 	flags.BoolVar(&o.ReverseBins, "reverse-bins", false, "reverse the order of each cell's bins, as between Lowe's SIFT and VLFeat's")
 	flags.BoolVar(&o.SkipInvalid, "skip-invalid", false, "go on past bad rows, and count them")
 
+	flags.IntVar(&o.SIFTLimits.MaxSize, "max-size", 0, fmt.Sprintf("for SIFT, scale an image down to `N` pixels on its longer side (default: the database's, or %d)", sift.DefaultMaxSize))
+	flags.IntVar(&o.SIFTLimits.MaxKeypoints, "max-keypoints", 0, fmt.Sprintf("for SIFT, keep an image's `N` strongest keypoints (default: the database's, or %d)", sift.DefaultMaxKeypoints))
+
 	registerChoice(cmd, &f.format, "format", "the files' format", append([]string{"auto"}, input.Formats...)...)
 	flags.StringVar(&o.Encoding, "encoding", "", "the `NAME` of the text's encoding, such as windows-1251 (default: detected)")
 	flags.StringVar(&f.delimiter, "delimiter", "", "the `CHAR` between fields, or tab, space or none (default: detected)")
@@ -69,7 +75,7 @@ func (f *inputFlags) register(cmd *cobra.Command, prefix, when string) {
 	completeWords(cmd, "cycle", "day", "week", "year")
 	completeWords(cmd, "delimiter", "comma", "semicolon", "tab", "space", "none")
 	completeWords(cmd, "encoding", "utf-8", "utf-16", "windows-1252", "windows-1251", "gbk", "shift_jis")
-	for _, flag := range []string{"angle", prefix + "id", "weight", prefix + "where", "missing", "bins", "bin-columns", "header", "skip", "sheet", "wind-uv", "flow-uv", "timezone", "min-count"} {
+	for _, flag := range []string{"angle", prefix + "id", "weight", prefix + "where", "missing", "bins", "bin-columns", "header", "skip", "sheet", "wind-uv", "flow-uv", "timezone", "min-count", "max-size", "max-keypoints"} {
 		completeWords(cmd, flag)
 	}
 }
@@ -117,6 +123,11 @@ func (f *inputFlags) resolve(settings lcotdb.Settings) (o input.Options, err err
 	o.Table.Notation = map[string]scalar.Notation{"point": scalar.PointOnly, "comma": scalar.CommaOnly}[f.decimal]
 	if o.Cycle = map[string]input.Cycle{"day": input.Day, "week": input.Week, "year": input.Year}[strings.ToLower(f.cycle)]; o.Cycle == 0 && f.cycle != "" {
 		return o, usagef("--cycle must be day, week or year, not %q", f.cycle)
+	}
+	if limits := o.SIFTLimits; limits.MaxSize < 0 || limits.MaxSize > 0 && limits.MaxSize < minSIFTSize || limits.MaxSize > maxSIFTSize {
+		return o, usagef("--max-size must be from %d to %d pixels, not %d", minSIFTSize, maxSIFTSize, limits.MaxSize)
+	} else if limits.MaxKeypoints < 0 {
+		return o, usagef("--max-keypoints must be at least 1, not %d", limits.MaxKeypoints)
 	}
 	if o.Table.SkipLines < 0 {
 		return o, usagef("--skip must be zero or more, not %d", o.Table.SkipLines)
@@ -171,7 +182,7 @@ func (f *inputFlags) queryReader(stdin io.Reader, settings lcotdb.Settings, unit
 	if err != nil {
 		return nil, err
 	}
-	options.Stdin = stdin
+	options.Stdin, options.AssumeSIFT = stdin, true
 	return newInputReader(options)
 }
 

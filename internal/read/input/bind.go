@@ -204,6 +204,14 @@ func fieldLabels(fields []*field) string {
 }
 
 func (r *Reader) tableFlag() string {
+	if flag := r.shapingFlag(); flag != "" || len(r.opts.Meta) == 0 {
+		return flag
+	}
+	return "--meta"
+}
+
+// shapingFlag is tableFlag without --meta, which images take too.
+func (r *Reader) shapingFlag() string {
 	switch o := r.opts; {
 	case o.longFlag() != "":
 		return o.longFlag()
@@ -211,8 +219,6 @@ func (r *Reader) tableFlag() string {
 		return "--sum"
 	case len(o.ID) > 1 || len(o.ID) == 1 && o.ID[0] != "id":
 		return "--id"
-	case len(o.Meta) > 0:
-		return "--meta"
 	case len(o.BinColumns) > 0:
 		return "--bin-columns"
 	}

@@ -27,7 +27,7 @@ const (
 var Formats = []string{
 	formatJSON, formatTable, formatXLSX, formatParquet, formatWAsP, formatImage, formatNpz,
 	string(vecfile.Npy), string(vecfile.Fvecs), string(vecfile.Bvecs), string(vecfile.Ivecs),
-	string(vecfile.Fbin), string(vecfile.U8bin), string(vecfile.Lowe),
+	string(vecfile.Fbin), string(vecfile.U8bin), string(vecfile.Lowe), string(vecfile.COLMAP), string(vecfile.Oxford),
 }
 
 func (r *Reader) readPath(ctx context.Context, path string) error {
@@ -43,8 +43,11 @@ func (r *Reader) readPath(ctx context.Context, path string) error {
 	if format == "" {
 		format = binaryFormat(src)
 	}
+	if empty, ok := vecfile.SniffEmpty(src.head); ok && r.opts.Format == "" && (format == string(vecfile.Lowe) || format == "" && r.opts.Settings.Cells > 1) {
+		format = string(empty)
+	}
 	if format == formatImage && src.size >= 0 {
-		return r.queueImage(ctx, imageFile{path: path, origin: path})
+		return r.queueImage(ctx, &imageFile{path: path, origin: path})
 	}
 	if err := r.flushImages(ctx); err != nil {
 		return err
@@ -68,14 +71,15 @@ func inFile(ctx context.Context, path string, err error) error {
 	return fmt.Errorf("%s: %w", displayName(path), err)
 }
 
-// binaryFormat returns the format of a file that is not lines of text, or "".
+// binaryFormat returns the format of a file that is no table and no JSON, or "".
 func binaryFormat(src *source) string {
-	if format, ok := vecfile.FormatOf(src.path); ok {
-		return string(format)
-	}
-	switch format, ok := vecfile.Sniff(src.head); {
-	case ok:
-		return string(format)
+	byName, isNamed := vecfile.FormatOf(src.path)
+	byContent, isKnown := vecfile.Sniff(src.head)
+	switch {
+	case isNamed && (byName != vecfile.Lowe || byContent != vecfile.Oxford): // both go by .sift
+		return string(byName)
+	case isKnown:
+		return string(byContent)
 	case src.extension() == ".parquet", src.startsWith("PAR1\x15"):
 		return formatParquet
 	case src.extension() == ".npz", src.startsWith("PK\x03\x04") && bytes.Contains(src.head, []byte(".npy")):
@@ -97,7 +101,7 @@ func (r *Reader) readSource(ctx context.Context, src *source, format string) err
 	case formatNpz:
 		return r.readNpz(ctx, src)
 	case formatImage:
-		return r.readImageStream(src)
+		return r.readImageStream(ctx, src)
 	}
 	return r.readVectors(ctx, src, vecfile.Format(format))
 }
@@ -142,7 +146,11 @@ func (r *Reader) textFormat(src *source, lines *table.Lines) string {
 // refuseTableFlags keeps a flag from being silently ignored in a file without columns.
 func (r *Reader) refuseTableFlags(what string) error {
 	if flag := r.tableFlag(); flag != "" {
-		return fmt.Errorf("%s picks columns of a table, but this is %s; leave it out, or ingest the file by itself", flag, what)
+		return tableFlagError(flag, what)
 	}
 	return nil
+}
+
+func tableFlagError(flag, what string) error {
+	return fmt.Errorf("%s picks columns of a table, but this is %s; leave it out, or ingest the file by itself", flag, what)
 }

@@ -2,9 +2,9 @@ package input
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"image"
 	"io"
 	"io/fs"
@@ -13,46 +13,42 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 
-	"golang.org/x/sync/errgroup"
 	"golang.org/x/sync/semaphore"
 
 	"github.com/lcotdb/lcotdb/imagehist"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/record"
+	"github.com/lcotdb/lcotdb/sift"
 )
 
-const (
-	imageBatch   = 512         // images that wait to be decoded together
-	pixelsAtOnce = 100_000_000 // decoded at one time, so that more cores do not take more memory
-)
+// imagesPerCore may be read ahead of the one that is to be emitted next.
+const imagesPerCore = 8
 
-// An imageFile waits to be decoded, and then holds the outcome.
+// An imageFile waits to be read, and then holds the outcome.
 type imageFile struct {
-	path    string
-	origin  string // the path itself, or the folder in which it was found
-	measure lcot.Measure
-	err     error
+	path   string
+	origin string // the path itself, or the folder in which it was found
+	meta   record.Meta
+	done   chan struct{}
+
+	measure   lcot.Measure
+	keypoints []sift.Keypoint
+	err       error
+}
+
+// An imageQueue reads images on all cores, and keeps them in order.
+type imageQueue struct {
+	files   []*imageFile
+	pixels  *semaphore.Weighted
+	workers sync.WaitGroup
 }
 
 func isImage(head []byte) bool {
 	starts := func(magic string) bool { return bytes.HasPrefix(head, []byte(magic)) }
 	return slices.ContainsFunc([]string{"\x89PNG", "\xff\xd8\xff", "GIF87a", "GIF89a", "II*\x00", "MM\x00*"}, starts) ||
 		starts("RIFF") && bytes.HasPrefix(head[min(8, len(head)):], []byte("WEBP"))
-}
-
-func (r *Reader) feature() (imagehist.Feature, error) {
-	if r.opts.Settings.Feature == "" {
-		return imagehist.Feature{}, errors.New("images, and folders of them, need a database created with --feature hue or --feature orientation; for a folder of tables, name the files, as in data/*.csv")
-	}
-	if err := r.refuseTableFlags("an image"); err != nil {
-		return imagehist.Feature{}, err
-	}
-	feature, err := imagehist.ParseFeature(r.opts.Settings.Feature)
-	if err == nil && (r.opts.Centered || r.opts.Bins != 0 && r.opts.Bins != feature.Bins) {
-		err = fmt.Errorf("the database takes %s of each image, which --bins and --centered cannot change; leave them out", feature)
-	}
-	return feature, err
 }
 
 // walkFolder visits the plain files below a folder, outside hidden folders.
@@ -88,46 +84,58 @@ func Size(paths []string) (total int64) {
 }
 
 func (r *Reader) readFolder(ctx context.Context, folder string) error {
-	feature, err := r.feature()
+	f, err := r.feature()
+	if err == nil {
+		_, err = r.fileMeta(folder, "an image")
+	}
 	if err != nil {
 		return inFile(ctx, folder, err)
 	}
-	r.Report.describe(folder, "a folder of images, a record each by %s, with the path as its ID", feature)
+	if f.isSIFT {
+		r.Report.describe(folder, "a folder of images, a record for each SIFT keypoint, with the path and a number as its ID")
+	} else {
+		r.Report.describe(folder, "a folder of images, a record each by %s, with the path as its ID", f.histogram)
+	}
 	return walkFolder(folder, func(path string, _ int64) error {
-		return r.queueImage(ctx, imageFile{path: path, origin: folder})
+		return r.queueImage(ctx, &imageFile{path: path, origin: folder})
 	})
 }
 
-func (r *Reader) queueImage(ctx context.Context, file imageFile) error {
-	if r.images = append(r.images, file); len(r.images) < imageBatch {
-		return ctx.Err()
+// prepareImage checks that the options suit an image.
+func (r *Reader) prepareImage(file *imageFile) (f feature, err error) {
+	if f, err = r.feature(); err == nil {
+		file.meta, err = r.fileMeta(file.path, "an image")
 	}
-	return r.flushImages(ctx)
+	return f, err
 }
 
-// flushImages decodes the waiting images on all cores, and emits them in order.
-func (r *Reader) flushImages(ctx context.Context) error {
-	files := r.images
-	if r.images = nil; len(files) == 0 {
-		return nil
-	}
-	feature, err := r.feature()
+// queueImage starts to read an image, and emits the oldest if too many are waiting.
+func (r *Reader) queueImage(ctx context.Context, file *imageFile) error {
+	f, err := r.prepareImage(file)
 	if err != nil {
-		return inFile(ctx, files[0].path, err)
+		return inFile(ctx, file.path, err)
 	}
-	var workers errgroup.Group
-	workers.SetLimit(runtime.GOMAXPROCS(0))
-	pixels := semaphore.NewWeighted(pixelsAtOnce)
-	for i := range files {
-		workers.Go(func() error {
-			files[i].measure, files[i].err = r.decodeImage(ctx, files[i].path, feature, pixels)
+	q := &r.images
+	if q.pixels == nil {
+		q.pixels = semaphore.NewWeighted(f.budget())
+	}
+	file.done, q.files = make(chan struct{}), append(q.files, file)
+	q.workers.Go(func() {
+		defer close(file.done)
+		file.err = r.readImage(ctx, file, f)
+	})
+	return r.emitImages(ctx, imagesPerCore*runtime.GOMAXPROCS(0))
+}
+
+func (r *Reader) flushImages(ctx context.Context) error { return r.emitImages(ctx, 0) }
+
+// emitImages emits the oldest images of the queue, until so many are left.
+func (r *Reader) emitImages(ctx context.Context, left int) error {
+	for q := &r.images; len(q.files) > left; q.files = slices.Delete(q.files, 0, 1) {
+		file := q.files[0]
+		if <-file.done; ctx.Err() != nil {
 			return ctx.Err()
-		})
-	}
-	if err := workers.Wait(); err != nil {
-		return err
-	}
-	for _, file := range files {
+		}
 		if err := r.emitImage(file); err != nil {
 			return inFile(ctx, file.path, err)
 		}
@@ -135,55 +143,52 @@ func (r *Reader) flushImages(ctx context.Context) error {
 	return nil
 }
 
-func (r *Reader) decodeImage(ctx context.Context, path string, feature imagehist.Feature, pixels *semaphore.Weighted) (lcot.Measure, error) {
-	file, err := os.Open(path)
+func (r *Reader) readImage(ctx context.Context, file *imageFile, f feature) error {
+	in, err := os.Open(file.path)
 	if err != nil {
-		return lcot.Measure{}, withoutPath(err)
+		return withoutPath(err)
 	}
-	defer file.Close()
-	// An image without a readable size gets its error from Read.
-	config, _, _ := image.DecodeConfig(io.NewSectionReader(file, 0, 1<<62))
-	share := int64(min(float64(config.Width)*float64(config.Height), pixelsAtOnce))
-	if err := pixels.Acquire(ctx, max(share, 0)); err != nil {
-		return lcot.Measure{}, err
+	defer in.Close()
+	// An image without a readable size gets its error when it is decoded.
+	size, _, _ := image.DecodeConfig(io.NewSectionReader(in, 0, 1<<62))
+	share := f.share(size)
+	if err := r.images.pixels.Acquire(ctx, share); err != nil {
+		return err
 	}
-	defer pixels.Release(max(share, 0))
-	return feature.Read(&contextReader{ctx, file, r.opts.Progress})
+	defer r.images.pixels.Release(share)
+	return f.read(ctx, &contextReader{ctx, in, r.opts.Progress}, file)
 }
 
 // readImageStream reads an image from a pipe.
-func (r *Reader) readImageStream(src *source) error {
-	feature, err := r.feature()
+func (r *Reader) readImageStream(ctx context.Context, src *source) error {
+	file := &imageFile{path: src.path, origin: src.path}
+	f, err := r.prepareImage(file)
 	if err != nil {
 		return err
 	}
-	file := imageFile{path: src.path, origin: src.path}
-	file.measure, file.err = feature.Read(src)
+	file.err = f.read(ctx, src, file)
 	return r.emitImage(file)
 }
 
-func (r *Reader) emitImage(file imageFile) error {
+func (r *Reader) emitImage(file *imageFile) error {
 	r.origin = file.origin
 	r.Report.Rows++
 	r.Report.Pictures++
 	name := displayName(file.path)
-	rec := record.Record{ID: filepath.ToSlash(filepath.Clean(file.path)), Measure: file.measure}
-	if file.path == stdinPath {
-		rec.ID = "stdin"
-	}
-	keep, err := r.keepsRecord(rec)
-	if keep {
-		if err = file.err; err == nil {
-			err = r.check(rec)
+	rec := record.Record{ID: r.fileName(file.path, false), Measure: file.measure, Meta: file.meta}
+	keep, err := false, file.err
+	if isSIFT := r.opts.TakesSIFT(); isSIFT && err == nil {
+		return r.emitKeypoints(file)
+	} else if !isSIFT {
+		if keep, err = r.keepsRecord(rec); keep {
+			err = cmp.Or(file.err, r.check(rec))
 		}
 	}
 	switch {
 	case errors.Is(err, imagehist.ErrNotImage) && file.path != file.origin:
 		r.Report.skip("not an image").Rows++
 	case errors.Is(err, imagehist.ErrNoColor) || errors.Is(err, imagehist.ErrNoGradient):
-		r.Report.skip("with nothing to measure").Rows++
-		// Each is named, past the usual limit on warnings.
-		r.Report.Warnings = append(r.Report.Warnings, fmt.Sprintf("%s: %v (skipped)", name, err))
+		r.Report.skipPicture(name, "with nothing to measure", err)
 	case err != nil:
 		return r.reject(name, err)
 	case keep:

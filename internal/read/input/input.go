@@ -15,6 +15,7 @@ import (
 	"github.com/lcotdb/lcotdb/internal/values/timestamp"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/record"
+	"github.com/lcotdb/lcotdb/sift"
 )
 
 // Options say how to read files. Most are the flags of ingest with the same names.
@@ -49,6 +50,14 @@ type Options struct {
 	// about the sum, so the caller applies it, through Reader.HasEnough.
 	Append bool
 
+	// SIFTLimits override the database's, where they are not zero.
+	SIFTLimits sift.Options
+	// AssumeSIFT takes SIFT descriptors of pictures for a database that has 16 cells
+	// and no feature, as one of descriptors made elsewhere does.
+	AssumeSIFT bool
+	// Into is the database in which the records will be stored, if they will be.
+	Into *Destination
+
 	Stdin    io.Reader         // the file named "-"
 	Progress func(bytes int64) // optional; told of bytes read, from any goroutine
 }
@@ -64,7 +73,8 @@ type Reader struct {
 	space      *lcot.Space
 	circle     circle
 	groups     groups
-	images     []imageFile
+	images     imageQueue
+	described  map[string]bool // the images whose descriptors have been read
 	origin     string
 	namesakes  map[string]string   // for the paths that share a stem, names that differ
 	varying    map[string][]string // with Append, the keys of metadata that varied within each record
@@ -87,7 +97,7 @@ func NewReader(opts Options) (*Reader, error) {
 	if opts.Adopt && opts.Settings.Unit == 0 {
 		opts.Settings.Unit = lcot.Unit(opts.Cycle)
 	}
-	r := &Reader{opts: opts, zone: zone, claimed: map[string]string{}, varying: map[string][]string{}}
+	r := &Reader{opts: opts, zone: zone, described: map[string]bool{}, claimed: map[string]string{}, varying: map[string][]string{}}
 	for _, expression := range opts.Where {
 		parsed, err := parseCondition(expression)
 		if err != nil {
@@ -115,6 +125,8 @@ func (o Options) validate() error {
 	switch long := o.longFlag(); {
 	case o.Bins < 0 || o.Bins > lcot.MaxPoints:
 		return fmt.Errorf("--bins is %d; it must be from 1 to the limit of 1,048,576 (2^20)", o.Bins)
+	case o.SIFTLimits != sift.Options{} && !o.TakesSIFT():
+		return errors.New("--max-size and --max-keypoints go only with --feature sift")
 	case o.MinCount < 0:
 		return fmt.Errorf("--min-count must be zero or more, not %d", o.MinCount)
 	case o.Angle != "" && o.WindUV+o.FlowUV != "" || o.WindUV != "" && o.FlowUV != "":
@@ -149,7 +161,8 @@ func (r *Reader) applySettings() (err error) {
 func (r *Reader) Settings() record.Settings { return r.opts.Settings }
 
 // Origin names the file or folder, as Records was given it, of the record that was
-// yielded last. Records that may go on from one file to the next count as the last's.
+// yielded last, or for a descriptor its image. Records that may go on from one file to
+// the next count as the last's.
 func (r *Reader) Origin() string { return r.origin }
 
 // errStopped unwinds the reading when the caller wants no more records.
@@ -168,6 +181,9 @@ func (r *Reader) Records(ctx context.Context, paths ...string) iter.Seq2[record.
 }
 
 func (r *Reader) readAll(ctx context.Context, paths []string) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer r.images.workers.Wait()
+	defer cancel()
 	r.warnOfRepeats(paths)
 	r.namesakes = nameNamesakes(paths)
 	r.startFilters(ctx, paths)

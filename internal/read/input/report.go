@@ -12,10 +12,13 @@ const (
 	maxExamples = 5
 )
 
+const noKeypoints = "with no keypoints"
+
 // A Report says what a Reader has met so far.
 type Report struct {
 	Rows     int // rows, lines of JSON, vectors and images
 	Pictures int // the rows that were images, or other files in their folders
+	Images   int // that gave descriptors
 	Records  int
 	TooFew   int      // records that MinCount left out
 	Warnings []string // things that may make the result wrong
@@ -27,6 +30,8 @@ type Report struct {
 
 	skips      []*Skip
 	mayBeEmpty bool // an input was valid with no records in it
+
+	mayHaveNoKeypoints bool // an image without any is an answer, or replaces a stored one
 }
 
 // A Skip counts the rows that were passed over for one reason.
@@ -79,6 +84,12 @@ func (r *Report) noteInvalid(file string, fault error) {
 	}
 }
 
+// skipPicture counts a picture that gave nothing, and names it, past the usual limit on warnings.
+func (r *Report) skipPicture(file, reason string, cause error) {
+	r.skip(reason).Rows++
+	r.Warnings = append(r.Warnings, fmt.Sprintf("%s: %v (skipped)", file, cause))
+}
+
 func (r *Report) warnf(file, format string, args ...any) {
 	r.Warnings = addRemark(r.Warnings, file+": "+fmt.Sprintf(format, args...))
 }
@@ -120,6 +131,8 @@ func (r *Report) explainNothing(paths []string, isAppend bool) error {
 		name += " and the other files"
 	}
 	switch {
+	case r.mayHaveNoKeypoints && r.skip(noKeypoints).Rows > 0:
+		return nil
 	case r.TooFew > 0:
 		return fmt.Errorf("%s: no records: every one has fewer observations than --min-count", name)
 	case isAppend && r.Rows > 0 && r.skip("invalid").Rows == 0:

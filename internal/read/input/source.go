@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lcotdb/lcotdb/internal/read/vecfile"
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
 
@@ -106,8 +107,11 @@ func withoutPath(err error) error {
 }
 
 func (s *source) peek() error {
-	buffered := bufio.NewReader(s.Reader)
+	buffered := bufio.NewReaderSize(s.Reader, vecfile.KeypointHead)
 	head, err := buffered.Peek(512)
+	if err == nil && vecfile.MayHoldKeypoints(head) {
+		head, err = buffered.Peek(vecfile.KeypointHead)
+	}
 	if s.Reader, s.head = buffered, bytes.Clone(head); errors.Is(err, io.EOF) {
 		s.Reader, err = bytes.NewReader(s.head), nil // a terminal would wait for more
 	}

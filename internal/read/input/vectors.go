@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 
 	"github.com/lcotdb/lcotdb/internal/read/unzip"
 	"github.com/lcotdb/lcotdb/internal/read/vecfile"
@@ -14,15 +15,18 @@ import (
 )
 
 func (r *Reader) readVectors(ctx context.Context, src *source, format vecfile.Format) error {
-	if err := r.refuseTableFlags("a file of vectors"); err != nil {
-		return err
-	}
 	rows, err := vecfile.NewReader(src.Reader, format, src.size)
 	if err != nil {
 		return err
 	}
 	defer rows.Close()
-	return r.emitVectors(ctx, src, rows, string(format))
+	if rows.HasKeypoints() {
+		return r.readKeypoints(ctx, src, rows, format)
+	}
+	if err := r.refuseTableFlags("a file of vectors"); err != nil {
+		return err
+	}
+	return r.emitVectors(ctx, src, rows, string(format), nil)
 }
 
 // readNpz reads one array of an archive: the one that --sheet names, or else the only one that could be meant.
@@ -56,7 +60,7 @@ func (r *Reader) readNpz(ctx context.Context, src *source) error {
 	rows, err := vecfile.OpenArray(archive, name)
 	if err == nil {
 		defer rows.Close()
-		err = r.emitVectors(ctx, src, rows, fmt.Sprintf("npz, array %q", name))
+		err = r.emitVectors(ctx, src, rows, fmt.Sprintf("npz, array %q", name), nil)
 	}
 	if errors.Is(err, zip.ErrChecksum) || errors.Is(err, zip.ErrFormat) || errors.Is(err, io.ErrUnexpectedEOF) || errors.As(err, new(flate.CorruptInputError)) {
 		err = fmt.Errorf("%w; the .npz file is damaged, so copy it again", err)
@@ -67,8 +71,12 @@ func (r *Reader) readNpz(ctx context.Context, src *source) error {
 	return nil
 }
 
-func (r *Reader) emitVectors(ctx context.Context, src *source, rows *vecfile.Reader, format string) error {
-	stem := r.stem(src)
+// emitVectors emits a record for each row. Unless img is nil, they are its descriptors.
+func (r *Reader) emitVectors(ctx context.Context, src *source, rows *vecfile.Reader, format string, img *describedImage) error {
+	stem, emit := r.stem(src), r.emit
+	if img != nil {
+		stem, emit = img.name, func(rec record.Record) error { return r.emitDescriptor(img, rec) }
+	}
 	r.Report.describe(src.name, "%s, a histogram of %d bins a row, with IDs from %s", format, rows.Width(), rowID(stem, 0))
 	for row := 0; ctx.Err() == nil; row++ {
 		weights, err := rows.Next()
@@ -78,7 +86,11 @@ func (r *Reader) emitVectors(ctx context.Context, src *source, rows *vecfile.Rea
 			return err
 		}
 		r.Report.Rows++
-		rec := record.Record{ID: rowID(stem, row), Meta: keypointMeta(rows)}
+		rec := record.Record{ID: rowID(stem, row)}
+		if place, ok := rows.Keypoint(); ok {
+			rec.Meta = place.Meta(img.name)
+			maps.Copy(rec.Meta, img.meta)
+		}
 		keep, err := r.keepsRecord(rec)
 		if keep {
 			if rec.Measure, err = r.histogram(weights); err == nil {
@@ -88,22 +100,11 @@ func (r *Reader) emitVectors(ctx context.Context, src *source, rows *vecfile.Rea
 		if err != nil {
 			err = r.reject(src.name, fmt.Errorf("row %d, at byte %d: %w", row, rows.Offset(), err))
 		} else if keep {
-			err = r.emit(rec)
+			err = emit(rec)
 		}
 		if err != nil {
 			return err
 		}
 	}
 	return ctx.Err()
-}
-
-func keypointMeta(rows *vecfile.Reader) record.Meta {
-	point, ok := rows.Keypoint()
-	if !ok {
-		return nil
-	}
-	return record.Meta{
-		"x": record.Float(point.X), "y": record.Float(point.Y),
-		"scale": record.Float(point.Scale), "angle": record.Float(point.Angle),
-	}
 }

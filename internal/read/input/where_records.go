@@ -40,7 +40,7 @@ func (r *Reader) startFilters(ctx context.Context, paths []string) {
 // for the first reading to report.
 func (r *Reader) readAgain(ctx context.Context, paths []string, visit func(record.Record)) {
 	opts := r.opts
-	opts.Where, opts.Progress, opts.SkipInvalid = nil, nil, true
+	opts.Where, opts.Progress, opts.Into, opts.SkipInvalid = nil, nil, nil, true
 	for _, path := range paths {
 		info, statErr := os.Stat(path)
 		again, err := NewReader(opts)

@@ -32,6 +32,9 @@ const (
 	U8bin Format = "u8bin" // the same, with uint8 values
 	Npy   Format = "npy"   // a NumPy array
 	Lowe  Format = "key"   // the text that David Lowe's SIFT program writes
+
+	COLMAP Format = "colmap" // the text from which COLMAP imports features
+	Oxford Format = "oxford" // the text of the Oxford group's affine covariant features
 )
 
 // FormatOf returns the format that a file name's extension stands for, looking
@@ -47,14 +50,14 @@ func FormatOf(name string) (Format, bool) {
 	return "", false
 }
 
-// Sniff recognises the two formats that announce themselves, Npy and Lowe,
-// from the first few hundred bytes of a file.
+// Sniff recognises Npy and the formats of keypoints, from the first few hundred
+// bytes of a file, or the first KeypointHead if it MayHoldKeypoints.
 func Sniff(head []byte) (Format, bool) {
-	switch {
-	case bytes.HasPrefix(head, []byte(npyMagic)):
+	if bytes.HasPrefix(head, []byte(npyMagic)) {
 		return Npy, true
-	case loweOpening().Match(head):
-		return Lowe, true
+	}
+	if format, ok := sniffKeypoints(head); ok {
+		return format, true
 	}
 	return "", false
 }
@@ -82,6 +85,7 @@ type Reader struct {
 	offset   int64
 	row      []float64
 	keypoint *Keypoint
+	reversed bool // the bins of each cell are to be reversed
 	readRow  func() error
 	spooled  *spool.File
 	err      error
@@ -108,8 +112,8 @@ func NewReader(r io.Reader, format Format, size int64) (*Reader, error) {
 		err = reader.openBin(uint8s)
 	case Npy:
 		err = reader.openNpy()
-	case Lowe:
-		err = reader.openLowe()
+	case Lowe, COLMAP, Oxford:
+		err = reader.openKeypoints(format)
 	default:
 		err = fmt.Errorf("unknown vector format %q", format)
 	}
@@ -154,7 +158,7 @@ func (r *Reader) Width() int { return r.width }
 func (r *Reader) Offset() int64 { return r.offset }
 
 // Keypoint returns the place in its image of the row that Next last returned.
-// Only Lowe's format has one.
+// Only the text formats have one.
 func (r *Reader) Keypoint() (Keypoint, bool) {
 	if r.keypoint == nil {
 		return Keypoint{}, false

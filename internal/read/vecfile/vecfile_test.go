@@ -185,6 +185,9 @@ var faults = []struct {
 	{sample{vecfile.Npy, []byte("\x93NUMPY\x02\x00\xff\xff\xff\xff")}, "byte 8: a header of 4294967295 bytes"},
 	{sample{vecfile.Npy, []byte("\x93NUMPY\x04\x00")}, "byte 6: the .npy version is 4"},
 	{sample{vecfile.Npy, []byte("PK\x03\x04 a zip")}, "byte 0: this is not an .npy file"},
+	{sample{vecfile.Oxford, []byte("1.0\n1\n1 2 1 0 1\n")}, "regions alone"},
+	{sample{vecfile.Oxford, []byte("2\n2\n1 2 1 0 1 5\n1 2 1 0 1 5 6\n")}, "the length changes"},
+	{sample{vecfile.COLMAP, []byte("2 2\n1 2 3 4 5 6\n")}, "the file is truncated"},
 	{sample{vecfile.Lowe, []byte("1.0\n5\n")}, `byte 0: found "1.0"`},
 	{sample{vecfile.Lowe, []byte("999999999999 1000000\n1 2 3 4\n5")}, "byte 21: the file is truncated"},
 	{sample{vecfile.Lowe, []byte("1 2\n1 2 3 4\n5 x\n")}, `byte 14: found "x" in row 0`},
@@ -259,6 +262,8 @@ func TestRecognisingFormats(t *testing.T) {
 	}
 	for head, want := range map[string]vecfile.Format{
 		"\x93NUMPY\x01": vecfile.Npy, "3 128\n1.5 2 3 -0.5\n 1": vecfile.Lowe, "3 128\n4 50\n": "", "": "",
+		"1 2\n1 2 3 4 5 6\n": vecfile.COLMAP, "9 128\r\n1 2 3 4 5 6": vecfile.COLMAP, "2\n1\n1 2 3 4 5 6 7": vecfile.Oxford,
+		"2 6\n1 2 3 4 5 6\n": "", "128\n5\n7\n": "", "2 128\n" + strings.Repeat("1 ", 128): "",
 	} {
 		if got, _ := vecfile.Sniff([]byte(head)); got != want {
 			t.Errorf("Sniff(%q) = %q, want %q", head, got, want)
@@ -288,7 +293,7 @@ func TestPublicFiles(t *testing.T) {
 
 // FuzzReader holds a file and a pipe to the same rows, or both to an error.
 func FuzzReader(f *testing.F) {
-	formats := []vecfile.Format{vecfile.Fvecs, vecfile.Bvecs, vecfile.Ivecs, vecfile.Fbin, vecfile.U8bin, vecfile.Npy, vecfile.Lowe}
+	formats := []vecfile.Format{vecfile.Fvecs, vecfile.Bvecs, vecfile.Ivecs, vecfile.Fbin, vecfile.U8bin, vecfile.Npy, vecfile.Lowe, vecfile.COLMAP, vecfile.Oxford}
 	seeds := slices.Clone(samples)
 	for _, fault := range faults {
 		seeds = append(seeds, fault.sample)
@@ -307,6 +312,31 @@ func FuzzReader(f *testing.F) {
 		for _, err := range []error{err, pipeErr} {
 			if fault, ok := errors.AsType[*vecfile.Error](err); !ok || fault.Offset < 0 || fault.Offset > int64(len(data)) {
 				t.Errorf("got %v, want a fault within the %d bytes", err, len(data))
+			}
+		}
+	})
+}
+
+// FuzzSniff holds that whatever is recognised can be read without a panic, in either order of bins.
+func FuzzSniff(f *testing.F) {
+	f.Add([]byte("128\n1\n1 2 0 0 0" + strings.Repeat(" 7", 128)))
+	f.Add([]byte("1 2\n1 2 3 4 5 6\n"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		format, ok := vecfile.Sniff(data)
+		if !ok {
+			return
+		}
+		r, err := vecfile.NewReader(bytes.NewReader(data), format, -1)
+		if err != nil {
+			return
+		}
+		defer r.Close()
+		if format == vecfile.Oxford {
+			r.UseLowesBins()
+		}
+		for row, err := r.Next(); err == nil; row, err = r.Next() {
+			if len(row) != r.Width() {
+				t.Fatalf("a row of %d values, want %d", len(row), r.Width())
 			}
 		}
 	})
