@@ -36,6 +36,7 @@ type call struct {
 	answer []byte // a route appends to it; JSON unless the header says otherwise
 
 	hasUnreadBody bool
+	isHeavy       bool // it has a place in that lane
 	isSent        bool // the route streamed the answer itself
 	heldBytes     int64
 	heldAnswer    int // the part of heldBytes that is the answer's

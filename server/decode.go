@@ -13,16 +13,18 @@ import (
 	"github.com/lcotdb/lcotdb/internal/api"
 )
 
-// queryFields are the fields of an api.Query, by their keys.
-var queryFields = func() map[string][]int {
+var queryFields = jsonFields(reflect.TypeFor[api.Query]())
+
+// jsonFields returns the indexes of a struct's fields, by their keys.
+func jsonFields(wire reflect.Type) map[string][]int {
 	fields := map[string][]int{}
-	for _, field := range reflect.VisibleFields(reflect.TypeFor[api.Query]()) {
+	for _, field := range reflect.VisibleFields(wire) {
 		if key, _, _ := strings.Cut(field.Tag.Get("json"), ","); key != "" {
 			fields[key] = field.Index
 		}
 	}
 	return fields
-}()
+}
 
 // decodeQuery is json.Unmarshal, but refuses a key that is unknown or repeated, takes
 // - and _ in a key alike, and takes one string for a list of them. The raw fields
@@ -73,11 +75,13 @@ func decodeValue(value []byte, field any) error {
 	case *api.Unit:
 		return field.UnmarshalJSON(value)
 	case *[]json.RawMessage:
-		wanted = "give a list of records, since the server reads no files"
-	case *[]string:
-		if wanted = "give a string, or a list of strings"; value[0] == '"' {
-			value = slices.Concat([]byte("["), value, []byte("]"))
+		if value[0] != '[' {
+			return errors.New("give a list of records, since the server reads no files")
 		}
+		*field = batchItems(value)
+		return nil
+	case *[]string:
+		return decodeTexts(value, field)
 	case *int, **int:
 		wanted = "give a whole number"
 		if x, err := strconv.ParseFloat(string(value), 64); err == nil && bytes.ContainsAny(value, ".eE") { // as R writes 1e+05
@@ -90,6 +94,37 @@ func decodeValue(value []byte, field any) error {
 	}
 	if json.Unmarshal(value, field) != nil {
 		return errors.New(wanted)
+	}
+	return nil
+}
+
+// batchItems returns the items of a list, or enough of them to show that they pass every limit.
+func batchItems(list []byte) []json.RawMessage {
+	all := []json.RawMessage{}
+	for item := range items(list) {
+		if all = append(all, item); len(all) > api.MaxBatch {
+			break
+		}
+	}
+	return all
+}
+
+// decodeTexts reads one text or a list of them. A number stands for its digits, as in a record's ID.
+func decodeTexts(value []byte, texts *[]string) error {
+	list := []json.RawMessage{value}
+	if value[0] == '[' {
+		list = batchItems(value)
+	}
+	*texts = make([]string, len(list))
+	for i, item := range list {
+		switch first := item[0]; {
+		case first == '"':
+			(*texts)[i] = unquote(item)
+		case first == '-' || '0' <= first && first <= '9':
+			(*texts)[i] = string(item)
+		default:
+			return errors.New("give a string, or a list of strings")
+		}
 	}
 	return nil
 }

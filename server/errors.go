@@ -57,7 +57,7 @@ func statusOf(err error) int {
 // fail replaces the answer with an error.
 func (c *call) fail(err error) {
 	c.status, c.header["Content-Type"] = statusOf(err), jsonType
-	message := err.Error()
+	message := fmt.Sprintf("%.2000s", err) // it may quote the request
 	switch {
 	case c.status == http.StatusTooManyRequests:
 		c.header.Set("Retry-After", "1")

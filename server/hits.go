@@ -5,13 +5,33 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/lcotdb/lcotdb/internal/api"
 	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
+	"github.com/lcotdb/lcotdb/internal/write/rose"
 )
+
+// checkForm checks the options that choose the form of the answer.
+func (q *search) checkForm() error {
+	switch {
+	case q.Output != "" && q.Output != "json" && q.Output != "csv":
+		return badRequest(`"output" must be json or csv, not %.40q`, q.Output)
+	case q.Plot != "" && q.Plot != "svg" && q.Plot != "png":
+		return badRequest(`"plot" must be svg or png, not %.40q: the picture is the answer, and no file is written`, q.Plot)
+	case q.Math && q.Plot == "":
+		return badRequest(`"math" changes the picture, so it needs "plot"`)
+	case q.Plot != "" && q.Output != "", q.Records && (q.Plot != "" || q.Output == "csv"):
+		return badRequest(`an answer has one form, so give one of "plot", "output" and "records"`)
+	}
+	return nil
+}
 
 // write answers in the form that was asked for.
 func (q *search) write() error {
-	if q.Output == "csv" {
+	switch {
+	case q.Plot != "":
+		return q.answerPicture()
+	case q.Output == "csv":
 		return q.answerCSV()
 	}
 	return q.answerJSON()
@@ -81,6 +101,27 @@ func (q *search) answerCSV() error {
 		}
 	}
 	return rows.Flush()
+}
+
+// answerPicture draws what the query command does with --plot.
+func (q *search) answerPicture() error {
+	style, err := rose.StyleOf(q.server.db.Settings())
+	if err != nil {
+		return err
+	}
+	style.Unit, style.Mathematical = q.unit, q.Math
+	sheet := api.Sheet{Style: style, Offset: q.Offset, WithRotation: q.AnyRotation, Names: q.names, Measures: q.measures, Hits: q.hits, Get: q.view.Get}
+	figure, _, err := sheet.Figure(q.ctx)
+	if err != nil {
+		return asBadRequest(err)
+	}
+	format, mediaType := rose.SVG, "image/svg+xml"
+	if q.Plot == "png" {
+		format, mediaType = rose.PNG, "image/png"
+	}
+	q.header.Set("Content-Type", mediaType)
+	_, err = figure.Write(answerWriter{q.call}, format)
+	return err
 }
 
 // An answerWriter appends to a call's answer.

@@ -17,8 +17,9 @@ const (
 	maxWaitingWrites = 128
 	maxBackups       = 2
 
-	maxHeldBytes = 256 << 20 // of bodies and answers
-	smallBytes   = 64 << 10  // what a request may hold without counting, so that large ones cannot shut it out
+	heavyBodyBytes = 256 << 10 // parsing a query can take many times its size
+	maxHeldBytes   = 256 << 20 // of bodies and answers
+	smallBytes     = 64 << 10  // what a request may hold without counting, so that large ones cannot shut it out
 )
 
 // A lane limits the requests of one kind. So many run, so many more wait, and the
@@ -46,6 +47,16 @@ func (l *lane) run(ctx context.Context, work func() error) error {
 	}
 	defer func() { <-l.running }()
 	return work()
+}
+
+// heavily does work that needs much memory.
+func (c *call) heavily(work func() error) error {
+	if c.isHeavy {
+		return work()
+	}
+	c.isHeavy = true
+	defer func() { c.isHeavy = false }()
+	return c.server.heavy.run(c.ctx, work)
 }
 
 // hold counts more bytes as this call's until it ends, if the server has room.

@@ -128,14 +128,12 @@ func (s *server) fromRecords(reader *input.Reader, option string, records []json
 
 // fromLists reads a list as its flag would, or each of a list of lists.
 func (s *server) fromLists(option string, value []byte, read func(string) (lcot.Measure, error)) (b batch, err error) {
-	lists := [][]byte{value}
+	lists := []json.RawMessage{value}
 	if value[0] == '[' && bytes.TrimSpace(value[1:])[0] == '[' {
-		lists = nil
-		for list := range items(value) {
-			if lists = append(lists, list); len(lists) > api.MaxBatch {
-				return b, checkBatch(len(lists))
-			}
-		}
+		lists = batchItems(value)
+	}
+	if err := checkBatch(len(lists)); err != nil {
+		return b, err
 	}
 	for i, list := range lists {
 		name := api.TypedName(option, i, len(lists))
@@ -157,7 +155,7 @@ func listText(list []byte) (string, error) {
 	switch {
 	case list[0] == '"':
 		return unquote(list), nil
-	case bytes.IndexByte(list[1:], '[') >= 0 || bytes.IndexByte(list, '{') >= 0:
+	case list[0] != '[' || bytes.IndexByte(list[1:], '[') >= 0 || bytes.IndexByte(list, '{') >= 0:
 		return "", errors.New("give a list of numbers, or for several queries a list of such lists")
 	case bytes.IndexByte(list, '"') < 0:
 		return string(list), nil

@@ -39,12 +39,15 @@ func (s *server) query(c *call) error { return s.search(c, false, (*search).writ
 // search runs the request's query, and has answer write its hits. If that gets
 // their records, they come from the same snapshot.
 func (s *server) search(c *call, getsRecords bool, answer func(*search) error) error {
+	if len(c.body) > heavyBodyBytes && !c.isHeavy {
+		return c.heavily(func() error { return s.search(c, getsRecords, answer) })
+	}
 	q := &search{call: c, view: s.db}
 	if err := q.prepare(); err != nil {
 		return asBadRequest(err)
 	}
 	work := func() error {
-		if getsRecords || q.Records || q.Mutual || len(q.ID) > 1 {
+		if getsRecords || q.Records || q.Plot != "" || q.Mutual || len(q.ID) > 1 {
 			snapshot, err := s.db.Snapshot()
 			if err != nil {
 				return err
@@ -57,8 +60,8 @@ func (s *server) search(c *call, getsRecords bool, answer func(*search) error) e
 		}
 		return answer(q)
 	}
-	if q.Mutual || len(q.names)*(q.Offset+min(q.Limit(), q.room)) > api.MaxK {
-		return s.heavy.run(c.ctx, work)
+	if q.Mutual || q.Plot != "" || len(q.names)*(q.Offset+min(q.Limit(), q.room)) > api.MaxK {
+		return c.heavily(work)
 	}
 	return work()
 }
@@ -70,8 +73,8 @@ func (q *search) prepare() (err error) {
 	if err := q.Validate(strconv.Quote); err != nil {
 		return err
 	}
-	if q.Output != "" && q.Output != "json" && (q.Output != "csv" || q.Records) {
-		return badRequest(`"output" must be json or, without "records", csv`)
+	if err := q.checkForm(); err != nil {
+		return err
 	}
 	q.unit = cmp.Or(lcot.Unit(q.Unit), q.server.db.Settings().Unit)
 	if q.batch, err = q.server.batchOf(&q.Query, q.unit); err != nil {

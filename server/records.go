@@ -113,7 +113,7 @@ func (s *server) appendPage(c *call, snapshot *lcotdb.Snapshot, encoder *recordf
 // filters parses the expressions of where, and returns the signs that one is a mistake.
 func (s *server) filters(ctx context.Context, where []string) (filters []query.Filter, warnings []string, err error) {
 	if len(where) > api.MaxFilters {
-		return nil, nil, badRequest(`there are %d filters in "where", and the limit is %d; join values with "KEY in (a,b)"`, len(where), api.MaxFilters)
+		return nil, nil, badRequest(`"where" is over the limit of %d filters; join values with "KEY in (a,b)"`, api.MaxFilters)
 	}
 	if filters, err = api.ParseFilters(where, strconv.Quote); err != nil || len(filters) == 0 {
 		return nil, nil, asBadRequest(err)

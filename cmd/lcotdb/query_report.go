@@ -3,11 +3,11 @@ package main
 import (
 	"cmp"
 	"context"
-	"fmt"
 
+	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/api"
 	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/internal/write/rose"
-	"github.com/lcotdb/lcotdb/lcot"
 )
 
 // maxSparklines is the longest table that shows each hit's shape. Fetching a
@@ -108,52 +108,16 @@ func (r *hitReport) finish(err error) error {
 	return err
 }
 
-// figure draws each query beside its hits, for as many as a picture holds.
+// figure draws the queries of the first chunk.
 func (r *hitReport) figure(ctx context.Context) (rose.Figure, error) {
-	var groups [][]rose.Panel
-	room := rose.MaxPanels
-	for i, found := range r.first.answers {
-		if i > 0 && 1+len(found.hits) > room {
-			break
-		}
-		group, err := r.panels(ctx, i, min(len(found.hits), room-1))
-		if err != nil {
-			return rose.Figure{}, err
-		}
-		groups, room = append(groups, group), room-len(group)
+	sheet := api.Sheet{Style: r.style, Offset: r.offset, WithRotation: r.withRotation, Names: r.first.ids, Measures: r.first.measures}
+	sheet.Get = func(ctx context.Context, id string) (lcotdb.Record, error) { return r.db.record(ctx, id, "") }
+	for _, found := range r.first.answers {
+		sheet.Hits = append(sheet.Hits, found.hits)
 	}
-	if shown, total := rose.MaxPanels-room, r.queries+r.hits; shown < total {
+	figure, shown, err := sheet.Figure(ctx)
+	if total := r.queries + r.hits; err == nil && shown < total {
 		r.app.notef("the picture shows the first %d of %d roses", shown, total)
 	}
-	return r.style.Sheet(groups...)
-}
-
-// panels returns the i-th query and its first hits.
-func (r *hitReport) panels(ctx context.Context, i, hits int) ([]rose.Panel, error) {
-	id, found := r.first.ids[i], r.first.answers[i]
-	measure, err := r.queryMeasure(ctx, i)
-	if err != nil {
-		return nil, err
-	}
-	panels := []rose.Panel{{Title: id, Caption: "query", Measure: measure, Highlight: true}}
-	for rank, hit := range found.hits[:hits] {
-		record, err := r.db.record(ctx, hit.ID, found.source(rank))
-		if err != nil {
-			return nil, err
-		}
-		caption := fmt.Sprintf("#%d · distance %s", r.offset+rank+1, output.Angle(hit.Distance, r.style.Unit))
-		if r.withRotation {
-			caption += " · rotation " + output.Angle(hit.Rotation, r.style.Unit)
-		}
-		panels = append(panels, rose.Panel{Title: hit.ID, Caption: caption, Measure: record.Measure})
-	}
-	return panels, nil
-}
-
-func (r *hitReport) queryMeasure(ctx context.Context, i int) (lcot.Measure, error) {
-	if r.first.measures != nil {
-		return r.first.measures[i], nil
-	}
-	record, err := r.db.record(ctx, r.first.ids[i], "")
-	return record.Measure, err
+	return figure, err
 }

@@ -51,13 +51,15 @@ type Query struct {
 	ReverseBins bool   `json:"reverse-bins,omitempty"`
 	Unit        Unit   `json:"unit,omitempty"`
 	Output      string `json:"output,omitempty"`
+	Plot        string `json:"plot,omitempty"`
+	Math        bool   `json:"math,omitempty"`
 	Records     bool   `json:"records,omitempty"` // each hit brings its record
 }
 
 // Hits is the answer to a Query.
 type Hits struct {
 	Hits     []Hit    `json:"hits"`
-	Counts   []int    `json:"counts"` // how many of the hits are each query's
+	Counts   []int    `json:"counts"` // unless there is one query, how many of the hits are each query's
 	Warnings []string `json:"warnings"`
 }
 
