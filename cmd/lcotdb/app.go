@@ -76,6 +76,9 @@ func (a *app) update(path string, change func(*lcotdb.DB) error) error {
 // open opens a database file and explains the usual failures.
 func (a *app) open(path string, opts lcotdb.Options) (*lcotdb.DB, error) {
 	switch {
+	case isURL(path) && !isCluster(path):
+		return nil, withHint(usagef("DB must be a file here: only query, get, info and backup take a server's URL"),
+			"'lcotdb backup URL FILE' makes a copy to read, and 'lcotdb serve --write' takes changes over HTTP")
 	case isURL(path):
 		// The URL is not repeated, since it may hold a password.
 		return nil, usagef("DB must be a file here: only query and info read a cluster URL")
@@ -90,7 +93,7 @@ func (a *app) open(path string, opts lcotdb.Options) (*lcotdb.DB, error) {
 	case errors.Is(err, fs.ErrNotExist) && (opts.ReadOnly || opts.MustExist):
 		return nil, withHint(missingError(path), "'lcotdb ingest' creates one")
 	case errors.Is(err, lcotdb.ErrLocked):
-		return nil, withHint(err, "to wait longer, add --lock-wait 1m")
+		return nil, withHint(err, "to wait longer, add --lock-wait 1m; if 'lcotdb serve' or an application is serving the file, give query, get, info or backup the server's URL in its place")
 	case errors.Is(err, lcotdb.ErrNotDatabase):
 		return nil, withHint(err, "the database is the first argument, before any other file")
 	}
@@ -103,7 +106,7 @@ type missingError string
 func (path missingError) Error() string { return string(path) + ": no such database" }
 func (missingError) Unwrap() error      { return fs.ErrNotExist }
 
-// isURL reports whether a DB argument names a cluster rather than a file.
+// isURL reports whether a DB argument names a server or a cluster rather than a file.
 func isURL(arg string) bool {
 	scheme, _, found := strings.Cut(arg, "://")
 	return found && len(scheme) > 1 && !strings.ContainsAny(scheme, `/\`)

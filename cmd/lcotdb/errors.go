@@ -97,8 +97,8 @@ func (a *app) report(cmd *cobra.Command, err error) int {
 }
 
 // hidePasswords covers for messages that quote an argument, which may be a
-// cluster's URL in the wrong place.
+// URL with a secret in the wrong place.
 func hidePasswords(message string) string {
 	message = regexp.MustCompile(`://[^/\s]*:\S*@`).ReplaceAllLiteralString(message, "://***@")
-	return regexp.MustCompile(`([?&]password=)[^&\s"]*`).ReplaceAllString(message, "${1}***")
+	return regexp.MustCompile(`([?&#](?:password|token)=)[^&\s"]*`).ReplaceAllString(message, "${1}***")
 }

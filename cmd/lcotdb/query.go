@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lcotdb/lcotdb/internal/api"
+	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/internal/write/rose"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/query"
@@ -33,7 +34,7 @@ func newQueryCommand(app *app) *cobra.Command {
 		Use:   "query DB (--id ID | --hist LIST | --angles LIST | --from FILE)",
 		Short: "Find the records most like a query",
 		Long: `Find the records most like a stored record, a typed histogram, typed angles,
-or each record in a file. DB is a file or the URL of a cluster.
+or each record in a file. DB is a file, or the URL of a server or a cluster.
 
 Hits come in order of distance, then ID. A distance reads as an angle: the root
 mean square rotation that carries one record's mass onto the other's.
@@ -58,7 +59,7 @@ limits the search.`,
 	flags.StringArrayVar(&o.hists, "hist", nil, "search with a histogram: a `LIST` of weights, such as 3,0,1,8; may repeat")
 	flags.StringArrayVar(&o.angles, "angles", nil, "search with a `LIST` of angles, such as 350,10,25; may repeat")
 	flags.StringArrayVar(&o.from, "from", nil, "search with every record in `FILE`, read as ingest would; may repeat")
-	flags.StringVar(&o.source, "source", "", "with a URL and --id, the `NAME` of the source that holds the record")
+	flags.StringVar(&o.source, "source", "", "with a cluster and --id, the `NAME` of the source that holds the record")
 	o.asked.K = flags.IntP("k", "k", api.DefaultK, "find the `K` nearest; with --radius alone there is no limit")
 	flags.IntVar(&o.asked.Offset, "offset", 0, "skip the first `N` hits of each query; rank goes on counting")
 	o.asked.Radius = flags.Float64("radius", 0, "keep hits at a distance of at most `R`")
@@ -135,7 +136,7 @@ func (o *queryOptions) unusedFlag(given func(flag string) bool) (unused string) 
 
 func (o *queryOptions) run(cmd *cobra.Command, app *app, name string) error {
 	o.asked = onlyGiven(o.asked, cmd.Flags().Changed)
-	if err := o.validate(cmd, isURL(name)); err != nil {
+	if err := o.validate(cmd, isCluster(name)); err != nil {
 		return err
 	}
 	filters, err := parseFilters(o.asked.Where)
@@ -143,7 +144,7 @@ func (o *queryOptions) run(cmd *cobra.Command, app *app, name string) error {
 		return err
 	}
 	ctx := cmd.Context()
-	db, err := app.openSearcher(ctx, name)
+	db, err := app.openSearcher(ctx, name, o.asked, o.mutual || app.format == output.Table || cmd.Flags().Changed("plot"))
 	if err != nil {
 		return err
 	}
@@ -159,7 +160,7 @@ func (o *queryOptions) run(cmd *cobra.Command, app *app, name string) error {
 	s := search{db: db, k: o.asked.Limit(), options: o.asked.Options(style.Unit, filters)}
 	report := &hitReport{
 		app: app, db: db, style: style, offset: o.asked.Offset,
-		withQuery: len(o.from) > 0 || len(o.ids)+len(o.hists)+len(o.angles) > 1, withRotation: o.asked.AnyRotation, withSource: isURL(name),
+		withQuery: len(o.from) > 0 || len(o.ids)+len(o.hists)+len(o.angles) > 1, withRotation: o.asked.AnyRotation, withSource: isCluster(name),
 	}
 	err = report.finish(o.answer(cmd, s, style, report.add))
 	return o.picture.writeAfter(ctx, app, err, report.figure)

@@ -51,8 +51,6 @@ func printRecordTable(w io.Writer, records iter.Seq2[lcotdb.Record, error], styl
 	return rows.Flush()
 }
 
-func sizeOf(m lcot.Measure, cells int) string { return output.Size(m, cells) }
-
 // sparkline draws a measure as a line of bars. A day's hours get a bar each, a
 // year's months two, and a week's days four.
 func sparkline(style rose.Style, m lcot.Measure) string {

@@ -4,11 +4,12 @@ import (
 	"context"
 
 	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/api"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/query"
 )
 
-// A searcher is what the query command needs of a file or a cluster.
+// A searcher is what the query command needs of a file, a server or a cluster.
 type searcher interface {
 	Settings() lcotdb.Settings
 	filterChecker
@@ -35,9 +36,13 @@ func (a answer) source(hit int) string {
 	return a.sources[hit]
 }
 
-func (a *app) openSearcher(ctx context.Context, name string) (searcher, error) {
-	if isURL(name) {
+// openSearcher opens a database for one search. needsRecords says that those of its hits will be fetched.
+func (a *app) openSearcher(ctx context.Context, name string, asked api.Search, needsRecords bool) (searcher, error) {
+	if isCluster(name) {
 		return a.openRemote(ctx, name)
+	}
+	if isURL(name) {
+		return a.openServerSearcher(ctx, name, asked, needsRecords)
 	}
 	db, err := a.openToRead(name)
 	if err != nil {
@@ -50,11 +55,15 @@ type fileSearcher struct{ *lcotdb.DB }
 
 func (f fileSearcher) search(ctx context.Context, measures []lcot.Measure, k int, opts ...query.Option) ([]answer, error) {
 	results, err := f.NearestBatch(ctx, measures, k, opts...)
+	return answersOf(results), err
+}
+
+func answersOf(results [][]lcotdb.Hit) []answer {
 	answers := make([]answer, len(results))
 	for i, hits := range results {
 		answers[i].hits = hits
 	}
-	return answers, err
+	return answers
 }
 
 func (f fileSearcher) searchStored(ctx context.Context, id, _ string, k int, opts ...query.Option) (answer, error) {
