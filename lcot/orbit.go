@@ -72,6 +72,17 @@ func (o *Orbit) Means(dst []float64, rotation Angle) {
 	}
 }
 
+// AppendJumps appends to dst, for each jump of the map by over a share of a period, a
+// rotation that puts the jump at the start of the mass.
+func (o *Orbit) AppendJumps(dst []Angle, share float64) []Angle {
+	for i, next := range o.quantile[1:] {
+		if next.value-o.quantile[i].at(next.start) > share {
+			dst = append(dst, Angle((0.5-o.mean-next.start)/o.space.folds))
+		}
+	}
+	return dst
+}
+
 // LeastSlope returns the least slope of the measure's map.
 func (o *Orbit) LeastSlope() float64 { return o.quantile.leastSlope() }
 
