@@ -22,7 +22,7 @@ func (b bench) findCopies(ctx context.Context, count int) error {
 		return err
 	}
 	random := rand.New(rand.NewPCG(2, 2))
-	fmt.Fprintf(b.report, "\n%d copies\tmetric\tfound first\tgreatest distance\ttime\tover whole steps'\n", count)
+	fmt.Fprintf(b.report, "\ncopies\tmetric\tfound first\tgreatest distance\ttime\twhole steps only\tratio\n")
 	for _, by := range []lcot.Angle{lcot.Hour, 10 * lcot.Degree, 0} {
 		copies, name := make([]lcot.Measure, count), "rotated at random"
 		if by != 0 {
@@ -31,26 +31,22 @@ func (b bench) findCopies(ctx context.Context, count int) error {
 		for i := range copies {
 			copies[i] = b.measures[i].Rotate(-cmp.Or(by, lcot.Angle(random.Float64())))
 		}
-		steps, err := timeEach(count, func(i int) error { return b.searchWholeSteps(ctx, tree, copies[i]) })
-		if err != nil {
+		if err := b.findEach(ctx, tree, name, copies, lcot.MetricEmbedding); err != nil {
 			return err
 		}
-		fmt.Fprintf(b.report, "%s\twhole steps only\t\t\t%s\t\n", name, milliseconds(steps))
-		for _, metric := range []lcot.Metric{lcot.MetricEmbedding, lcot.MetricCOT} {
-			if err := b.findEach(ctx, copies, metric, steps); err != nil {
-				return err
-			}
+		if err := b.findEach(ctx, tree, "", copies[:(count+9)/10], lcot.MetricCOT); err != nil { // which is far slower
+			return err
 		}
 	}
 	return nil
 }
 
-func (b bench) findEach(ctx context.Context, copies []lcot.Measure, metric lcot.Metric, steps time.Duration) error {
+func (b bench) findEach(ctx context.Context, tree *index.Tree, name string, copies []lcot.Measure, metric lcot.Metric) error {
 	hits := make([][]lcotdb.Hit, len(copies))
-	took, err := timeEach(len(copies), func(i int) (err error) {
+	took, steps, err := timeBoth(len(copies), func(i int) (err error) {
 		hits[i], err = b.db.Nearest(ctx, copies[i], k, query.AnyRotation(), query.Metric(metric))
 		return err
-	})
+	}, func(i int) error { return b.searchWholeSteps(ctx, tree, copies[i]) })
 	if err != nil {
 		return err
 	}
@@ -68,8 +64,33 @@ func (b bench) findEach(ctx context.Context, copies []lcot.Measure, metric lcot.
 			found++
 		}
 	}
-	fmt.Fprintf(b.report, "\t%s\t%d\t%.4f°\t%s\t%.1f×\n", metric, found, greatest.Degrees(), milliseconds(took), float64(took)/float64(steps))
+	fmt.Fprintf(b.report, "%s\t%s\t%d of %d\t%.4f°\t%s\t%s\t%.1f×\n", name, metric, found, len(copies), greatest.Degrees(),
+		milliseconds(took), milliseconds(steps), float64(took)/float64(steps))
 	return nil
+}
+
+// timeBoth is timeEach for two calls whose times will be compared. They take turns, so
+// that changes in the machine's speed affect both alike, and each i counts at its best.
+func timeBoth(n int, first, second func(i int) error) (firstMean, secondMean time.Duration, err error) {
+	const rounds, turn = 4, 25
+	best := [2][]time.Duration{slices.Repeat([]time.Duration{math.MaxInt64}, n), slices.Repeat([]time.Duration{math.MaxInt64}, n)}
+	for range rounds {
+		for from := 0; from < n; from += turn {
+			for which, call := range [...]func(int) error{first, second} {
+				for i := from; i < min(from+turn, n); i++ {
+					start := time.Now()
+					if err := call(i); err != nil {
+						return 0, 0, err
+					}
+					best[which][i] = min(best[which][i], time.Since(start))
+				}
+			}
+		}
+	}
+	for i := range n {
+		firstMean, secondMean = firstMean+best[0][i], secondMean+best[1][i]
+	}
+	return firstMean / time.Duration(n), secondMean / time.Duration(n), nil
 }
 
 func (b bench) buildTree(ctx context.Context) (*index.Tree, error) {
@@ -120,12 +141,17 @@ func (n *nearest) Visit(slot int, squared uint64) (wantsDuplicates bool) {
 	if len(n.kept) == k && squared >= n.kept[k-1].squared {
 		return false
 	}
-	if i := slices.IndexFunc(n.kept, func(x neighbour) bool { return x.slot == slot }); i >= 0 {
-		n.kept[i].squared = min(n.kept[i].squared, squared)
-	} else {
-		n.kept = append(n.kept[:min(k-1, len(n.kept))], neighbour{slot, squared})
+	i := slices.IndexFunc(n.kept, func(x neighbour) bool { return x.slot == slot })
+	if i < 0 {
+		n.kept = append(n.kept[:min(k-1, len(n.kept))], neighbour{})
+		i = len(n.kept) - 1
+	} else if n.kept[i].squared <= squared {
+		return true
 	}
-	slices.SortFunc(n.kept, func(a, b neighbour) int { return cmp.Compare(a.squared, b.squared) })
+	for ; i > 0 && squared < n.kept[i-1].squared; i-- {
+		n.kept[i] = n.kept[i-1]
+	}
+	n.kept[i] = neighbour{slot, squared}
 	if len(n.kept) == k {
 		n.pruning = math.Sqrt(float64(n.kept[k-1].squared))
 	}
