@@ -66,7 +66,11 @@ func (q *queryState) prepareExact(m lcot.Measure) error {
 func (r *runner) searchExactly(ctx context.Context, snapshot *store.Snapshot, k int, radius lcot.Angle) error {
 	r.ctx = ctx
 	if k < snapshot.Len() {
-		if err := r.search(ctx, snapshot); err != nil {
+		search := r.search
+		if r.plan.AnyRotation {
+			search = r.searchRotated
+		}
+		if err := search(ctx, snapshot); err != nil {
 			return err
 		}
 	}
@@ -92,6 +96,13 @@ func (r *runner) searchExactly(ctx context.Context, snapshot *store.Snapshot, k 
 
 // bound returns a distance that no hit exceeds, even as rounding computes it.
 func (q *queryState) bound() lcot.Angle { return q.distance(q.ranking.limit) + plan.Rounding }
+
+// probeSpacing returns how far apart to put the probes, in the index's units. The
+// more records a tree has, the more it pays to search it with short radii.
+func (r *runner) probeSpacing() float64 {
+	degrees := 14 * math.Pow(20_000/float64(r.tree.Len()+1), 0.2)
+	return degrees / 360 * float64(r.space.Period()/r.space.Step())
+}
 
 func (q *queryState) appendExactProbes(probes []index.Probe, allowed index.SlotSet) []index.Probe {
 	r := q.runner

@@ -3,6 +3,7 @@ package query_test
 import (
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -19,8 +20,8 @@ func modelledDB(t *testing.T, config lcot.Config, records []lcotdb.Record) (*lco
 	return db, NewModel(db.Space(), records...)
 }
 
-// These filters pass enough records to be tested during the search. That on the
-// direction fails all that lie near half of the queries, and must give way to a set.
+// These filters pass enough records to be tested after the search. That on the
+// direction fails all that lie near some of the queries, and must give way to a set.
 func TestBroadFiltersEqualAScan(t *testing.T) {
 	random, records := Random(1), make([]lcotdb.Record, 40_000)
 	for i := range records {
@@ -31,6 +32,12 @@ func TestBroadFiltersEqualAScan(t *testing.T) {
 		}
 	}
 	db, model := modelledDB(t, lcot.Config{Dims: 4}, records)
+	var deleted []string
+	for i := 100; i < len(records); i += 5 {
+		deleted = append(deleted, records[i].ID)
+	}
+	Must(db.Delete(t.Context(), deleted...))
+	isLive := func(r lcotdb.Record) bool { i := Must(strconv.Atoi(r.ID)); return i < 100 || i%5 != 0 }
 	number := func(r lcotdb.Record, key string) float64 { x, _ := r.Meta[key].Float(); return x }
 	for _, c := range []struct {
 		filter query.Filter
@@ -39,11 +46,49 @@ func TestBroadFiltersEqualAScan(t *testing.T) {
 		{query.Lt("n", 7), func(r lcotdb.Record) bool { return number(r, "n") < 7 }},
 		{Must(query.Parse("n not in (1,2)")), func(r lcotdb.Record) bool { return number(r, "n") != 1 && number(r, "n") != 2 }},
 		{query.Ge("direction", 0.4), func(r lcotdb.Record) bool { return number(r, "direction") >= 0.4 }},
+		{query.Not(query.Or(query.Lt("n", 3), query.Eq("none", 1))), func(r lcotdb.Record) bool { return number(r, "n") >= 3 }},
 		{query.And(query.Lt("n", 5), query.Ge("n", 5)), func(lcotdb.Record) bool { return false }},
 	} {
 		for _, r := range records[:6] {
-			SameHits(t, Must(db.Nearest(t.Context(), r.Measure, 2, query.Where(c.filter))), model.Scan(Search{Measure: r.Measure, K: 2, Keep: c.keep}))
+			ctx, where := t.Context(), query.Where(c.filter)
+			want := model.Scan(Search{Measure: r.Measure, K: 20, Keep: func(r lcotdb.Record) bool { return isLive(r) && c.keep(r) }})
+			first := func(hits []lcotdb.Hit, k int) []lcotdb.Hit { return hits[:min(k, len(hits))] }
+			for _, k := range []int{1, 2, 5} {
+				SameHits(t, Must(db.Nearest(ctx, r.Measure, k, where)), first(want, k))
+			}
+			others := slices.DeleteFunc(slices.Clone(want), func(hit lcotdb.Hit) bool { return hit.ID == r.ID })
+			SameHits(t, Must(db.NearestTo(ctx, r.ID, 3, where)), first(others, 3))
+			if len(want) > 0 {
+				within := slices.DeleteFunc(slices.Clone(want), func(hit lcotdb.Hit) bool { return hit.Distance > want[0].Distance })
+				SameHits(t, Must(db.Nearest(ctx, r.Measure, 5, where, query.Radius(want[0].Distance))), first(within, 5))
+				if want[0].Distance >= 0.5*want[1].Distance {
+					want = nil
+				}
+				SameHits(t, Must(db.Nearest(ctx, r.Measure, 1, where, query.Ratio(0.5))), first(want, 1))
+			}
 		}
+	}
+}
+
+// Smaller databases have flat trees, which a search along a path does not walk.
+func TestAnyRotationInALargeTreeEqualsAScan(t *testing.T) {
+	random, records := Random(4), make([]lcotdb.Record, 2000)
+	for i := range records {
+		bins, peak := make([]float64, 36), random.IntN(36)
+		for j := range 1 + random.IntN(3) { // the single bins are duplicates, and all tie
+			bins[(peak+j*j*j)%36] = math.Pow(random.Float64(), float64(3*j))
+		}
+		records[i] = lcotdb.Record{ID: strconv.Itoa(i), Measure: Must(lcot.Histogram(bins)), Meta: lcotdb.Meta{"n": lcotdb.Int(int64(i % 3))}}
+	}
+	db, model := modelledDB(t, lcot.Config{}, records)
+	for _, r := range records[:8] {
+		m := r.Measure.Rotate(lcot.Angle(random.Float64()))
+		want := model.Scan(Search{Measure: m, K: lcotdb.All, AnyRotation: true})
+		for _, k := range []int{1, 10, 700} {
+			SameHits(t, Must(db.Nearest(t.Context(), m, k, query.AnyRotation())), want[:k])
+		}
+		want = slices.DeleteFunc(want, func(hit lcotdb.Hit) bool { return hit.Meta["n"] != lcotdb.Int(1) })
+		SameHits(t, Must(db.Nearest(t.Context(), m, 10, query.AnyRotation(), query.Where(query.Eq("n", 1)))), want[:10])
 	}
 }
 

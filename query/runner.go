@@ -24,8 +24,6 @@ type runner struct {
 	allowed  []index.SlotSet // for each segment, once the filter has been applied to it
 
 	checkedShare float64 // of each segment that an approximate search considers, or 0
-	postFilters  bool    // the filter is tested on records, and has no set
-	testsLeft    int     // for post-filtering
 
 	// Scratch for the visits of searches other than the default.
 	ctx    context.Context
@@ -60,7 +58,6 @@ func (r *runner) recycle() {
 		r.selector.recycle(set)
 	}
 	r.plan, r.allowed, r.segment, r.tree, r.ctx, r.err = plan.Plan{}, r.allowed[:0], nil, nil, nil, nil
-	r.postFilters = false // which damage may have left set
 	runners.Put(r)
 }
 
@@ -125,9 +122,6 @@ func (r *runner) search(ctx context.Context, snapshot *store.Snapshot) error {
 
 // allowedIn returns the set of slots to search in the current segment, the i-th.
 func (r *runner) allowedIn(i int) (index.SlotSet, error) {
-	if r.postFilters {
-		return nil, nil
-	}
 	if i == len(r.allowed) {
 		allowed, err := r.selector.slots(r.segment, &r.plan.Filter)
 		if err != nil {
@@ -141,16 +135,6 @@ func (r *runner) allowedIn(i int) (index.SlotSet, error) {
 // vectorAt returns the vector in a slot of the current tree, until the next call.
 func (r *runner) vectorAt(slot int) []uint16 {
 	r.vector = r.tree.AppendVector(r.vector[:0], slot)
-	return r.vector
-}
-
-// sample is like vectorAt for up to count vectors from all over the current tree,
-// laid end to end.
-func (r *runner) sample(count int) []uint16 {
-	r.vector = r.vector[:0]
-	for slot, stride := 0, r.tree.Len()/count+1; slot < r.tree.Len(); slot += stride {
-		r.vector = r.tree.AppendVector(r.vector, min(slot+stride/2, r.tree.Len()-1))
-	}
 	return r.vector
 }
 

@@ -75,11 +75,8 @@ func (q *queryState) prepare(m lcot.Measure) error {
 }
 
 func (q *queryState) appendProbes(probes []index.Probe, allowed index.SlotSet) []index.Probe {
-	switch {
-	case q.exact:
+	if q.exact {
 		return q.appendExactProbes(probes, allowed)
-	case q.runner.plan.AnyRotation:
-		return q.appendRotatedProbes(probes, allowed)
 	}
 	return append(probes, index.Probe{Vector: q.embedding.Vector, Visitor: q, Allowed: allowed, Checks: q.runner.checks()})
 }
@@ -144,15 +141,12 @@ func (q *queryState) candidateAt(slot int, key uint64, rotation lcot.Angle) (c c
 
 func (q *queryState) mayBeHit(p rowRef) bool { return p != q.self && !p.segment.IsDead(p.row) }
 
-// passesFilter tests a record against a filter that no set of slots has settled: one
-// that is post-filtered, or that calls the caller's function.
+// passesFilter tests a record against a filter that calls the caller's function,
+// which no set of slots can settle.
 func (q *queryState) passesFilter(p rowRef) bool {
 	r := q.runner
-	if !r.callsFunc && !r.postFilters {
+	if !r.callsFunc {
 		return true
-	}
-	if r.postFilters && !q.spendTest() {
-		return false
 	}
 	passes, err := matches(p.segment, p.row, &r.plan.Filter)
 	r.fail(err)

@@ -11,6 +11,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lcotdb/lcotdb/index"
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 	"github.com/lcotdb/lcotdb/lcot"
 )
@@ -27,10 +28,15 @@ const levels = 1 << 16
 type Path struct {
 	space    *lcot.Space
 	width    int
-	vertices []vertex // in order of rotation
-	vectors  []uint16 // each twice over, so that its cyclic shifts are slices
-	chords   []chord  // a binary tree, whose root is the first
-	cover    []int
+	vertices []vertex      // in order of rotation
+	vectors  []uint16      // each twice over, so that its cyclic shifts are slices
+	chords   []index.Chord // a binary tree, whose root is the first
+	points   [][]uint16    // the vertices' vectors, for a Curve
+
+	// Scratch.
+	cover []int
+	jumps []lcot.Angle
+	stops []float64
 }
 
 type vertex struct {
@@ -39,20 +45,16 @@ type vertex struct {
 	sum    int     // of its coordinates, as wrapError gives it
 	joined bool    // to the vertex before; an embedding can jump as its measure rotates
 	along  float64 // the length of the path up to it
-}
 
-// A chord joins two vertices, and stands for the path between them.
-type chord struct {
-	from, to    int
-	squared     float64 // its length, squared
-	deviation   float64 // of the path from it; infinite if that is not known
-	left, right int     // its halves in Path.chords, or 0 if its ends are neighbours
+	fromEnds [2]uint64 // its squared distances from the ends of the chord that is being added
 }
 
 const (
-	// A step is cut in three at least minDepth times. After maxDepth times, what
-	// remains of it is under a level.
-	minDepth, maxDepth = 1, 8
+	// Only a piece that is this short, in steps, may be taken as straight.
+	longestPiece = 0.34
+
+	// One that is this short is cut in three a last time. What remains is under a level.
+	shortestPiece = 1.0 / 6500
 
 	// straightness is how many levels, as a root mean square, a vertex may lie from
 	// the chord between its neighbours. The path strays by up to twice that, at a kink.
@@ -61,13 +63,45 @@ const (
 
 // Reset makes p the path of an orbit from this space, reusing its memory.
 func (p *Path) Reset(space *lcot.Space, orbit *lcot.Orbit) {
-	*p = Path{space: space, width: space.Width(), vertices: p.vertices[:0], vectors: p.vectors[:0], chords: p.chords[:0], cover: p.cover}
+	p.space, p.width = space, space.Width()
+	p.vertices, p.vectors, p.chords, p.points = p.vertices[:0], p.vectors[:0], p.chords[:0], p.points[:0]
 	first := p.embed(orbit, 0)
 	last := vertex{phase: 1, offset: len(p.vectors), sum: first.sum}
-	p.vectors = append(append(p.vectors, p.vector(first, 1)...), p.vector(first, 1)...)
+	p.vectors = append(append(p.vectors, p.vector(&first, 1)...), p.vector(&first, 1)...)
 	p.vertices = append(p.vertices, first)
-	p.trace(orbit, first, last, 0)
-	p.addChord(0, len(p.vertices)-1)
+	for _, phase := range p.findStops(orbit) {
+		p.trace(orbit, p.vertices[len(p.vertices)-1], p.embed(orbit, phase))
+	}
+	p.trace(orbit, p.vertices[len(p.vertices)-1], last)
+
+	for i := range p.vertices {
+		p.points = append(p.points, p.vector(&p.vertices[i], 0))
+	}
+	end := len(p.vertices) - 1
+	p.measureFrom(0, 0, end)
+	p.measureFrom(1, 0, end)
+	p.addChord(0, end)
+}
+
+// Curve returns the path for a search of an index. It is valid until the next Reset.
+func (p *Path) Curve() index.Curve { return index.Curve{Vertices: p.points, Chords: p.chords} }
+
+// findStops returns, in order, phases that trace would need many vertices to find. The
+// path has a kink where a jump of the map crosses the edge of a span. Where one crosses
+// the centre, a wrapped mean is taken from another point, so each side gets a stop.
+func (p *Path) findStops(orbit *lcot.Orbit) []float64 {
+	const leastJump, aside = 1.0 / 8, 0.49 * shortestPiece
+	p.jumps, p.stops = orbit.AppendJumps(p.jumps[:0], leastJump), p.stops[:0]
+	for _, rotation := range p.jumps {
+		for _, past := range [...]float64{0, 0.5 - aside, 0.5 + aside} {
+			phase := float64(rotation/p.angle(1)) + past
+			if phase -= math.Floor(phase); phase > 0 && phase < 1 {
+				p.stops = append(p.stops, phase)
+			}
+		}
+	}
+	slices.Sort(p.stops)
+	return slices.Compact(p.stops)
 }
 
 func (p *Path) embed(orbit *lcot.Orbit, phase float64) vertex {
@@ -84,94 +118,38 @@ func (p *Path) angle(steps float64) lcot.Angle {
 }
 
 // vector returns the vector of a vertex after a further rotation by whole steps.
-func (p *Path) vector(v vertex, steps int) []uint16 {
+func (p *Path) vector(v *vertex, steps int) []uint16 {
 	return p.vectors[v.offset+p.width-steps:][:p.width]
 }
 
+func (p *Path) squared(a, b *vertex) uint64 { return kernel.Distance(p.vector(a, 0), p.vector(b, 0)) }
+
 // trace adds the vertices after a, up to b. It tests two points between them, since
 // the middle of an S-shaped piece can lie on its chord.
-func (p *Path) trace(orbit *lcot.Orbit, a, b vertex, depth int) {
-	third := (b.phase - a.phase) / 3
-	first, second := p.embed(orbit, a.phase+third), p.embed(orbit, b.phase-third)
-	straight := depth >= minDepth && p.isStraight(a, first, second) && p.isStraight(first, second, b)
-	if !straight && depth < maxDepth {
-		p.trace(orbit, a, first, depth+1)
-		p.trace(orbit, first, second, depth+1)
-		p.trace(orbit, second, b, depth+1)
-		return
-	}
-	for _, v := range [...]vertex{first, second, b} {
-		before := p.vertices[len(p.vertices)-1]
-		squared := float64(kernel.Distance(p.vector(before, 0), p.vector(v, 0)))
-		v.joined, v.along = straight || squared <= float64(16*p.width), before.along+math.Sqrt(squared)
-		p.vertices = append(p.vertices, v)
+func (p *Path) trace(orbit *lcot.Orbit, a, b vertex) {
+	length := b.phase - a.phase
+	v := [...]vertex{a, p.embed(orbit, a.phase+length/3), p.embed(orbit, b.phase-length/3), b}
+	squares := [...]uint64{p.squared(&v[0], &v[1]), p.squared(&v[1], &v[2]), p.squared(&v[2], &v[3])}
+	straight := length <= longestPiece && p.isStraight(v[:3], squares[0]+squares[1]) && p.isStraight(v[1:], squares[1]+squares[2])
+	for i, squared := range squares {
+		if next := v[i+1]; straight || length <= shortestPiece {
+			next.joined = straight || squared <= uint64(16*p.width)
+			next.along = p.vertices[len(p.vertices)-1].along + math.Sqrt(float64(squared))
+			p.vertices = append(p.vertices, next)
+		} else {
+			p.trace(orbit, v[i], next)
+		}
 	}
 }
 
-func (p *Path) isStraight(a, middle, b vertex) bool {
+// isStraight tests three vertices, given the middle one's squared distances from the
+// other two, added up.
+func (p *Path) isStraight(v []vertex, squares uint64) bool {
 	// The mean of a steep span can run round the whole circle within a tiny rotation.
 	// The vectors on either side hide that, but their sums show it.
-	if bend := a.sum + b.sum - 2*middle.sum; max(bend, -bend) > levels/4 {
+	if bend := v[0].sum + v[2].sum - 2*v[1].sum; max(bend, -bend) > levels/4 {
 		return false
 	}
-	from, to := p.vector(a, 0), p.vector(b, 0)
-	var bends int64
-	for j, x := range p.vector(middle, 0) {
-		bend := int64(int16(x-from[j])) - int64(int16(to[j]-x))
-		bends += bend * bend
-	}
-	return bends <= int64(4*straightness*straightness*p.width)
-}
-
-// addChord adds the chord between two vertices, and all those below it.
-func (p *Path) addChord(from, to int) int {
-	a, b := p.vertices[from], p.vertices[to]
-	first, last := p.vector(a, 0), p.vector(b, 0)
-	c := chord{from: from, to: to, squared: float64(kernel.Distance(first, last))}
-	index := len(p.chords)
-	p.chords = append(p.chords, c)
-
-	// Split at a jump, or else at half the length.
-	split, between := from+1, p.vertices[from+1:to+1]
-	if jump := slices.IndexFunc(between, func(v vertex) bool { return !v.joined }); jump >= 0 {
-		c.deviation, split = math.Inf(1), min(split+jump, to-1)
-	} else {
-		for split < to-1 && 2*p.vertices[split].along < a.along+b.along {
-			split++
-		}
-		if b.along == a.along {
-			split = (from + to) / 2
-		}
-		if to > from+1 && b.along-a.along >= levels/2 { // coordinates may wrap
-			c.deviation = math.Inf(1)
-		}
-	}
-	if to > from+1 {
-		// The distance from a chord is convex, so it is greatest at a vertex.
-		for i := from + 1; i < to && !math.IsInf(c.deviation, 1); i++ {
-			v := p.vector(p.vertices[i], 0)
-			_, squared := c.project(kernel.Distance(v, first), kernel.Distance(v, last))
-			c.deviation = max(c.deviation, math.Sqrt(squared))
-		}
-		c.left, c.right = p.addChord(from, split), p.addChord(split, to)
-	}
-	p.chords[index] = c
-	return index
-}
-
-// project finds the point of c that is nearest to a vector, given the vector's
-// squared distances from its ends. It returns how far along c that is, and the
-// squared distance, by the law of cosines. Where differences wrap, the result is a
-// lower bound: a wrapped square is the least of several parabolas.
-func (c *chord) project(fromFirst, fromLast uint64) (share, squared float64) {
-	a, b := float64(fromFirst), float64(fromLast)
-	switch along := (a - b + c.squared) / 2; {
-	case along <= 0:
-		return 0, a
-	case along >= c.squared:
-		return 1, b
-	default:
-		share = along / c.squared
-		return share, max(a-float64(share*along), 0)
-	}
+	// The parallelogram law gives the square of the bend, or more if differences wrap.
+	return 2*squares <= p.squared(&v[0], &v[2])+uint64(4*straightness*straightness*p.width)
 }

@@ -3,6 +3,7 @@ package rotation
 import (
 	"math"
 
+	"github.com/lcotdb/lcotdb/index"
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 	"github.com/lcotdb/lcotdb/lcot"
 )
@@ -19,9 +20,17 @@ func (p *Path) Nearest(x []uint16) Match {
 	r := refiner{path: p, x: x, best: Match{math.MaxUint64, lcot.Turn}}
 	root := &p.chords[0]
 	for r.step = range p.width {
-		r.descend(root, r.squaredTo(root.from), r.squaredTo(root.to))
+		r.descend(root, r.squaredTo(root.From), r.squaredTo(root.To))
 	}
 	return r.best
+}
+
+// Refine is Nearest for the part of the path under one chord of its Curve, at one
+// step. It finds nothing if the squared distance is over limit.
+func (p *Path) Refine(x []uint16, chord, step int, limit uint64) (m Match, ok bool) {
+	r, c := refiner{path: p, x: x, best: Match{limit, lcot.Turn}, step: step}, &p.chords[chord]
+	r.descend(c, r.squaredTo(c.From), r.squaredTo(c.To))
+	return r.best, r.best.Rotation < lcot.Turn
 }
 
 // A Probe is a vertex of a Path, with the two chords that meet there. Of each
@@ -30,7 +39,7 @@ type Probe struct {
 	Vector []uint16
 
 	path                  *Path
-	before, after         *chord
+	before, after         *index.Chord
 	stepBefore, stepAfter int
 	deviation, halfSquare float64 // the greater of its chords' deviations, and of their squared half lengths
 }
@@ -41,12 +50,12 @@ func (p *Path) AppendProbes(probes []Probe, spacing float64) []Probe {
 	p.cover = p.appendCover(p.cover[:0], 0, spacing)
 	for step := range p.width {
 		before, stepBefore := &p.chords[p.cover[len(p.cover)-1]], (step+p.width-1)%p.width
-		for _, index := range p.cover {
-			after := &p.chords[index]
-			probe := Probe{Vector: p.vector(p.vertices[after.from], step), path: p, before: before, after: after, stepBefore: stepBefore, stepAfter: step}
-			for _, c := range [...]*chord{before, after} {
-				if !math.IsInf(c.deviation, 1) { // across a jump there is nothing to reach
-					probe.deviation, probe.halfSquare = max(probe.deviation, c.deviation), max(probe.halfSquare, c.squared/4)
+		for _, i := range p.cover {
+			after := &p.chords[i]
+			probe := Probe{Vector: p.vector(&p.vertices[after.From], step), path: p, before: before, after: after, stepBefore: stepBefore, stepAfter: step}
+			for _, c := range [...]*index.Chord{before, after} {
+				if !math.IsInf(c.Deviation, 1) { // across a jump there is nothing to reach
+					probe.deviation, probe.halfSquare = max(probe.deviation, c.Deviation), max(probe.halfSquare, c.Squared/4)
 				}
 			}
 			probes = append(probes, probe)
@@ -56,28 +65,28 @@ func (p *Path) AppendProbes(probes []Probe, spacing float64) []Probe {
 	return probes
 }
 
-func (p *Path) appendCover(cover []int, index int, spacing float64) []int {
-	c := &p.chords[index]
-	if c.left == 0 || math.Sqrt(c.squared)+6*c.deviation <= spacing {
-		return append(cover, index)
+func (p *Path) appendCover(cover []int, i int, spacing float64) []int {
+	c := &p.chords[i]
+	if c.Left == 0 || math.Sqrt(c.Squared)+6*c.Deviation <= spacing {
+		return append(cover, i)
 	}
-	return p.appendCover(p.appendCover(cover, c.left, spacing), c.right, spacing)
+	return p.appendCover(p.appendCover(cover, c.Left, spacing), c.Right, spacing)
 }
 
-// rounding covers that of a Match's squared distance to a whole number.
-const rounding = 1
+// Rounding covers the rounding of a Match's squared distance to a whole number.
+const Rounding = 1
 
 // Reach returns how far from the probe a vector can be, if the probe answers for it
 // and it is within radius of the path. It is then within radius plus the deviation
 // of a chord, and Pythagoras gives its distance from the chord's nearer end.
 func (p *Probe) Reach(radius float64) float64 {
-	radius += p.deviation + rounding
+	radius += p.deviation + Rounding
 	return math.Sqrt(radius*radius + p.halfSquare)
 }
 
 // LeastRadius is the inverse of Reach.
 func (p *Probe) LeastRadius(distance float64) float64 {
-	return max(math.Sqrt(max(distance*distance-p.halfSquare, 0))-p.deviation-rounding, 0)
+	return max(math.Sqrt(max(distance*distance-p.halfSquare, 0))-p.deviation-Rounding, 0)
 }
 
 // Refine returns the point nearest to x of the part of the path that the probe
@@ -85,12 +94,12 @@ func (p *Probe) LeastRadius(distance float64) float64 {
 // distance from x to the probe.
 func (p *Probe) Refine(x []uint16, squared, limit uint64) (m Match, ok bool) {
 	r := refiner{path: p.path, x: x, best: Match{limit, lcot.Turn}, step: p.stepAfter}
-	r.vertex(p.after.from, squared)
-	if other := r.squaredTo(p.after.to); squared <= other {
+	r.vertex(p.after.From, squared)
+	if other := r.squaredTo(p.after.To); squared <= other {
 		r.descend(p.after, squared, other)
 	}
 	r.step = p.stepBefore
-	if other := r.squaredTo(p.before.from); squared <= other {
+	if other := r.squaredTo(p.before.From); squared <= other {
 		r.descend(p.before, other, squared)
 	}
 	return r.best, r.best.Rotation < lcot.Turn
@@ -105,21 +114,21 @@ type refiner struct {
 }
 
 func (r *refiner) squaredTo(vertex int) uint64 {
-	return kernel.Distance(r.x, r.path.vector(r.path.vertices[vertex], r.step))
+	return kernel.Distance(r.x, r.path.vector(&r.path.vertices[vertex], r.step))
 }
 
 // descend searches the path under c, given the squared distances to its ends.
-func (r *refiner) descend(c *chord, fromFirst, fromLast uint64) {
-	_, squared := c.project(fromFirst, fromLast)
-	if reach := math.Sqrt(float64(r.best.Squared)) + c.deviation + rounding; squared > reach*reach {
+func (r *refiner) descend(c *index.Chord, fromFirst, fromLast uint64) {
+	_, squared := kernel.NearestOnLine(c.Squared, fromFirst, fromLast)
+	if reach := math.Sqrt(float64(r.best.Squared)) + c.Deviation + Rounding; squared > reach*reach {
 		return
 	}
-	if c.left == 0 {
+	if c.Left == 0 {
 		r.piece(c, fromFirst, fromLast)
 		return
 	}
-	left, right := &r.path.chords[c.left], &r.path.chords[c.right]
-	fromMiddle := r.squaredTo(left.to)
+	left, right := &r.path.chords[c.Left], &r.path.chords[c.Right]
+	fromMiddle := r.squaredTo(left.To)
 	if fromFirst <= fromLast {
 		r.descend(left, fromFirst, fromMiddle)
 		r.descend(right, fromMiddle, fromLast)
@@ -130,11 +139,11 @@ func (r *refiner) descend(c *chord, fromFirst, fromLast uint64) {
 }
 
 // piece tries both ends of a chord between neighbours, and its nearest point.
-func (r *refiner) piece(c *chord, fromFirst, fromLast uint64) {
-	r.vertex(c.from, fromFirst)
-	r.vertex(c.to, fromLast)
-	a, b := r.path.vertices[c.from], r.path.vertices[c.to]
-	share, _ := c.project(fromFirst, fromLast)
+func (r *refiner) piece(c *index.Chord, fromFirst, fromLast uint64) {
+	r.vertex(c.From, fromFirst)
+	r.vertex(c.To, fromLast)
+	a, b := &r.path.vertices[c.From], &r.path.vertices[c.To]
+	share, _ := kernel.NearestOnLine(c.Squared, fromFirst, fromLast)
 	if !b.joined || share == 0 || share == 1 {
 		return
 	}

@@ -177,8 +177,8 @@ func TestProbesFindWhatTryingEveryPieceFinds(t *testing.T) {
 		every := refiner{path: &path, x: x, best: Match{math.MaxUint64, lcot.Turn}}
 		for every.step = range space.Width() {
 			for _, c := range path.chords {
-				if c.left == 0 {
-					every.piece(&c, every.squaredTo(c.from), every.squaredTo(c.to))
+				if c.Left == 0 {
+					every.piece(&c, every.squaredTo(c.From), every.squaredTo(c.To))
 				}
 			}
 		}
