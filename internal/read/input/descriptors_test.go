@@ -117,6 +117,9 @@ func TestEveryFormatGivesTheSameDescriptors(t *testing.T) {
 		wantDescriptors(t, path, want, keys...)
 		writeBytes(t, path, []byte("\ufeff"+strings.NewReplacer("\n", " \r\n", " ", "\t").Replace(text)))
 		wantDescriptors(t, path, want, keys...)
+		wide, _ := utf16Text.NewEncoder().String(text) // it is ASCII
+		writeBytes(t, path, []byte(wide))
+		wantDescriptors(t, path, want, keys...)
 	}
 
 	// Orientation 6 says that the stored rows are the picture's columns, from the right.

@@ -14,6 +14,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/encoding/unicode"
+
 	"github.com/lcotdb/lcotdb/internal/read/vecfile"
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
 )
@@ -109,13 +111,30 @@ func withoutPath(err error) error {
 func (s *source) peek() error {
 	buffered := bufio.NewReaderSize(s.Reader, vecfile.KeypointHead)
 	head, err := buffered.Peek(512)
-	if err == nil && vecfile.MayHoldKeypoints(head) {
+	if err == nil && vecfile.MayHoldKeypoints(fromUTF16(head)) {
 		head, err = buffered.Peek(vecfile.KeypointHead)
 	}
 	if s.Reader, s.head = buffered, bytes.Clone(head); errors.Is(err, io.EOF) {
 		s.Reader, err = bytes.NewReader(s.head), nil // a terminal would wait for more
 	}
+	// Tables decode their own text, but keypoints are read as bytes.
+	if text := fromUTF16(s.head); len(text) != len(s.head) {
+		if _, ok := vecfile.Sniff(text); ok {
+			s.Reader, s.head, s.size = utf16Text.NewDecoder().Reader(s.Reader), text, -1
+		}
+	}
 	return err
+}
+
+var utf16Text = unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM)
+
+// fromUTF16 decodes the start of a file that has a byte-order mark of UTF-16, as the
+// output of a program does when PowerShell redirects it. It leaves any other as it is.
+func fromUTF16(head []byte) []byte {
+	if text, err := utf16Text.NewDecoder().Bytes(head); err == nil {
+		return text
+	}
+	return head
 }
 
 func (s *source) gunzip(ctx context.Context) error {
