@@ -1,0 +1,30 @@
+package match
+
+// The constants of matching. They were chosen on the tuning photographs of bench/photos,
+// and docs/photos.md tells how they work together.
+const (
+	// The search.
+	firstRound   = 32   // keypoints
+	mostSearched = 4096 // keypoints in all
+	neighbours   = 12   // hits for each keypoint
+	checks       = 3000 // see query.Checks
+
+	// The votes.
+	leastVote    = 0.05 // the weight of a hit that is no nearer than the last
+	strongLead   = 0.7  // is verified at once
+	faintLead    = 0.2  // is verified if nothing else was found
+	mostFailures = 3    // verifications in one round
+
+	// When a stored keypoint is where it should be.
+	placeTolerance = 3.0  // pixels
+	blobTolerance  = 0.0  // times the keypoint's scale, if that is more
+	scaleTolerance = 1.6  // as a factor
+	leastCosine    = 0.85 // between its direction and the expected one: 32°
+	drift          = 0.4  // of a rough transform, for each pixel from where it is right
+
+	// Verification.
+	scouts       = 200 // keypoints that are compared under a rough transform
+	greatestGap  = 0.6 // between two descriptors, over that to the image's others
+	leastInliers = 8
+	leastWeight  = 5.0 // of the inliers
+)
