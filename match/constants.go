@@ -26,5 +26,5 @@ const (
 	scouts       = 200 // keypoints that are compared under a rough transform
 	greatestGap  = 0.6 // between two descriptors, over that to the image's others
 	leastInliers = 8
-	leastWeight  = 5.0 // of the inliers
+	leastWeight  = 10.0 // of the inliers
 )

@@ -54,6 +54,7 @@ A distance reads as an angle: two directions 20° apart are at distance 20°.`,
 	)
 	addGroup(root, "Search and analysis:",
 		newQueryCommand(app),
+		newMatchCommand(app),
 		newDistanceCommand(app),
 		newBarycenterCommand(app),
 		newInterpolateCommand(app),
