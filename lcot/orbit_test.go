@@ -143,3 +143,19 @@ func TestBarycentersStopWithTheirContext(t *testing.T) {
 		}
 	}
 }
+
+func TestAppendJumpsPutsEachJumpAtTheStartOfTheMass(t *testing.T) {
+	for _, s := range []*lcot.Space{plain, axial} {
+		// The atoms are 0.1, 0.3 and 0.6 of a period apart.
+		period := s.Period()
+		orbit := orbitOf(s, sure(lcot.Atoms([]lcot.Angle{0.2 * period, 0.3 * period, 0.6 * period}, []float64{1, 2, 4})))
+		rotations, means := orbit.AppendJumps(nil, 0.2), make([]float64, 1000)
+		if len(rotations) != 2 {
+			t.Fatalf("got the rotations %v, want two", rotations)
+		}
+		for i, want := range []float64{0.3, 0.6} {
+			orbit.Means(means, rotations[i])
+			wantNear(t, "jump", means[0]-means[999]+0.001, want, 1e-9)
+		}
+	}
+}

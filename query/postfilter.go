@@ -30,7 +30,7 @@ func (r *runner) searchEmbeddings(ctx context.Context, snapshot *store.Snapshot,
 		budget := listed * float64(snapshot.Len()) / slotsPerCandidate
 		// Two standard deviations above the mean number that it takes for k to pass.
 		count := math.Ceil((float64(k) + 2*math.Sqrt(float64(k)*(1-share))) / share)
-		for ; count <= budget; budget, count = budget-count, 3*count {
+		for ; count <= budget; budget, count = budget-count, 2*count {
 			if done, err := r.postFilter(ctx, snapshot, k, int(count), radius); done || err != nil {
 				return err
 			}
@@ -61,14 +61,14 @@ func (r *runner) postFilter(ctx context.Context, snapshot *store.Snapshot, k, co
 	for _, c := range nearest {
 		c.segment.Prefetch(c.row)
 	}
-	passing := nearest[:0]
+	passing, meta := nearest[:0], store.Meta{}
 	for i := 0; i < len(nearest) && len(passing) < k; i++ {
-		passes, err := matches(nearest[i].segment, nearest[i].row, &r.plan.Filter)
-		if err != nil {
+		c := nearest[i]
+		if _, err := c.segment.MetaInto(meta, c.row); err != nil {
 			return false, err
 		}
-		if passes {
-			passing = append(passing, nearest[i])
+		if filter.Match(string(c.id()), meta) {
+			passing = append(passing, c)
 		}
 	}
 	q.ranking.kept, q.ranking.sorted = passing, len(passing)

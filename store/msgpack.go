@@ -81,6 +81,7 @@ type decoder struct {
 	reader  bytes.Reader
 	lib     *msgpack.Decoder
 	failed  bool
+	keys    [16]string // of the latest metadata, since the next usually has the same
 	weights []float64
 }
 
@@ -97,6 +98,8 @@ func decoding(data []byte) *decoder {
 	d.reader.Reset(data)
 	return d
 }
+
+func (d *decoder) skipRest() { d.reader.Reset(nil) }
 
 // finish reports whether all was well, and all of the data was read.
 func (d *decoder) finish() error {
@@ -183,20 +186,27 @@ func (d *decoder) value() (v Value) {
 }
 
 // meta returns nil if there is none, or if not build.
-func (d *decoder) meta(build bool) (meta Meta) {
+func (d *decoder) meta(build bool) Meta { return d.metaInto(nil, build) }
+
+// metaInto is meta that fills and returns an empty map, unless that is nil.
+func (d *decoder) metaInto(meta Meta, build bool) Meta {
 	if code, _ := d.lib.PeekCode(); !d.require(!msgpcode.IsExt(code)) {
 		return nil
 	}
 	size := d.length(d.lib.DecodeMapLen())
 	if size == 0 || !d.require(size <= record.MaxMetaBytes) {
-		return nil
+		return meta
 	}
-	if build {
+	if build && meta == nil {
 		meta = make(Meta, size)
 	}
 	for i := 0; i < size && !d.failed; i++ {
 		if key, value := d.bytes(), d.value(); build {
-			meta[string(key)] = value
+			known := &d.keys[i%len(d.keys)]
+			if *known != string(key) {
+				*known = string(key)
+			}
+			meta[*known] = value
 		}
 	}
 	return meta

@@ -195,12 +195,25 @@ func (s *Segment) ID(row int) []byte { return s.idIndex.key(row) }
 func (s *Segment) location(row int) location { return location(s.idIndex.number(row)) }
 
 // Meta returns a copy of a row's metadata, or nil if it has none.
-func (s *Segment) Meta(row int) (Meta, error) {
-	if s.location(row)&hasMeta == 0 {
-		return nil, nil
+func (s *Segment) Meta(row int) (Meta, error) { return s.MetaInto(nil, row) }
+
+// MetaInto is Meta that empties dst and fills it, unless dst is nil.
+func (s *Segment) MetaInto(dst Meta, row int) (Meta, error) {
+	if clear(dst); s.location(row)&hasMeta == 0 {
+		return dst, nil
 	}
-	r, err := s.decode(row, wantMeta)
-	return r.meta, err
+	f, err := s.frame(row)
+	if err != nil {
+		return nil, err
+	}
+	// The checksum has vouched for the rest of the frame, so there is no need to parse it.
+	d := decoding(f[frameHeaderBytes:])
+	d.arrayOfEither(4, 5)
+	id, meta := d.bytes(), d.metaInto(dst, true)
+	if d.skipRest(); d.finish() != nil {
+		return nil, s.recordDamage(row, "cannot be read")
+	}
+	return meta, s.checkID(row, id)
 }
 
 // Measure returns a copy of a row's measure, and the shift for lcot.Space.MapInto.
@@ -248,13 +261,18 @@ func (s *Segment) decode(row int, want wanted) (decoded, error) {
 		return decoded{}, err
 	}
 	r, err := f.decode(want)
-	switch {
-	case err != nil || want&wantMeasure != 0 && s.snapshot.Space().Check(r.measure) != nil:
+	if err != nil || want&wantMeasure != 0 && s.snapshot.Space().Check(r.measure) != nil {
 		return r, s.recordDamage(row, "cannot be read")
-	case !bytes.Equal(r.id, s.ID(row)):
-		return r, s.key(idIndexPart).damage("it leads to the wrong record")
 	}
-	return r, nil
+	return r, s.checkID(row, r.id)
+}
+
+// checkID tests the ID in the frame that the ID index gave for a row.
+func (s *Segment) checkID(row int, id []byte) error {
+	if !bytes.Equal(id, s.ID(row)) {
+		return s.key(idIndexPart).damage("it leads to the wrong record")
+	}
+	return nil
 }
 
 func (s *Segment) frame(row int) (frame, error) {

@@ -51,7 +51,7 @@ type vertex struct {
 
 const (
 	// Only a piece that is this short, in steps, may be taken as straight.
-	longestPiece = 0.34
+	longestPiece = 0.5
 
 	// One that is this short is cut in three a last time. What remains is under a level.
 	shortestPiece = 1.0 / 6500
