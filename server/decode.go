@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/lcotdb/lcotdb/internal/api"
 )
@@ -31,6 +32,9 @@ func jsonFields(wire reflect.Type) map[string][]int {
 // share the body's bytes.
 func decodeQuery(body []byte, q *api.Query) error {
 	body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\ufeff")))
+	if !utf8.Valid(body) || bytes.IndexByte(body, 0) >= 0 { // as in UTF-16
+		return badRequest("the body is not text in UTF-8; convert it")
+	}
 	if !bytes.HasPrefix(body, []byte("{")) {
 		return badRequest(`the body must be a JSON object, such as {"bins": [3, 0, 1, 8], "k": 5}`)
 	}

@@ -71,6 +71,7 @@ func TestBadQueries(t *testing.T) {
 	for body, want := range map[string]string{
 		``: "must be a JSON object", `[1,2]`: "must be a JSON object", `{`: "broken JSON", `{"bins":[1,]}`: "broken JSON",
 		`{"bins":[1]}{"k":1}`: "broken JSON", `{"bins":[NaN]}`: "broken JSON",
+		"{\"id\":\"caf\xe9\"}": "UTF-8", "{\x00}\x00": "UTF-8",
 		`{}`: "exactly one", `{"id":"1","bins":[1]}`: "exactly one", `{"bins":[1],"angles":[1]}`: "exactly one",
 		`{"bins":[1],"top":3}`: `unknown key "top"`, `{"bins":[1],"any-rotation":true,"any_rotation":false}`: "twice",
 		`{"from":"winds.csv"}`: "reads no files", `{"from":["winds.csv"]}`: "reads no files", `{"bins":[1],"plot":"hits.svg"}`: "no file is written",

@@ -148,11 +148,13 @@ func open(path string, readOnly bool, clients int) (*site, error) {
 		return nil, err
 	}
 	handler := server.New(db, &server.Options{Write: !readOnly})
-	s := &site{db, httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	s := &site{db, httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path != emptyPath {
 			handler.ServeHTTP(w, r)
 		}
 	}))}
+	s.server.Config.ReadHeaderTimeout, s.server.Config.IdleTimeout = 10*time.Second, 2*time.Minute // as in lcotdb serve
+	s.server.Start()
 	s.server.Client().Transport.(*http.Transport).MaxIdleConnsPerHost = clients + 1
 	return s, nil
 }
