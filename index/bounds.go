@@ -14,14 +14,13 @@ type pruner struct {
 	Probe
 	tree   *Tree
 	sketch sketch.Point
-	code   sketch.Code
+	code   sketch.Query
 
 	// The pruning radius, which is the visitor's Reach. The limits are its square,
-	// as a distance between vectors, between sketches and between codes.
+	// as a distance between vectors and between sketches.
 	radius      float64
 	limit       uint64
 	sketchLimit uint32
-	codeLimits  [sketch.CodeLevels]uint32
 }
 
 type laneBounds = [kernel.Lanes]uint32
@@ -32,7 +31,7 @@ func (p *pruner) refreshRadius() {
 		inSketches := sketch.Reach(min(radius, math.MaxUint32), p.tree.gain)
 		p.sketchLimit = uint32(min(inSketches*inSketches, math.MaxUint32))
 		if p.tree.hasCodes {
-			p.codeLimits = p.tree.quantizer.Limits(min(radius, math.MaxUint32), p.tree.gain)
+			p.code.SetRadius(min(radius, math.MaxUint32), p.tree.gain, p.Checks > 0)
 		}
 	}
 }
@@ -47,7 +46,7 @@ func (p *pruner) childrenInRange(level, j int, bounds *laneBounds) uint16 {
 	t := p.tree
 	t.guardNode(level, j)
 	mask := kernel.Boxes(p.sketch[:], t.box(level, j), p.firstLimit(), bounds) & firstLanes(t.children(level, j))
-	if level > 1 && mask != 0 {
+	if level > 1 && mask != 0 && !t.hasCodes { // in the many dimensions that need codes, shells rule out nothing
 		mask = p.applyShell(t.shell(level, j), mask, bounds)
 	}
 	if p.UseRadii {
@@ -56,14 +55,13 @@ func (p *pruner) childrenInRange(level, j int, bounds *laneBounds) uint16 {
 	return mask
 }
 
-// slotsInRange is childrenInRange for the slots of a leaf.
-func (p *pruner) slotsInRange(j int, bounds *laneBounds) uint16 {
-	t := p.tree
-	mask := kernel.Points(p.sketch[:], t.leaf(j), p.firstLimit(), bounds) & p.allowedLanes(j)
-	if p.UseRadii {
-		mask = p.subtractResiduals(t.residuals[2*leafSlots*j:], mask, bounds)
+// refineLanes narrows the lanes of a leaf whose bounds are within firstLimit to those that
+// may be within the pruning radius.
+func (p *pruner) refineLanes(leaf int, lanes uint16, bounds *laneBounds) uint16 {
+	if lanes &= p.allowedLanes(leaf); p.UseRadii && !p.tree.hasCodes {
+		return p.subtractResiduals(p.tree.residuals[2*leafSlots*leaf:], lanes, bounds)
 	}
-	return mask
+	return lanes
 }
 
 // allowedLanes returns a bit for each slot of a leaf that exists and is allowed.
@@ -112,26 +110,39 @@ func (p *pruner) subtractResiduals(residuals []byte, mask uint16, bounds *laneBo
 	return mask
 }
 
-// measure visits a slot if it is within the pruning radius.
-func (p *pruner) measure(slot int) {
-	limit := p.limit
+// limitFor returns the greatest squared distance at which a slot is within the pruning radius.
+func (p *pruner) limitFor(slot int) uint64 {
 	if p.UseRadii {
-		limit = squaredLimit(p.radius + p.tree.residual(slot))
+		return squaredLimit(p.radius + p.tree.residual(slot))
 	}
-	if offset, squared := kernel.Scan(p.Vector, p.tree.vector(slot), limit); offset == 0 {
-		p.visit(slot, squared)
+	return p.limit
+}
+
+// measure visits the slots that are within the pruning radius.
+func (p *pruner) measure(slots ...int) {
+	for _, slot := range slots {
+		if offset, squared := kernel.Scan(p.Vector, p.tree.vector(slot), p.limitFor(slot)); offset == 0 {
+			p.visit(slot, squared)
+		}
 	}
 }
 
-// measureDuplicates measures a leaf of equal vectors once, and visits its slots until
-// the visitor wants no more. Real data can have thousands of copies of one vector.
-func (p *pruner) measureDuplicates(leaf int) {
-	first, end := p.tree.slotsUnder(0, leaf)
-	if offset, squared := kernel.Scan(p.Vector, p.tree.vector(first), p.limit); offset == 0 {
-		for slot := first; slot < end; slot++ {
-			if p.allows(slot) && !p.visit(slot, squared) {
-				return
-			}
+// skippedDuplicates returns a bit for each leaf of a leaf parent for which one vector can
+// stand. None can when residuals count, since equal vectors may have different ones.
+func (p *pruner) skippedDuplicates(j int) uint16 {
+	if p.UseRadii {
+		return 0
+	}
+	return p.tree.duplicateLeaves(j)
+}
+
+// visitDuplicates visits the slots that follow one in its leaf of equal vectors, until the
+// visitor wants no more. Real data can have thousands of copies of one vector.
+func (p *pruner) visitDuplicates(slot int, squared uint64) {
+	_, end := p.tree.slotsUnder(0, slot/leafSlots)
+	for slot++; slot < end; slot++ {
+		if p.allows(slot) && !p.visit(slot, squared) {
+			return
 		}
 	}
 }

@@ -30,14 +30,17 @@ func TestAVectorAtExactlyTheRadiusIsVisited(t *testing.T) {
 			maker = "descriptors"
 		}
 		f := newFixture(t, random, makers[maker], 4500, width, false)
+		var probes []Probe
 		for row, stored := range f.vectors[:600] {
 			most := []int{1, 2, 300}[row%3]
 			query := filled(width, func(i int) uint16 { return stored[i] + uint16(random.IntN(2*most+1)-most) })
-			visitor := &within{circularDistance(query, stored), map[int]bool{}}
-			if err := f.tree.Search(t.Context(), Probe{Vector: query, Visitor: visitor}); err != nil {
-				t.Fatal(err)
-			}
-			if !visitor.visited[f.tree.Slot(row)] {
+			probes = append(probes, Probe{Vector: query, Visitor: &within{circularDistance(query, stored), map[int]bool{}}})
+		}
+		if err := f.tree.Search(t.Context(), probes...); err != nil {
+			t.Fatal(err)
+		}
+		for row, probe := range probes {
+			if visitor := probe.Visitor.(*within); !visitor.visited[f.tree.Slot(row)] {
 				t.Fatalf("width %d: row %d was passed over at its distance of %v", width, row, visitor.radius)
 			}
 		}

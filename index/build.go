@@ -250,7 +250,7 @@ func (b *builder) buildCodes(j int) {
 	for slot := first; slot < end; slot++ {
 		_, code := b.quantizer.Of(b.input[b.order[slot].row()], b.axes, scratch)
 		kernel.SetCode(b.leaf(slot/leafSlots), slot%leafSlots, &code[0])
-		second := b.secondCode(slot)
+		second := b.secondCodesFrom(slot)
 		for axis := range sums {
 			sums[axis] += int(code[0][axis])
 			second[axis] = byte(code[1][axis])
@@ -260,7 +260,7 @@ func (b *builder) buildCodes(j int) {
 	for axis, sum := range sums {
 		mean[axis] = int8(math.Round(float64(sum) / float64(end-first)))
 	}
-	kernel.SetCode(b.centres[j/fanout*kernel.CodeBlockBytes:], j%fanout, &mean)
+	kernel.SetCode(b.centres[j/fanout*kernel.BlockBytes:], j%fanout, &mean)
 }
 
 // sortDuplicates reports whether members all have one vector, and if so orders them by row.

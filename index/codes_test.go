@@ -41,7 +41,7 @@ func TestALargeTreeWithCodesEqualsAScan(t *testing.T) {
 	}
 	random := rand.New(rand.NewPCG(11, 0))
 	f := newFixture(t, random, makers["descriptors"], 70000, codedWidth, false)
-	probes := make([]Probe, 17)
+	probes := make([]Probe, 40)
 	for i := range probes {
 		probes[i].Vector = makers["descriptors"](random, codedWidth)
 	}
@@ -81,6 +81,32 @@ func TestChecksBoundTheWorkAndTakeTheLikeliestFirst(t *testing.T) {
 		// With k out of reach, nothing is pruned and every slot that is considered is visited.
 		if visited := len(search(f.vectors[0], count, 1000).visits); visited < 900 || visited > 1000+2*span(1) {
 			t.Errorf("width %d: 1000 checks visited %d slots", width, visited)
+		}
+	}
+}
+
+// A walk of a small tree seldom reaches the sweep, so this sweeps from the start. Each radius
+// is the distance of one vector, which the sieves must not lose.
+func TestASweepWithCodesVisitsAllWithinTheRadius(t *testing.T) {
+	random := rand.New(rand.NewPCG(13, 0))
+	f := newFixture(t, random, makers["descriptors"], 4500, codedWidth, false)
+	c := new(scratch)
+	for i := range 60 {
+		query := makers["descriptors"](random, codedWidth)
+		probe := Probe{Vector: query, Visitor: &within{circularDistance(query, f.vectors[i]) / float64(1+i%2), map[int]bool{}}}
+		if i%5 == 0 {
+			probe.Allowed = randomSlots(random, len(f.vectors), 0.5)
+		}
+		c.walker(i).start(f.tree, &probe, 0, c)
+	}
+	c.sweep(t.Context(), f.tree, c.walkers)
+	for i, w := range c.walkers {
+		visitor := w.Visitor.(*within)
+		for row, vector := range f.vectors {
+			slot := f.tree.Slot(row)
+			if want := circularDistance(w.Vector, vector) <= visitor.radius && w.allows(slot); visitor.visited[slot] != want {
+				t.Fatalf("probe %d: row %d was visited: %v", i, row, !want)
+			}
 		}
 	}
 }

@@ -117,6 +117,7 @@ func (w *curveWalker) searchLeaf(leaf, i int) {
 		return
 	}
 	lanes &= firstLanes(t.count-leaf*leafSlots) & w.Allowed.leafMask(leaf)
+	t.guardLeaves(leaf/fanout, 1<<(leaf%fanout))
 	duplicates := t.holdsDuplicates(leaf)
 	for rest := lanes; rest != 0 && !duplicates; rest &= rest - 1 {
 		kernel.Prefetch(t.vector(leaf*leafSlots + bits.TrailingZeros16(rest)))

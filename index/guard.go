@@ -1,9 +1,8 @@
 package index
 
 import (
+	"math/bits"
 	"sync/atomic"
-
-	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
 // OpenGuarded is [Open] for pieces that may be damaged. The tree calls guard with a
@@ -19,7 +18,7 @@ func OpenGuarded(pieces [][]byte, guard func(piece, from, to int)) (*Tree, error
 	if err != nil {
 		return nil, err
 	}
-	t.guard, t.pieces, t.guardedNodes = guard, pieces, make([]atomic.Bool, t.nodeCount)
+	t.guard, t.pieces, t.guarded = guard, pieces, make([]atomic.Uint32, t.nodeCount)
 	t.guardBytes(0, t.axes)
 	t.guardBytes(0, t.quantizer)
 	t.guardBytes(0, t.centres)
@@ -35,12 +34,16 @@ func (t *Tree) guardBytes(piece int, data []byte) {
 	}
 }
 
+// Each node has a word of flags for what has been guarded, so that a later search tests
+// one word for a node, and none for each leaf or vector. The low bits are for the vectors of
+// a leaf parent's leaves, which are guarded apart, since a search reads few of them.
+const nodeGuarded = 1 << fanout
+
 // guardNode calls the guard on all that a search reads of a node, and for a leaf parent
-// on all that lies under it. It does so once, so that later searches test one flag for
-// each node, and none for each leaf or vector.
+// on all that lies under it but the vectors.
 func (t *Tree) guardNode(level, j int) {
 	node := t.firstNode[level] + j
-	if t.guard == nil || t.guardedNodes[node].Load() {
+	if t.guard == nil || t.guarded[node].Load()&nodeGuarded != 0 {
 		return
 	}
 	t.guardBytes(0, t.box(level, j))
@@ -51,22 +54,33 @@ func (t *Tree) guardNode(level, j int) {
 		first, end := t.slotsUnder(level, j)
 		leaf, leaves := j*fanout, t.children(level, j)
 		t.guardBytes(0, t.duplicates[leaf/8:ceilDiv(leaf+leaves, 8)])
+		t.guardBytes(0, t.rows[4*first:4*end])
+		t.guardBytes(0, t.residuals[2*first:2*end])
 		t.guardBytes(first>>t.blockShift, t.leavesFrom(leaf)[:leaves*leafBytes])
-		if t.hasCodes { // so few vectors pass the codes that each is guarded when it is read
-			t.guardBytes(first>>t.blockShift, t.secondCode(first)[:leaves*kernel.CodeBlockBytes])
-		} else {
-			t.guardSlots(first, end)
-			t.guardBytes(0, t.rows[4*first:4*end])
+		if t.hasCodes {
+			t.guardBytes(first>>t.blockShift, t.secondCodesFrom(first)[:leaves*leafBytes])
 		}
 	}
-	t.guardedNodes[node].Store(true)
+	t.guarded[node].Or(nodeGuarded)
 }
 
-// isGuarded reports whether guardNode has covered a slot's row, vector and residual.
+// guardLeaves calls the guard on the vectors of some leaves of a leaf parent.
+func (t *Tree) guardLeaves(j int, leaves uint16) {
+	if t.guard == nil {
+		return
+	}
+	flags := &t.guarded[t.firstNode[1]+j]
+	for rest := uint32(leaves) &^ flags.Load(); rest != 0; rest &= rest - 1 {
+		t.guardSlots(t.slotsUnder(0, j*fanout+bits.TrailingZeros32(rest)))
+		flags.Or(rest & -rest)
+	}
+}
+
+// isGuarded reports whether a search has guarded a slot's row, vector and residual.
 // A visitor asks for these of slots that the search has just been to.
 func (t *Tree) isGuarded(slot int) bool {
-	node := t.firstNode[1] + slot/span(1)
-	return node < len(t.guardedNodes) && !t.hasCodes && t.guardedNodes[node].Load()
+	node := t.firstNode[1] + slot/parentSlots
+	return node < len(t.guarded) && t.guarded[node].Load()>>(slot/leafSlots%fanout)&1 != 0
 }
 
 // guardSlots calls the guard on the vectors and residuals of some slots of one leaf parent.

@@ -139,7 +139,7 @@ func (s *shape) sectionSizes() [10]int64 {
 		nodes * fanout * 2,
 		int64(ceilDiv(s.levelSize[0], 8)),
 		coded * sketch.QuantizerBytes,
-		coded * int64(ceilDiv(s.levelSize[1], fanout)) * kernel.CodeBlockBytes,
+		coded * int64(ceilDiv(s.levelSize[1], fanout)) * kernel.BlockBytes,
 	}
 }
 

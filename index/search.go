@@ -38,54 +38,122 @@ type Visitor interface {
 	Visit(slot int, squaredDistance uint64) (wantsDuplicates bool)
 }
 
-// A scratch is the reusable memory of one call of Search.
+// A scratch is the reusable memory of one search.
 type scratch struct {
 	walkers []*walker
 	lifted  []int16
-	results kernel.CodeResults
+	buffers buffers
+	sieves  []*kernel.Sieve
 	levels  [maxLevels + 1]sweepLevel
 }
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
+func (c *scratch) walker(i int) *walker {
+	if i == len(c.walkers) {
+		c.walkers = append(c.walkers, new(walker))
+	}
+	return c.walkers[i]
+}
+
+func (c *scratch) liftedFor(t *Tree) []int16 {
+	c.lifted = slices.Grow(c.lifted[:0], 2*t.width)
+	return c.lifted[:2*t.width]
+}
+
+// recycle must not be called after a panic, which may leave work in a pipeline.
+func (c *scratch) recycle(used int) {
+	for _, w := range c.walkers[:min(used, len(c.walkers))] {
+		w.tree, w.Probe, w.leaves = nil, Probe{}, kernel.Blocks{} // the pool must not keep the caller's memory alive
+	}
+	scratches.Put(c)
+}
+
 // Search runs probes on the calling goroutine. Those that the tree cannot
 // narrow down share one pass over its memory, so it pays to give many at once.
 func (t *Tree) Search(ctx context.Context, probes ...Probe) error {
 	for i := range probes {
-		if p := &probes[i]; len(p.Vector) != t.width || p.Allowed != nil && len(p.Allowed) < ceilDiv(t.count, 64) {
-			return fmt.Errorf("index: the probe does not fit a tree of %d vectors of width %d", t.count, t.width)
+		if err := t.checkFit(&probes[i]); err != nil {
+			return err
 		}
 	}
-	// A walker reads at random, which suits a search that needs little. One that
-	// exceeds its budget of bytes finishes in a sweep. Many probes share the cost of
-	// a sweep, so they get a smaller budget.
-	share := 128
-	if len(probes) >= 8 {
-		share = 256
-	}
-	budget := 32<<10 + t.count/share*2*t.width
-	if t.hasCodes { // with codes, the walk only has to find a good pruning radius for the sweep
-		budget = min(budget, 256<<10)
-	}
-	c := scratches.Get().(*scratch)
-	c.lifted = slices.Grow(c.lifted[:0], 2*t.width)[:2*t.width]
-	unfinished := 0
+	c, budget, unfinished := scratches.Get().(*scratch), t.budget(len(probes)), 0
 	for i := range probes {
-		if unfinished == len(c.walkers) {
-			c.walkers = append(c.walkers, new(walker))
-		}
-		w := c.walkers[unfinished]
-		w.start(t, &probes[i], &c.results)
-		if !w.walk(ctx, budget, c.lifted) {
+		w := c.walker(unfinished)
+		w.start(t, &probes[i], budget, c)
+		if w.walk(ctx); w.hasMore() {
 			unfinished++
 		}
 	}
 	if unfinished > 0 {
 		c.sweep(ctx, t, c.walkers[:unfinished])
 	}
-	for _, w := range c.walkers[:min(unfinished+1, len(c.walkers))] {
-		w.tree, w.Probe = nil, Probe{} // the pool must not keep the caller's memory alive
-	}
-	scratches.Put(c)
+	c.recycle(unfinished + 1)
 	return ctx.Err()
+}
+
+// SearchEach runs each probe in the tree at the same index, on the calling goroutine. The
+// walks take turns, so one waits for memory while the others work. If the probes share
+// a pruning radius, each walk also gains early from what the others find.
+func SearchEach(ctx context.Context, trees []*Tree, probes []Probe) error {
+	if len(trees) != len(probes) {
+		return fmt.Errorf("index: there are %d probes for %d trees", len(probes), len(trees))
+	}
+	for i, t := range trees {
+		if err := t.checkFit(&probes[i]); err != nil {
+			return err
+		}
+	}
+	c := scratches.Get().(*scratch)
+	var nearest *walker
+	for i, t := range trees {
+		w := c.walker(i)
+		w.start(t, &probes[i], t.budget(1), c)
+		if w.step(); w.hasMore() && (nearest == nil || w.frontier[0].bound() < nearest.frontier[0].bound()) {
+			nearest = w
+		}
+	}
+	// The others wait until the most promising walk has found a pruning radius.
+	for nearest != nil && len(nearest.opened) == 0 && nearest.step() {
+	}
+	walkers := c.walkers[:len(trees)]
+	for turns, busy := 1, true; busy; turns++ {
+		if turns%64 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		busy = false
+		for _, w := range walkers {
+			w.refreshRadius()
+			busy = w.step() || busy
+		}
+	}
+	for i, w := range walkers {
+		if w.refreshRadius(); w.hasMore() {
+			c.sweep(ctx, w.tree, walkers[i:i+1])
+		}
+	}
+	c.recycle(len(trees))
+	return ctx.Err()
+}
+
+func (t *Tree) checkFit(p *Probe) error {
+	if len(p.Vector) != t.width || p.Allowed != nil && len(p.Allowed) < ceilDiv(t.count, 64) {
+		return fmt.Errorf("index: the probe does not fit a tree of %d vectors of width %d", t.count, t.width)
+	}
+	return nil
+}
+
+// budget returns the bytes that each of some walkers may read. A walker reads at random,
+// which suits a search that needs little. One that exceeds its budget finishes in a
+// sweep. Many walkers share the cost of a sweep, so they get a smaller budget.
+func (t *Tree) budget(walkers int) int {
+	share := 128
+	if walkers >= 8 {
+		share = 256
+	}
+	budget := 32<<10 + t.count/share*2*t.width
+	if t.hasCodes { // with codes, the walk only has to find a good pruning radius for the sweep
+		return min(budget, 192<<10)
+	}
+	return budget
 }

@@ -16,6 +16,16 @@ func (s SlotSet) leafMask(leaf int) uint16 {
 	return uint16(s[leaf>>2] >> (leaf & 3 * leafSlots))
 }
 
+// keepLeaves clears the bits of those leaves of a leaf parent that have no slot in the set.
+func (s SlotSet) keepLeaves(j int, leaves uint16) uint16 {
+	for rest := leaves; s != nil && rest != 0; rest &= rest - 1 {
+		if child := bits.TrailingZeros16(rest); s.leafMask(j*fanout+child) == 0 {
+			leaves &^= 1 << child
+		}
+	}
+	return leaves
+}
+
 // hasAtMost reports whether s is not nil and has no more than limit slots.
 func (s SlotSet) hasAtMost(limit int) bool {
 	for _, word := range s {

@@ -2,7 +2,7 @@ package index
 
 import (
 	"context"
-	"math/bits"
+	"math"
 	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
@@ -25,10 +25,10 @@ type sweepLevel struct {
 
 func (c *scratch) sweep(ctx context.Context, t *Tree, walkers []*walker) {
 	if t.isFlat() {
-		for first := 0; first < t.count && ctx.Err() == nil; first += span(1) {
+		for first := 0; first < t.count && ctx.Err() == nil; first += parentSlots {
 			for _, w := range walkers {
 				w.refreshRadius()
-				w.scan(first, min(first+span(1), t.count))
+				w.scan(first, min(first+parentSlots, t.count))
 			}
 		}
 		return
@@ -59,44 +59,74 @@ func (s *sweep) enter(level, j int, walkers []*walker) {
 		here.masks = append(here.masks, w.childrenInRange(level, j, &bounds))
 	}
 	for child := range s.tree.children(level, j) {
-		here.entering = here.entering[:0]
-		for i, w := range walkers {
-			if here.masks[i]>>child&1 != 0 {
-				here.entering = append(here.entering, w)
-			}
-		}
-		if len(here.entering) > 0 {
-			s.enter(level-1, j*fanout+child, here.entering)
+		if entering := here.needing(1<<child, walkers); len(entering) > 0 {
+			s.enter(level-1, j*fanout+child, entering)
 		}
 	}
 }
 
+// needing returns the walkers that need any of some children.
+func (l *sweepLevel) needing(children uint16, walkers []*walker) []*walker {
+	l.entering = slices.Grow(l.entering[:0], len(walkers))[:len(walkers)]
+	count := 0
+	for i, w := range walkers {
+		l.entering[count] = w
+		count += oneIf(l.masks[i]&children != 0)
+	}
+	return l.entering[:count]
+}
+
 func (s *sweep) enterLeafParent(j int, walkers []*walker) {
 	const many = 16 // this many walkers read most of a leaf parent between them
-	first, end := s.tree.slotsUnder(1, j)
-	cached := len(walkers) >= many
-	if cached && !s.tree.hasCodes {
-		kernel.Prefetch(s.tree.vectorRun(first, end-first))
+	t, cost := s.tree, scatteredCost
+	if len(walkers) >= many || t.hasCodes { // most of the bytes that codes take lie in order
+		cost = cachedCost
 	}
-	for _, w := range walkers {
-		switch before := w.read; {
-		case w.hasOpened(j):
-		case w.scanPolicy.toScan > 0:
-			w.scanPolicy.toScan--
-			w.scan(first, end)
-		case s.tree.hasCodes:
-			w.openCoded(j, s.shared)
-			w.noteCost(w.read-before, cachedCost) // most of these bytes lie in order
-		case cached:
-			w.searchLeafParent(j)
-			w.noteCost(w.read-before, cachedCost)
-		default:
-			if w.openLeafParent(j); s.shared {
-				w.drain()
-			}
-			w.noteCost(w.read-before, scatteredCost)
+	var sieved []uint16
+	if len(walkers) >= many && t.hasCodes && t.children(1, j) == fanout && kernel.HasFastSieves() {
+		walkers, sieved = s.applySieves(j, walkers)
+	}
+	var bounds laneBounds
+	for i, w := range walkers {
+		if w.hasOpened(j) {
+			continue
 		}
+		if w.scanPolicy.toScan > 0 {
+			w.scanPolicy.toScan--
+			w.scan(t.slotsUnder(1, j))
+			continue
+		}
+		before := w.read
+		switch {
+		case sieved != nil:
+			w.searchCached(j, sieved[i])
+		case s.shared:
+			w.searchCached(j, w.leavesInRange(j, &bounds))
+		default:
+			w.openLeafParent(j)
+		}
+		w.noteCost(w.read-before, cost)
 	}
+}
+
+// applySieves returns the walkers that need a leaf parent, and the leaves that each needs.
+// Sieves take the place of the boxes, and leave a tenth as many leaves.
+func (s *sweep) applySieves(j int, walkers []*walker) (needing []*walker, leaves []uint16) {
+	t, here := s.tree, &s.levels[1]
+	t.guardNode(1, j)
+	kernel.Prefetch(t.secondCodesFrom(j * parentSlots)[:parentSlots*kernel.CodeBytes])
+	s.sieves, here.masks = s.sieves[:0], slices.Grow(here.masks[:0], len(walkers))[:len(walkers)]
+	for _, w := range walkers {
+		s.sieves = append(s.sieves, &w.code.Sieve)
+	}
+	kernel.ApplySieves(s.sieves, t.leavesFrom(j*fanout), here.masks)
+	needing = here.needing(math.MaxUint16, walkers)
+	count := 0
+	for _, mask := range here.masks {
+		here.masks[count] = mask
+		count += oneIf(mask != 0)
+	}
+	return needing, here.masks[:count]
 }
 
 // hasOpened reports whether the walk has already searched leaf parent j. Calls must
@@ -106,23 +136,6 @@ func (w *walker) hasOpened(j int) bool {
 		w.passed++
 	}
 	return w.passed < len(w.opened) && int(w.opened[w.passed]) == j
-}
-
-// searchLeafParent is openLeafParent without the pipeline, for a leaf parent that is in the cache.
-func (w *walker) searchLeafParent(j int) {
-	var bounds laneBounds
-	for leaves := w.childrenInRange(1, j, &bounds); leaves != 0; leaves &= leaves - 1 {
-		leaf := j*fanout + bits.TrailingZeros16(leaves)
-		if w.skipsDuplicates(leaf) {
-			w.measureDuplicates(leaf)
-			continue
-		}
-		slots := w.slotsInRange(leaf, &bounds)
-		w.read += leafBytes + bits.OnesCount16(slots)*2*w.tree.width
-		for ; slots != 0; slots &= slots - 1 {
-			w.measure(leaf*leafSlots + bits.TrailingZeros16(slots))
-		}
-	}
 }
 
 // The cost of reading a byte through the tree, as a multiple of its cost in a scan.
@@ -135,7 +148,7 @@ const (
 // It leaves out searches with residuals or a filter, for which a scan is slow.
 func (w *walker) noteCost(read, cost int) {
 	if !w.UseRadii && w.Allowed == nil {
-		w.scanPolicy.note(read*cost, span(1)*2*w.tree.width)
+		w.scanPolicy.note(read*cost, parentSlots*2*w.tree.width)
 	}
 }
 

@@ -45,9 +45,9 @@ type Tree struct {
 	centres   []byte
 
 	// These are nil unless the tree is from OpenGuarded.
-	guard        func(piece, from, to int)
-	pieces       [][]byte
-	guardedNodes []atomic.Bool
+	guard   func(piece, from, to int)
+	pieces  [][]byte
+	guarded []atomic.Uint32
 }
 
 type vectorBlock struct{ sketches, secondLevel, vectors []byte }
@@ -102,9 +102,12 @@ func (t *Tree) residualSteps(slot int) uint16 { return le.Uint16(t.residuals[2*s
 func (t *Tree) vector(slot int) []byte { return t.vectorRun(slot, 1) }
 
 // vectorRun returns the vectors of some slots of one leaf parent.
-func (t *Tree) vectorRun(first, count int) []byte {
+func (t *Tree) vectorRun(first, count int) []byte { return t.vectorsFrom(first)[:2*t.width*count] }
+
+// vectorsFrom returns the vector of a slot, and those after it in its vector block.
+func (t *Tree) vectorsFrom(slot int) []byte {
 	shift := t.blockShift & 31
-	return t.blocks[first>>shift].vectors[2*t.width*(first&(1<<shift-1)):][:2*t.width*count]
+	return t.blocks[slot>>shift].vectors[2*t.width*(slot&(1<<shift-1)):]
 }
 
 func (t *Tree) leaf(j int) []byte { return t.leavesFrom(j)[:leafBytes] }
@@ -115,10 +118,10 @@ func (t *Tree) leavesFrom(j int) []byte {
 	return t.blocks[j>>shift].sketches[j&(1<<shift-1)*leafBytes:]
 }
 
-// secondCode returns the second level of a slot's code.
-func (t *Tree) secondCode(slot int) []byte {
+// secondCodesFrom is vectorsFrom for the second level of the codes.
+func (t *Tree) secondCodesFrom(slot int) []byte {
 	shift := t.blockShift & 31
-	return t.blocks[slot>>shift].secondLevel[slot&(1<<shift-1)*kernel.CodeBytes:][:kernel.CodeBytes]
+	return t.blocks[slot>>shift].secondLevel[slot&(1<<shift-1)*kernel.CodeBytes:]
 }
 
 // sketchOf returns a vector's sketch and, if the tree has codes, its code.
@@ -138,7 +141,22 @@ func (t *Tree) storedSketch(slot int) (s sketch.Point) {
 	return s
 }
 
+func (t *Tree) storedSecondCode(slot int) (code kernel.Code) {
+	for axis, x := range t.secondCodesFrom(slot)[:len(code)] {
+		code[axis] = int8(x)
+	}
+	return code
+}
+
 func (t *Tree) holdsDuplicates(leaf int) bool { return t.duplicates[leaf>>3]>>(leaf&7)&1 != 0 }
+
+// duplicateLeaves returns holdsDuplicates for each leaf of a leaf parent, as bits.
+func (t *Tree) duplicateLeaves(j int) uint16 {
+	if both := t.duplicates[2*j:]; len(both) > 1 {
+		return le.Uint16(both)
+	}
+	return uint16(t.duplicates[2*j])
+}
 
 // box returns the block of the boxes of a node's children.
 func (t *Tree) box(level, j int) []byte {

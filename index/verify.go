@@ -44,7 +44,7 @@ func (t *Tree) slotProblem(slot int, vector []uint16, lifted []int16) string {
 	switch {
 	case !t.hasCodes && s != t.storedSketch(slot):
 		return "has the wrong sketch"
-	case t.hasCodes && (code[0] != kernel.GetCode(t.leaf(slot/leafSlots), slot%leafSlots) || kernel.CodeDistance(&code[1], t.secondCode(slot)) > 0):
+	case t.hasCodes && (code[0] != kernel.GetCode(t.leaf(slot/leafSlots), slot%leafSlots) || code[1] != t.storedSecondCode(slot)):
 		return "has the wrong code"
 	case t.hasCodes && t.residualSteps(slot) > 0:
 		return "has both a code and a residual"

@@ -18,51 +18,58 @@ GLOBL tailMask<>(SB), RODATA|NOPTR, $64
 	VPSRLQ   $32, Y2, Y2 \
 	VPADDQ   Y2, Y1, Y1
 
+// BEGIN_ROWS takes the query at SI and its length in CX. That must be at least 16, so
+// that a last, overlapping load fits. It leaves in CX the bytes in a row, and in R10 the
+// bytes in its whole registers.
+#define BEGIN_ROWS \
+	SHLQ $1, CX \
+	MOVQ CX, R10 \
+	ANDQ $-32, R10 \
+	MOVQ CX, R11 \
+	ANDQ $31, R11 \
+	LEAQ tailMask<>(SB), AX \
+	VMOVDQU (AX)(R11*1), Y6 \
+	VMOVDQU -32(SI)(CX*1), Y7
+
+// MEASURE_ROW leaves in X0 the distance to the row at DI.
+#define MEASURE_ROW \
+	VPXOR Y0, Y0, Y0 \
+	VPXOR Y1, Y1, Y1 \
+	XORQ AX, AX \
+whole: \
+	VMOVDQU (SI)(AX*1), Y2 \
+	VPSUBW  (DI)(AX*1), Y2, Y2 \
+	ACCUMULATE \
+	ADDQ $32, AX \
+	CMPQ AX, R10 \
+	JLT  whole \
+	TESTQ R11, R11 \
+	JZ   total \
+	VPSUBW -32(DI)(CX*1), Y7, Y2 \
+	VPAND  Y6, Y2, Y2 \
+	ACCUMULATE \
+total: \
+	VPADDQ Y1, Y0, Y0 \
+	VPSLLQ $32, Y1, Y1 \
+	VPSUBQ Y1, Y0, Y0 \
+	VEXTRACTI128 $1, Y0, X1 \
+	VPADDQ  X1, X0, X0 \
+	VPSHUFD $0x4e, X0, X1 \
+	VPADDQ  X1, X0, X0
+
 // func scanAVX2(query []uint16, rows []byte, limit uint64) (offset int, squared uint64)
-// The query has at least 16 coordinates, so that a last, overlapping load fits.
 TEXT ·scanAVX2(SB), NOSPLIT, $0-72
 	MOVQ query_base+0(FP), SI
 	MOVQ query_len+8(FP), CX
 	MOVQ rows_base+24(FP), DI
 	MOVQ rows_len+32(FP), R8
 	MOVQ limit+48(FP), R9
-	SHLQ $1, CX                  // bytes in a row
-	MOVQ CX, R10
-	ANDQ $-32, R10               // bytes in its whole registers
-	MOVQ CX, R11
-	ANDQ $31, R11                // bytes left over
-	LEAQ tailMask<>(SB), AX
-	VMOVDQU (AX)(R11*1), Y6
-	VMOVDQU -32(SI)(CX*1), Y7
+	BEGIN_ROWS
 
 row:
 	SUBQ CX, R8
 	JLT  none
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	XORQ AX, AX
-
-whole:
-	VMOVDQU (SI)(AX*1), Y2
-	VPSUBW  (DI)(AX*1), Y2, Y2
-	ACCUMULATE
-	ADDQ $32, AX
-	CMPQ AX, R10
-	JLT  whole
-	TESTQ R11, R11
-	JZ   total
-	VPSUBW -32(DI)(CX*1), Y7, Y2
-	VPAND  Y6, Y2, Y2
-	ACCUMULATE
-
-total:
-	VPADDQ Y1, Y0, Y0
-	VPSLLQ $32, Y1, Y1
-	VPSUBQ Y1, Y0, Y0
-	VEXTRACTI128 $1, Y0, X1
-	VPADDQ  X1, X0, X0
-	VPSHUFD $0x4e, X0, X1
-	VPADDQ  X1, X0, X0
+	MEASURE_ROW
 	VMOVQ X0, AX
 	CMPQ AX, R9
 	JLS  found
@@ -79,6 +86,29 @@ found:
 none:
 	MOVQ $-1, offset+56(FP)
 	MOVQ $0, squared+64(FP)
+	VZEROUPPER
+	RET
+
+// func distancesAVX2(query []uint16, rows []byte, picks []uint8, squares []uint64)
+TEXT ·distancesAVX2(SB), NOSPLIT, $0-96
+	MOVQ query_base+0(FP), SI
+	MOVQ query_len+8(FP), CX
+	MOVQ rows_base+24(FP), BX
+	MOVQ picks_base+48(FP), R8
+	MOVQ picks_len+56(FP), R9
+	MOVQ squares_base+72(FP), DX
+	BEGIN_ROWS
+
+pick:
+	MOVBLZX (R8), DI
+	IMULQ   CX, DI
+	ADDQ    BX, DI
+	MEASURE_ROW
+	VMOVQ X0, (DX)
+	INCQ R8
+	ADDQ $8, DX
+	DECQ R9
+	JNZ  pick
 	VZEROUPPER
 	RET
 
@@ -109,30 +139,6 @@ none:
 	SHLL $8, BX \
 	ORL  BX, AX \
 	VZEROUPPER
-
-// func pointsAVX2(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) uint16
-TEXT ·pointsAVX2(SB), NOSPLIT, $0-66
-	MOVQ point_base+0(FP), SI
-	MOVQ point_len+8(FP), CX
-	MOVQ block_base+24(FP), DI
-	MOVL limit+48(FP), AX
-	MOVQ squares+56(FP), DX
-	BEGIN_BLOCK
-	JZ done
-
-pair:
-	VPBROADCASTD (SI), Y2
-	ADD_SQUARES((DI), Y0)
-	ADD_SQUARES(32(DI), Y1)
-	ADDQ $4, SI
-	ADDQ $64, DI
-	DECQ CX
-	JNZ  pair
-
-done:
-	END_BLOCK
-	MOVW AX, ret+64(FP)
-	RET
 
 // func boxesAVX2(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) uint16
 TEXT ·boxesAVX2(SB), NOSPLIT, $0-66
@@ -188,16 +194,40 @@ done:
 	VZEROUPPER
 	RET
 
+// PREFETCH takes the bytes from SI to CX.
+#define PREFETCH \
+	ANDQ $-64, SI \
+line: \
+	PREFETCHT0 (SI) \
+	ADDQ $64, SI \
+	CMPQ SI, CX \
+	JCS  line
+
 // func prefetch(data []byte)
 TEXT ·prefetch(SB), NOSPLIT, $0-24
 	MOVQ data_base+0(FP), SI
 	MOVQ data_len+8(FP), CX
 	ADDQ SI, CX
-	ANDQ $-64, SI
+	PREFETCH
+	RET
 
-line:
-	PREFETCHT0 (SI)
-	ADDQ $64, SI
-	CMPQ SI, CX
-	JCS  line
+// func prefetchRows(rows []byte, size int, picks []uint8)
+TEXT ·prefetchRows(SB), NOSPLIT, $0-56
+	MOVQ rows_base+0(FP), DI
+	MOVQ size+24(FP), DX
+	MOVQ picks_base+32(FP), R8
+	MOVQ picks_len+40(FP), R9
+
+pick:
+	DECQ R9
+	JLT  done
+	MOVBLZX (R8), SI
+	IMULQ   DX, SI
+	ADDQ    DI, SI
+	LEAQ    (SI)(DX*1), CX
+	PREFETCH
+	INCQ R8
+	JMP  pick
+
+done:
 	RET

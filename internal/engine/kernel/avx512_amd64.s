@@ -91,29 +91,6 @@ none:
 	KMOVW K1, AX \
 	VZEROUPPER
 
-// func pointsAVX512(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) uint16
-TEXT ·pointsAVX512(SB), NOSPLIT, $0-66
-	MOVQ point_base+0(FP), SI
-	MOVQ point_len+8(FP), CX
-	MOVQ block_base+24(FP), DI
-	MOVL limit+48(FP), AX
-	MOVQ squares+56(FP), DX
-	BEGIN_BLOCK
-	JZ done
-
-pair:
-	VPBROADCASTD (SI), Z2
-	ADD_SQUARES((DI))
-	ADDQ $4, SI
-	ADDQ $64, DI
-	DECQ CX
-	JNZ  pair
-
-done:
-	END_BLOCK
-	MOVW AX, ret+64(FP)
-	RET
-
 // func boxesAVX512(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) uint16
 TEXT ·boxesAVX512(SB), NOSPLIT, $0-66
 	MOVQ point_base+0(FP), SI

@@ -33,9 +33,11 @@ func BenchmarkScan(b *testing.B) {
 	}
 }
 
-func BenchmarkPoints(b *testing.B) {
-	var squares [Lanes]uint32
-	benchmark(b, 16, 8*RowBytes, func(point []int16, block []byte) { Points(point, block, 0, &squares) })
+func BenchmarkSketches(b *testing.B) {
+	var results Results
+	benchmark(b, 16, Lanes*BlockBytes, func(point []int16, blocks []byte) {
+		Sketches((*Sketch)(point), &Blocks{blocks, 1<<Lanes - 1}, &Blocks{}, 0, &results)
+	})
 }
 
 func BenchmarkBoxes(b *testing.B) {

@@ -25,13 +25,7 @@ func scan(query []uint16, rows []byte, limit uint64) (int, uint64) {
 }
 
 func points(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) uint16 {
-	switch {
-	case useAVX512:
-		return pointsAVX512(point, block, limit, squares)
-	case useAVX2:
-		return pointsAVX2(point, block, limit, squares)
-	}
-	return pointsGo(point, block, limit, squares)
+	return pointsGo(point, block, limit, squares) // the routines that call this have versions of their own
 }
 
 func boxes(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) uint16 {
@@ -52,49 +46,92 @@ func project(point []int16, block []byte, dots *[Lanes]int32) {
 	}
 }
 
-func codes(code *Code, blocks []byte, chosen uint16, limit uint32, results *CodeResults) {
+func codes(code *Code, blocks, next *Blocks, limit uint32, results *Results) {
 	switch {
 	case useVNNI:
-		codesVNNI(code, blocks, chosen, limit, results)
+		codesVNNI(code, blocks, next, limit, results)
 	case useAVX512:
-		codesAVX512(code, blocks, chosen, limit, results)
+		codesAVX512(code, blocks, next, limit, results)
 	case useAVX2:
-		codesAVX2(code, blocks, chosen, limit, results)
+		codesAVX2(code, blocks, next, limit, results)
 	default:
-		codesGo(code, blocks, chosen, limit, results)
+		codesGo(code, blocks, limit, results)
 	}
 }
 
-func codeDistance(code *Code, stored *[CodeBytes]byte) uint32 {
+func sketches(sketch *Sketch, blocks, next *Blocks, limit uint32, results *Results) {
+	switch {
+	case useAVX512:
+		sketchesAVX512(sketch, blocks, next, limit, results)
+	case useAVX2:
+		sketchesAVX2(sketch, blocks, next, limit, results)
+	default:
+		sketchesOneByOne(sketch, blocks, next, limit, results)
+	}
+}
+
+func distances(query []uint16, rows []byte, picks []uint8, squares []uint64) {
+	if useAVX2 && len(query) >= 16 {
+		distancesAVX2(query, rows, picks, squares)
+	} else {
+		distancesOneByOne(query, rows, picks, squares)
+	}
+}
+
+func codeDistances(code *Code, rows []byte, picks []uint8, squares []uint32) {
 	if useAVX2 {
-		return codeDistanceAVX2(code, stored)
+		codeDistancesAVX2(code, rows, picks, squares)
+	} else {
+		codeDistancesGo(code, rows, picks, squares)
 	}
-	return codeDistanceGo(code, stored)
+}
+
+// HasFastSieves reports whether ApplySieves has a version in assembly.
+func HasFastSieves() bool { return useAVX2 }
+
+func applySieves(sieves []*Sieve, blocks *[Lanes * BlockBytes]byte, near []uint16) {
+	switch {
+	case useAVX512:
+		applySievesAVX512(sieves, blocks, near)
+	case useAVX2:
+		applySievesAVX2(sieves, blocks, near)
+	default:
+		applySievesGo(sieves, blocks, near)
+	}
 }
 
 //go:noescape
-func codesVNNI(code *Code, blocks []byte, chosen uint16, limit uint32, results *CodeResults)
+func applySievesAVX512(sieves []*Sieve, blocks *[Lanes * BlockBytes]byte, near []uint16)
 
 //go:noescape
-func codesAVX512(code *Code, blocks []byte, chosen uint16, limit uint32, results *CodeResults)
+func applySievesAVX2(sieves []*Sieve, blocks *[Lanes * BlockBytes]byte, near []uint16)
 
 //go:noescape
-func codesAVX2(code *Code, blocks []byte, chosen uint16, limit uint32, results *CodeResults)
+func sketchesAVX512(sketch *Sketch, blocks, next *Blocks, limit uint32, results *Results)
 
 //go:noescape
-func codeDistanceAVX2(code *Code, stored *[CodeBytes]byte) uint32
+func sketchesAVX2(sketch *Sketch, blocks, next *Blocks, limit uint32, results *Results)
+
+//go:noescape
+func codesVNNI(code *Code, blocks, next *Blocks, limit uint32, results *Results)
+
+//go:noescape
+func codesAVX512(code *Code, blocks, next *Blocks, limit uint32, results *Results)
+
+//go:noescape
+func codesAVX2(code *Code, blocks, next *Blocks, limit uint32, results *Results)
+
+//go:noescape
+func codeDistancesAVX2(code *Code, rows []byte, picks []uint8, squares []uint32)
+
+//go:noescape
+func distancesAVX2(query []uint16, rows []byte, picks []uint8, squares []uint64)
 
 //go:noescape
 func scanAVX2(query []uint16, rows []byte, limit uint64) (offset int, squared uint64)
 
 //go:noescape
 func scanAVX512(query []uint16, rows []byte, limit uint64) (offset int, squared uint64)
-
-//go:noescape
-func pointsAVX2(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) uint16
-
-//go:noescape
-func pointsAVX512(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) uint16
 
 //go:noescape
 func boxesAVX2(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) uint16
@@ -107,3 +144,6 @@ func projectAVX2(point []int16, block []byte, dots *[Lanes]int32)
 
 //go:noescape
 func prefetch(data []byte)
+
+//go:noescape
+func prefetchRows(rows []byte, size int, picks []uint8)

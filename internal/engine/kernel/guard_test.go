@@ -49,5 +49,9 @@ func TestNothingIsReadOutsideTheData(t *testing.T) {
 			checkAll(t, random, anyValue, n, placement{atStart(point), atStart(stored)})
 			checkAll(t, random, anyValue, n, placement{atEnd(point), atEnd(stored)})
 		}
+		for range 10 {
+			checkBlockRoutines(t, random, atStart(stored))
+			checkBlockRoutines(t, random, atEnd(stored))
+		}
 	})
 }

@@ -41,16 +41,10 @@ func Scan(query []uint16, rows []byte, limit uint64) (offset int, squared uint64
 	return scan(query, rows, limit)
 }
 
-// Points measures from point to the lanes of block, which has a row for each
-// pair of coordinates. It writes the squared Euclidean distances to squares,
-// and returns a bit for each one that is at most limit. Differences saturate,
-// and sums wrap at 2^32.
-func Points(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) uint16 {
-	return points(point, block[:len(point)/2*RowBytes], limit, squares)
-}
-
-// Boxes is Points for the distances to boxes. For each pair of coordinates,
-// block has a row of lower corners and then a row of upper corners.
+// Boxes measures from point to the nearest point of each lane's box. For each pair of
+// coordinates, block has a row of lower corners and then a row of upper corners. It writes
+// the squared Euclidean distances to squares, and returns a bit for each one that is at
+// most limit. Differences saturate, and sums wrap at 2^32.
 func Boxes(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) uint16 {
 	return boxes(point, block[:len(point)/2*2*RowBytes], limit, squares)
 }

@@ -35,7 +35,7 @@ func checkAll(t *testing.T, random *rand.Rand, fill filling, n int, p placement)
 
 	block := draw[int16](random, fill, n/2*RowBytes/2)
 	stored := p.stored(encode(block))
-	checkSquares(t, "Points", point, stored, naiveSums(point, block, 1, squaredGap), Points, pointsGo)
+	checkSquares(t, "points", point, stored, naiveSums(point, block, 1, squaredGap), points, pointsGo)
 	checkProject(t, point, stored, naiveSums(point, block, 1, product))
 
 	block = draw[int16](random, fill, n/2*RowBytes)
@@ -71,6 +71,14 @@ func checkScan(t *testing.T, query, rows []uint16, p placement) {
 			if offset, squared := routine(query, stored, limit); offset != wantOffset || squared != wantSquared {
 				t.Fatalf("Scan%s, length %d, limit %d: got %d at %d, want %d at %d", suffixes[i], n, limit, squared, offset, wantSquared, wantOffset)
 			}
+		}
+	}
+	picks, squares := []uint8{2, 0, 2, 1}, make([]uint64, 4)
+	Distances(query, stored, picks, squares)
+	PrefetchRows(stored, 2*n, picks)
+	for i, pick := range picks {
+		if squares[i] != distances[pick] {
+			t.Fatalf("Distances, length %d: got %v for the rows %v of %v", n, squares, picks, distances)
 		}
 	}
 	if offset, _ := Scan(query, p.stored(encode(rows)[:2*n-1]), math.MaxUint64); offset >= 0 {
@@ -166,12 +174,17 @@ func TestScanFindsARowAnywhere(t *testing.T) {
 // The assembly trusts its lengths, so the exported functions must check them.
 func TestShortDataPanics(t *testing.T) {
 	vector, point := make([]uint16, 32), make([]int16, 4)
+	short := &Blocks{Data: make([]byte, 2*BlockBytes-1), Chosen: 0b10}
 	for name, call := range map[string]func(){
-		"Distance":   func() { Distance(vector, make([]uint16, 31)) },
-		"DistanceTo": func() { DistanceTo(vector, make([]byte, 63)) },
-		"Points":     func() { Points(point, make([]byte, 2*RowBytes-1), 0, new([Lanes]uint32)) },
-		"Boxes":      func() { Boxes(point, make([]byte, 4*RowBytes-1), 0, new([Lanes]uint32)) },
-		"Project":    func() { Project(point, make([]byte, 2*RowBytes-1), new([Lanes]int32)) },
+		"Distance":      func() { Distance(vector, make([]uint16, 31)) },
+		"DistanceTo":    func() { DistanceTo(vector, make([]byte, 63)) },
+		"Sketches":      func() { Sketches(new(Sketch), short, short, 0, new(Results)) },
+		"Codes":         func() { Codes(new(Code), short, short, 0, new(Results)) },
+		"Distances":     func() { Distances(vector, make([]byte, 3*64-1), []uint8{2, 0}, make([]uint64, 2)) },
+		"CodeDistances": func() { CodeDistances(new(Code), make([]byte, 3*CodeBytes-1), []uint8{2, 0}, make([]uint32, 2)) },
+		"ApplySieves":   func() { ApplySieves([]*Sieve{{}}, make([]byte, Lanes*BlockBytes-1), make([]uint16, 1)) },
+		"Boxes":         func() { Boxes(point, make([]byte, 4*RowBytes-1), 0, new([Lanes]uint32)) },
+		"Project":       func() { Project(point, make([]byte, 2*RowBytes-1), new([Lanes]int32)) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			defer func() {
@@ -198,7 +211,7 @@ func TestSettersLayOutWhatTheRoutinesRead(t *testing.T) {
 			}
 		}
 		for lane, point := range lanes {
-			if mask := Points(point, byCoordinate, 0, new([Lanes]uint32)); mask != 1<<lane {
+			if mask := points(point, byCoordinate, 0, new([Lanes]uint32)); mask != 1<<lane {
 				t.Errorf("lane %d is found in %016b", lane, mask)
 			}
 		}
@@ -211,7 +224,9 @@ func TestArgumentsStayOnTheStack(t *testing.T) {
 			vector, point, data := make([]uint16, 16), make([]int16, 2), make([]byte, 2*RowBytes)
 			Distance(vector, vector)
 			Scan(vector, data, 0)
-			Points(point, data, 0, new([Lanes]uint32))
+			Sketches(new(Sketch), &Blocks{}, &Blocks{}, 0, new(Results))
+			Codes(new(Code), &Blocks{}, &Blocks{}, 0, new(Results))
+			Distances(vector, data, []uint8{1}, make([]uint64, 1))
 			Boxes(point, data, 0, new([Lanes]uint32))
 			Project(point, data, new([Lanes]int32))
 			Prefetch(data)

@@ -26,7 +26,7 @@ func (l *Line) Set(from, to *[16]int16) float64 {
 // greatest squared distance between the point and the line's two ends.
 const LineError = 0x1p-20
 
-// Points is [Points] for the distances from the nearest point of the line. They must
+// Points is [Boxes] for a block of points, measured from the line. They must
 // be under 2^15 from its ends. Every version rounds its floats alike.
 func (l *Line) Points(block []byte, limit float32, squares *[Lanes]float32) uint16 {
 	return linePoints(l, (*[8 * RowBytes]byte)(block), limit, squares)

@@ -263,8 +263,8 @@ line:
 	VADDP V21.H8, V20.H8, V20.H8; \
 	UADALP_HALF(20, sums)
 
-// func codes(code *Code, blocks []byte, chosen uint16, limit uint32, results *CodeResults)
-TEXT ·codes(SB), NOSPLIT, $0-48
+// func codesNEON(code *Code, blocks []byte, chosen uint16, limit uint32, results *Results)
+TEXT ·codesNEON(SB), NOSPLIT, $0-48
 	MOVD  code+0(FP), R8
 	MOVD  blocks_base+8(FP), R9
 	MOVHU chosen+32(FP), R10
@@ -299,7 +299,7 @@ row:
 	MOVWU limit+36(FP), R3
 	END_BLOCK
 	ADD  R12<<1, R11, R4
-	MOVH R3, 1024(R4)            // CodeResults.Near
+	MOVH R3, 1024(R4)            // Results.Near
 	SUB  $1, R10, R12
 	ANDS R12, R10
 	BNE  block

@@ -61,26 +61,77 @@ func projectAll(vector []uint16, axes []byte, scratch []int16) (all [codeAxes]in
 }
 
 // Of returns the Point and the Code of vector. It uses scratch, which needs twice its
-// length. A projection beyond the range of 8 bits is clamped, which can only bring
-// two codes nearer.
+// length.
 func (q Quantizer) Of(vector []uint16, axes []byte, scratch []int16) (point Point, code Code) {
 	all, step := projectAll(vector, axes, scratch), q.step()
 	for axis, x := range all {
-		// The offset of 128 steps makes the whole range positive, so that the division rounds down.
-		above := int32(x) - int32(int16(binary.LittleEndian.Uint16(q[2*axis:]))) + 128*step
-		code[axis/kernel.CodeBytes][axis%kernel.CodeBytes] = int8(min(max(above, 0)/step, 255) - 128)
+		code[axis/kernel.CodeBytes][axis%kernel.CodeBytes] = int8(q.position(axis, x)/step - 128)
 	}
 	return Point(all[:Axes]), code
 }
 
-// Limits returns how far apart two codes can be, when their vectors are within distance
-// of each other. There is a limit for the first level, and one for both levels together.
-// Rounding down to whole steps adds less than one step on each axis.
-func (q Quantizer) Limits(distance, gain float64) (limits [CodeLevels]uint32) {
-	steps := (gain*distance + liftSlack) / float64(q.step())
-	for level := range limits {
-		most := steps + math.Sqrt(float64((level+1)*kernel.CodeBytes))
-		limits[level] = uint32(min(most*most, math.MaxUint32))
+// position returns how far a projection lies above the least that a code can stand for.
+// One beyond the range of 8 bits is clamped, which can only bring two codes nearer.
+func (q Quantizer) position(axis int, projection int16) int32 {
+	centre, step := int32(int16(binary.LittleEndian.Uint16(q[2*axis:]))), q.step()
+	return min(max(int32(projection)-centre+128*step, 0), 256*step-1)
+}
+
+// A Query is a vector's code, with the limits by which it rules stored codes out.
+type Query struct {
+	Sieve  kernel.Sieve // for the first level
+	Limits [CodeLevels]uint32
+	Code   Code
+
+	// A slack is the most, in steps, that rounding adds to a distance between codes.
+	slacks     [CodeLevels]float64
+	sieveSlack float64
+	step       float64
+}
+
+// Query is Of for a vector that is searched for. A stored code may lie half a step from
+// its vector on every axis, but the rounding of this one is known, and is usually less.
+func (q Quantizer) Query(vector []uint16, axes []byte, scratch []int16) (point Point, query Query) {
+	all, step := projectAll(vector, axes, scratch), q.step()
+	query.step = float64(step)
+	// A projection was itself rounded down, so it stands for a range of length 1.
+	squaredError := func(position, level int32) float64 {
+		most := (math.Abs(float64(2*position+1-(2*level+1)*step)) + 1) / (2 * query.step)
+		return most * most
 	}
-	return limits
+	var even kernel.Code
+	var squares, evenSquares float64
+	for axis, x := range all {
+		position, codeLevel := q.position(axis, x), axis/kernel.CodeBytes
+		query.Code[codeLevel][axis%kernel.CodeBytes] = int8(position/step - 128)
+		squares += squaredError(position, position/step)
+		if codeLevel == 0 {
+			nearestEven := min((2*position+step)/(4*step)*2, 254)
+			even[axis], evenSquares = int8(nearestEven-128), evenSquares+squaredError(position, nearestEven)
+		}
+		if (axis+1)%kernel.CodeBytes == 0 {
+			query.slacks[codeLevel] = math.Sqrt(squares) + math.Sqrt(float64(axis+1))/2
+		}
+	}
+	query.Sieve, query.sieveSlack = kernel.NewSieve(&even), math.Sqrt(evenSquares)+math.Sqrt(kernel.CodeBytes)/2
+	return Point(all[:Axes]), query
+}
+
+// SetRadius sets the limits to how far a code can be, when its vector is within radius.
+// There is a limit for the first level, and one for both levels together.
+//
+// An approximate search allows for the usual rounding and not for the worst, and so reads a
+// third as many vectors. Rounding adds a sixth to the square of each axis on average, and
+// this allows three times that.
+func (q *Query) SetRadius(radius, gain float64, isApproximate bool) {
+	steps := (gain*radius + liftSlack) / q.step
+	square := func(slack float64) float64 { return min((steps+slack)*(steps+slack), math.MaxUint32) }
+	for level, slack := range q.slacks {
+		limit := square(slack)
+		if isApproximate {
+			limit = min(limit, steps*steps+float64((level+1)*kernel.CodeBytes/2))
+		}
+		q.Limits[level] = uint32(limit)
+	}
+	q.Sieve.SetLimit(uint32(square(q.sieveSlack)))
 }
