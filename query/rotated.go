@@ -26,12 +26,7 @@ type refined struct {
 // searchRotated is search along each query's path.
 func (r *runner) searchRotated(ctx context.Context, snapshot *store.Snapshot) error {
 	for i, segment := range snapshot.Segments() {
-		tree, err := segment.Tree()
-		if err != nil {
-			return err
-		}
-		r.segment, r.tree = segment, tree
-		allowed, err := r.allowedIn(i)
+		allowed, err := r.enter(i, segment)
 		if err != nil {
 			return err
 		}
@@ -39,7 +34,7 @@ func (r *runner) searchRotated(ctx context.Context, snapshot *store.Snapshot) er
 			q.refined.vector = q.refined.vector[:0]
 			curve := q.path.Curve()
 			curve.Visitor, curve.Allowed = rotatedVisitor{q}, allowed
-			if err := tree.SearchCurve(ctx, &curve); err != nil {
+			if err := r.tree.SearchCurve(ctx, &curve); err != nil {
 				return err
 			}
 		}

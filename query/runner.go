@@ -20,6 +20,8 @@ type runner struct {
 
 	queries  []*queryState // those in use; spare ones lie between its length and its capacity
 	probes   []index.Probe
+	visitors []segmentVisitor
+	trees    []*index.Tree
 	selector selector
 	allowed  []index.SlotSet // for each segment, once the filter has been applied to it
 
@@ -99,13 +101,12 @@ func (r *runner) run(ctx context.Context, snapshot *store.Snapshot, hits [][]Hit
 }
 
 func (r *runner) search(ctx context.Context, snapshot *store.Snapshot) error {
-	for i, segment := range snapshot.Segments() {
-		tree, err := segment.Tree()
-		if err != nil {
-			return err
-		}
-		r.segment, r.tree = segment, tree
-		allowed, err := r.allowedIn(i)
+	segments := snapshot.Segments()
+	if len(segments) > 1 && len(r.queries) == 1 && !r.queries[0].exact && !r.plan.AnyRotation {
+		return r.searchTogether(ctx, segments)
+	}
+	for i, segment := range segments {
+		allowed, err := r.enter(i, segment)
 		if err != nil {
 			return err
 		}
@@ -120,8 +121,13 @@ func (r *runner) search(ctx context.Context, snapshot *store.Snapshot) error {
 	return cmp.Or(r.err, ctx.Err())
 }
 
-// allowedIn returns the set of slots to search in the current segment, the i-th.
-func (r *runner) allowedIn(i int) (index.SlotSet, error) {
+// enter makes the i-th segment the current one, and returns the set of slots to search in it.
+func (r *runner) enter(i int, segment *store.Segment) (index.SlotSet, error) {
+	tree, err := segment.Tree()
+	if err != nil {
+		return nil, err
+	}
+	r.segment, r.tree = segment, tree
 	if i == len(r.allowed) {
 		allowed, err := r.selector.slots(r.segment, &r.plan.Filter)
 		if err != nil {
