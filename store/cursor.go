@@ -19,10 +19,10 @@ func (s *Snapshot) Cursor(choose Chooser) (*Cursor, error) {
 		if err := segment.Load(); err != nil {
 			return nil, err
 		}
-		r := &run{segment: segment, row: -1}
+		r := &run{segment: segment, row: -1, count: segment.rows}
 		if choose != nil {
-			r.chosen = make([]bool, segment.rows)
-			if err := choose(segment, func(row int) { r.chosen[row] = true }); err != nil {
+			r.chosen, r.count = make([]byte, segment.rows), 0
+			if err := choose(segment, func(row int) { r.chosen[row], r.count = 1, r.count+1 }); err != nil {
 				return nil, err
 			}
 		}
@@ -52,20 +52,30 @@ func (c *Cursor) Next() (*Segment, int) {
 type run struct {
 	segment *Segment
 	row     int
-	chosen  []bool
+	chosen  []byte // 1 for each row that was picked, or nil for all
+	count   int    // of those rows
 	taken   int
 }
 
 func (r *run) advance() bool {
 	for r.row++; r.row < r.segment.rows; r.row++ {
-		if (r.chosen == nil || r.chosen[r.row]) && !r.segment.IsDead(r.row) {
-			// A loop that has come this far has cost about as much as reading it all in order.
-			if r.taken++; r.taken == 64+r.segment.rows/256 {
+		if r.chosen != nil {
+			skipped := bytes.IndexByte(r.chosen[r.row:], 1)
+			if skipped < 0 {
+				break
+			}
+			r.row += skipped
+		}
+		if !r.segment.IsDead(r.row) {
+			// A loop that has come this far has cost about as much as reading it all in order,
+			// which pays if most of the loop is still to come.
+			if r.taken++; r.taken == 64+r.segment.rows/256 && r.count > 4*r.taken {
 				r.segment.readAhead(idIndexPart, recordsPart)
 			}
 			return true
 		}
 	}
+	r.row = r.segment.rows
 	return false
 }
 

@@ -20,7 +20,7 @@ func (c *Cursor) SkipThrough(id string) {
 func (c *Cursor) Len() (records int) {
 	for _, r := range c.runs {
 		for row := r.row; row < r.segment.rows; row++ {
-			if (r.chosen == nil || r.chosen[row]) && !r.segment.IsDead(row) {
+			if (r.chosen == nil || r.chosen[row] != 0) && !r.segment.IsDead(row) {
 				records++
 			}
 		}
