@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -11,6 +12,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -24,6 +26,7 @@ type series struct {
 type sizeResult struct {
 	records      int
 	search, scan round
+	compacted    round // the search, after a compaction
 	ingest       time.Duration
 	memory       memory // the ingest's peak
 	file         int64
@@ -101,22 +104,42 @@ func (b *bench) measureSize(ctx context.Context, source string, v vectors) (s si
 	if s.file, err = fileSize(job.Database); err != nil {
 		return s, err
 	}
-	db, err := openToRead(job.Database)
-	if err != nil {
+	truth := v.truth(b.embedded[:b.sample(scanSample)], everyRow)
+	if s.search, err = b.timeFile(ctx, job.Database, truth); err != nil {
 		return s, err
 	}
-	defer db.Close()
-	if s.search, _, err = b.timeNearest(ctx, db, v.truth(b.embedded[:b.sample(scanSample)], everyRow)); err != nil {
+	if err := compact(ctx, job.Database); err != nil {
+		return s, err
+	}
+	if s.compacted, err = b.timeFile(ctx, job.Database, truth); err != nil {
 		return s, err
 	}
 	s.scan, _, err = b.timeScan(ctx, v)
 	return s, err
 }
 
+func (b *bench) timeFile(ctx context.Context, path string, truth []answer) (round, error) {
+	db, err := openToRead(path)
+	if err != nil {
+		return round{}, err
+	}
+	defer db.Close()
+	r, _, err := b.timeNearest(ctx, db, truth)
+	return r, err
+}
+
+func compact(ctx context.Context, path string) error {
+	db, err := lcotdb.Open(path, nil)
+	if err != nil {
+		return err
+	}
+	return errors.Join(db.Compact(ctx), db.Close())
+}
+
 func (b *bench) printSeries(s series) {
-	table := b.table(timeColumns(s.name, "allocations", scanName, "ingest", "its own memory", "mapped", "file")...)
+	table := b.table(timeColumns(s.name, "compacted", "allocations", scanName, "ingest", "its own memory", "mapped", "file")...)
 	for i, now := range s.sizes {
-		table.add(times(strconv.Itoa(now.records), now.search, fmt.Sprintf("%.1f", now.search.allocations), duration(now.scan.mean()),
+		table.add(times(strconv.Itoa(now.records), now.search, duration(now.compacted.mean()), fmt.Sprintf("%.1f", now.search.allocations), duration(now.scan.mean()),
 			duration(now.ingest), megabytes(now.memory.anonymous), megabytes(now.memory.mapped), megabytes(now.file))...)
 		if i == 0 {
 			continue
@@ -124,6 +147,7 @@ func (b *bench) printSeries(s series) {
 		before := s.sizes[i-1]
 		name := fmt.Sprintf("%s, %d over %d records: ", s.name, now.records, before.records)
 		b.compare(name+"search time", ratio(now.search.mean(), before.search.mean()))
+		b.compare(name+"search time, both compacted", ratio(now.compacted.mean(), before.compacted.mean()))
 		b.compare(name+"ingest time", ratio(now.ingest, before.ingest))
 	}
 	table.print()

@@ -25,7 +25,7 @@ func (s *Store) Compact(ctx context.Context) error {
 	defer s.unlockWriting()
 	temporary := temporaryName(s.path, compacting)
 	_ = os.Remove(temporary) // if this mattered, creating it will say so
-	copied, err := s.copyTo(ctx, temporary)
+	copied, err := s.copyTo(ctx, temporary, (*Writer).copyByRegion)
 	if err != nil {
 		return err
 	}
@@ -87,7 +87,7 @@ func (s *Store) Backup(ctx context.Context, path string) error {
 	err := fs.ErrExist
 	if !exists(path) {
 		err = makeNewFile(resolve(path), func(temporary string) error {
-			copied, err := s.copyTo(ctx, temporary)
+			copied, err := s.copyTo(ctx, temporary, (*Writer).copyInOrder)
 			if err != nil {
 				return err
 			}
@@ -102,7 +102,7 @@ func (s *Store) Backup(ctx context.Context, path string) error {
 
 // copyTo returns a new database with the live records of the latest snapshot,
 // and the permissions of this one. It verifies all that it copies.
-func (s *Store) copyTo(ctx context.Context, path string) (*Store, error) {
+func (s *Store) copyTo(ctx context.Context, path string, fill func(*Writer, []*Segment) error) (*Store, error) {
 	s.longJobs.RLock()
 	defer s.longJobs.RUnlock()
 	source, err := s.acquire(false)
@@ -124,7 +124,7 @@ func (s *Store) copyTo(ctx context.Context, path string) (*Store, error) {
 	copied, err := newStore(path, f, s.settings, options)
 	if err == nil {
 		copied.limits = s.limits
-		_, err = copied.Write(ctx, func(w *Writer) error { return w.copyAll(source) })
+		_, err = copied.Write(ctx, func(w *Writer) error { return fill(w, source.segments) })
 		copied.dropCurrent()
 	}
 	if err == nil {
@@ -134,20 +134,4 @@ func (s *Store) copyTo(ctx context.Context, path string) (*Store, error) {
 		return nil, errors.Join(err, f.close(), os.Remove(path))
 	}
 	return copied, nil
-}
-
-func (w *Writer) copyAll(source *Snapshot) error {
-	for _, segment := range source.segments {
-		view := func(read func(*Segment) error) error {
-			return source.Read(func(*Snapshot) error { return read(segment) })
-		}
-		if err := view((*Segment).verifyChecksums); err != nil {
-			return err
-		}
-		if err := w.copyRows(view); err != nil {
-			return err
-		}
-		w.changed = true
-	}
-	return nil
 }

@@ -54,7 +54,7 @@ func (w *Writer) mergeIntoBuilder(first uint64) error {
 			} else if err != nil {
 				return err
 			}
-			if err := w.copyRows(view); err != nil {
+			if err := w.copyRows(view, nil); err != nil {
 				return err
 			}
 		}
@@ -84,9 +84,9 @@ func (s *Segment) verifyChecksums() error {
 }
 
 // copyRows copies the live records of a segment, with their vectors, into the
-// builder. applyEntries must come first. It reads a step at a time, since a commit of
-// staged parts may have to wait for the view to end.
-func (w *Writer) copyRows(view func(read func(*Segment) error) error) error {
+// builder, but for any that skip reports. applyEntries must come first. It reads a step at
+// a time, since a commit of staged parts may have to wait for the view to end.
+func (w *Writer) copyRows(view func(read func(*Segment) error) error, skip func(row int) bool) error {
 	var rows []outcome
 	for row, finished := 0, false; !finished; {
 		err := view(func(segment *Segment) (err error) {
@@ -95,7 +95,7 @@ func (w *Writer) copyRows(view func(read func(*Segment) error) error) error {
 				return err
 			}
 			for stepEnd := row + 1<<16; row < min(segment.rows, stepEnd) && !w.stager.isFull() && !w.builderIsFull(); row++ {
-				if segment.IsDead(row) {
+				if skip != nil && skip(row) || segment.IsDead(row) {
 					continue
 				}
 				if err := segment.readItem(row, &it); err != nil {

@@ -1,7 +1,6 @@
 package clickhouse
 
 import (
-	"cmp"
 	"iter"
 	"math/rand/v2"
 	"slices"
@@ -25,15 +24,7 @@ type vectors = iter.Seq2[lcotdb.Embedded, error]
 // decides only how well the partitions prune: their boxes come from the rows assigned.
 type partitioner struct {
 	directory
-	root *split
-}
-
-// A split is a node of a k-d tree over sketches, or with no children, a partition.
-type split struct {
-	axis            int
-	threshold       int16 // sketches up to this go to low
-	low, high       *split
-	partitionNumber int
+	regions *sketch.Regions
 }
 
 func newPartitioner(records vectors, width int) (*partitioner, error) {
@@ -51,7 +42,11 @@ func newPartitioner(records vectors, width int) (*partitioner, error) {
 	for i, vector := range sample {
 		points[i] = new(p.locate(vector))
 	}
-	p.root = p.divide(points, max(1, int(partitionRows*int64(len(sample))/total)), partitionBits)
+	count := 1
+	for count < 1<<partitionBits && 2*count <= len(sample) && int64(count)*partitionRows < total {
+		count *= 2
+	}
+	p.partitions, p.regions = make([]partition, count), sketch.Divide(points, count)
 	for range min(len(p.partitions), directorySampleBytes/(2*width)) {
 		p.samples = append(p.samples, sample[random.IntN(len(sample))])
 	}
@@ -74,48 +69,10 @@ func drawSample(records vectors, size int, random *rand.Rand) (sample [][]uint16
 	return sample, total, nil
 }
 
-// divide halves points until at most perPartition are left, or it has gone down the given
-// number of levels.
-func (p *partitioner) divide(points []*sketch.Point, perPartition, levels int) *split {
-	if len(points) <= perPartition || levels == 0 {
-		p.partitions = append(p.partitions, partition{})
-		return &split{partitionNumber: len(p.partitions) - 1}
-	}
-	axis := widestAxis(points)
-	slices.SortFunc(points, func(a, b *sketch.Point) int { return cmp.Compare(a[axis], b[axis]) })
-	half := len(points) / 2
-	node := &split{axis: axis, threshold: points[half-1][axis]}
-	node.low = p.divide(points[:half], perPartition, levels-1)
-	node.high = p.divide(points[half:], perPartition, levels-1)
-	return node
-}
-
-// widestAxis returns the axis along which the points vary most.
-func widestAxis(points []*sketch.Point) int {
-	var sums, variances [sketch.Axes]float64
-	for _, p := range points {
-		for i, x := range p {
-			sums[i] += float64(x)
-			variances[i] += float64(x) * float64(x)
-		}
-	}
-	for i, sum := range sums {
-		variances[i] -= sum * sum / float64(len(points))
-	}
-	return slices.Index(variances[:], slices.Max(variances[:]))
-}
-
 // assign adds vector to a partition, and returns that partition's number.
 func (p *partitioner) assign(vector []uint16) int {
 	at := p.locate(vector)
-	node := p.root
-	for node.low != nil {
-		if at[node.axis] <= node.threshold {
-			node = node.low
-		} else {
-			node = node.high
-		}
-	}
-	p.partitions[node.partitionNumber].add(&at)
-	return node.partitionNumber
+	number := p.regions.Find(&at)
+	p.partitions[number].add(&at)
+	return number
 }
