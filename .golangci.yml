@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [clickhouse]
+  build-tags: [browser, clickhouse]
 
 linters:
   default: standard
@@ -32,10 +32,11 @@ linters:
         values:
           list-mode: lax
           deny: *module
-          files: ["${base-path}/record/**", "${base-path}/imagehist/**", "${base-path}/internal/values/**", "!$test"]
+          files: ["${base-path}/record/**", "${base-path}/imagehist/**", "${base-path}/sift/**", "${base-path}/internal/values/**", "!$test"]
           allow:
             - github.com/lcotdb/lcotdb/lcot
             - github.com/lcotdb/lcotdb/record
+            - github.com/lcotdb/lcotdb/sift/internal/
             - github.com/lcotdb/lcotdb/internal/values/
         readers:
           list-mode: lax
@@ -45,6 +46,7 @@ linters:
             - github.com/lcotdb/lcotdb/lcot
             - github.com/lcotdb/lcotdb/record
             - github.com/lcotdb/lcotdb/imagehist
+            - github.com/lcotdb/lcotdb/sift
             - github.com/lcotdb/lcotdb/internal/values/
             - github.com/lcotdb/lcotdb/internal/read/
         writers:
@@ -79,7 +81,7 @@ linters:
         search:
           list-mode: lax
           deny: *module
-          files: ["${base-path}/query/**", "${base-path}/internal/engine/plan/**", "${base-path}/internal/engine/rotation/**", "!$test"]
+          files: ["${base-path}/query/**", "${base-path}/internal/engine/mutual/**", "${base-path}/internal/engine/plan/**", "${base-path}/internal/engine/rotation/**", "!$test"]
           allow:
             - github.com/lcotdb/lcotdb/lcot
             - github.com/lcotdb/lcotdb/record
@@ -96,11 +98,13 @@ linters:
             - github.com/lcotdb/lcotdb/record
             - github.com/lcotdb/lcotdb/store$
             - github.com/lcotdb/lcotdb/query
+            - github.com/lcotdb/lcotdb/internal/engine/mutual
             - github.com/lcotdb/lcotdb/internal/engine/plan
+            - github.com/lcotdb/lcotdb/internal/values/
         services:
           list-mode: lax
           deny: *module
-          files: ["${base-path}/store/clickhouse/**", "!$test"]
+          files: ["${base-path}/store/clickhouse/**", "${base-path}/match/**", "!$test"]
           allow:
             - github.com/lcotdb/lcotdb$
             - github.com/lcotdb/lcotdb/lcot
@@ -108,6 +112,23 @@ linters:
             - github.com/lcotdb/lcotdb/query
             - github.com/lcotdb/lcotdb/internal/engine/
             - github.com/lcotdb/lcotdb/internal/values/
+        http:
+          list-mode: lax
+          deny: *module
+          files: ["${base-path}/server/**", "${base-path}/internal/api/**", "!$test"]
+          allow:
+            - github.com/lcotdb/lcotdb$
+            - github.com/lcotdb/lcotdb/lcot
+            - github.com/lcotdb/lcotdb/record
+            - github.com/lcotdb/lcotdb/imagehist
+            - github.com/lcotdb/lcotdb/sift
+            - github.com/lcotdb/lcotdb/query
+            - github.com/lcotdb/lcotdb/match
+            - github.com/lcotdb/lcotdb/internal/api
+            - github.com/lcotdb/lcotdb/internal/engine/mutual
+            - github.com/lcotdb/lcotdb/internal/values/
+            - github.com/lcotdb/lcotdb/internal/read/
+            - github.com/lcotdb/lcotdb/internal/write/
         # A package that no rule above names has no floor yet. Programs and test helpers may import anything.
         unplaced:
           list-mode: lax
@@ -122,11 +143,16 @@ linters:
             - "!${base-path}/imagehist/**"
             - "!${base-path}/index/**"
             - "!${base-path}/lcot/**"
+            - "!${base-path}/match/**"
             - "!${base-path}/query/**"
             - "!${base-path}/record/**"
+            - "!${base-path}/server/**"
+            - "!${base-path}/sift/**"
             - "!${base-path}/store/clickhouse/**"
+            - "!${base-path}/internal/api/**"
             - "!${base-path}/internal/engine/arena/**"
             - "!${base-path}/internal/engine/kernel/**"
+            - "!${base-path}/internal/engine/mutual/**"
             - "!${base-path}/internal/engine/plan/**"
             - "!${base-path}/internal/engine/rotation/**"
             - "!${base-path}/internal/engine/sketch/**"
