@@ -105,10 +105,7 @@ func (q *search) answerCSV() error {
 
 // answerPicture draws what the query command does with --plot.
 func (q *search) answerPicture() error {
-	style, err := rose.StyleOf(q.server.db.Settings())
-	if err != nil {
-		return err
-	}
+	style := q.server.style()
 	style.Unit, style.Mathematical = q.unit, q.Math
 	sheet := api.Sheet{Style: style, Offset: q.Offset, WithRotation: q.AnyRotation, Names: q.names, Measures: q.measures, Hits: q.hits, Get: q.view.Get}
 	figure, _, err := sheet.Figure(q.ctx)
@@ -117,7 +114,7 @@ func (q *search) answerPicture() error {
 	}
 	format, mediaType := rose.SVG, "image/svg+xml"
 	if q.Plot == "png" {
-		format, mediaType = rose.PNG, "image/png"
+		format, mediaType = rose.BuiltInPNG, "image/png"
 	}
 	q.header.Set("Content-Type", mediaType)
 	_, err = figure.Write(answerWriter{q.call}, format)

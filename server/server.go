@@ -76,7 +76,7 @@ func New(db *lcotdb.DB, options *Options) http.Handler {
 	if s.options.Timeout <= 0 {
 		s.options.Timeout = defaultTimeout
 	}
-	s.routes = s.apiRoutes()
+	s.routes = append(s.apiRoutes(), s.pageRoutes()...)
 	return s
 }
 

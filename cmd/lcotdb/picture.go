@@ -15,6 +15,7 @@ import (
 
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/internal/write/rose"
+	"github.com/lcotdb/lcotdb/lcot"
 )
 
 // pictureFlags are the flags of a command that can draw its result.
@@ -51,7 +52,8 @@ func (p *pictureFlags) validate(cmd *cobra.Command) (err error) {
 
 // style returns how a database's records are shown, in pictures and in tables.
 func (p *pictureFlags) style(app *app, settings lcotdb.Settings) (rose.Style, error) {
-	style, err := rose.StyleOf(settings)
+	space, err := lcot.NewSpace(settings.Config)
+	style := rose.StyleOf(space, settings)
 	style.Unit, style.Mathematical = app.unitFor(settings), p.mathematical
 	return style, err
 }

@@ -33,10 +33,9 @@ type Style struct {
 }
 
 // StyleOf returns how the records of a database with these settings are drawn.
-func StyleOf(settings record.Settings) (Style, error) {
-	space, err := lcot.NewSpace(settings.Config)
-	feature, featureErr := imagehist.ParseFeature(settings.Feature)
-	return Style{Space: space, Unit: settings.Unit, Hues: featureErr == nil && feature.Kind == imagehist.Hue}, err
+func StyleOf(space *lcot.Space, settings record.Settings) Style {
+	feature, err := imagehist.ParseFeature(settings.Feature)
+	return Style{Space: space, Unit: settings.Unit, Hues: err == nil && feature.Kind == imagehist.Hue}
 }
 
 // A Format is a kind of picture file.
@@ -46,6 +45,8 @@ type Format int
 const (
 	SVG Format = iota
 	PNG
+	// BuiltInPNG is a PNG that reads no font of the system's, for a server that must read no file.
+	BuiltInPNG
 )
 
 // FormatOf returns the format that a file's name asks for.

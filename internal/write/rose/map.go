@@ -55,6 +55,13 @@ func (s Style) Map(places []Place) Figure {
 	}}
 }
 
+// GridStep returns a round spacing, in the style's unit, for the grid of a map that
+// reaches this far from its origin.
+func (s Style) GridStep(extent lcot.Angle) (step float64, name string) {
+	step = roundStep(s.Unit.Value(max(extent, lcot.Degree/10)) / 5)
+	return step, strconv.FormatFloat(step, 'g', 6, 64) + output.Symbol(s.Unit)
+}
+
 func translucent(paint color.NRGBA) color.NRGBA {
 	paint.A = 0xb0
 	return paint

@@ -20,17 +20,17 @@ func (d dial) drawOver(c *canvas, m, query lcot.Measure, rotation lcot.Angle) {
 		}
 	}
 	s := d.scaleOf(max(peakOf(cells), peakOf(under)))
+	wash, edge := translucent(orange), orange
+	if d.Hues { // orange would pass for one of them
+		wash, edge = gridLine, softInk
+	}
 	d.drawBackground(c, s)
 	for i, p := range cells {
 		cell := d.cell(i)
 		outline := cell.outline(under[i], s.full)
-		c.fill(translucent(orange), outline)
+		c.fill(wash, outline)
 		cell.drawPetals(c, p, s.full, blue)
-		if d.Hues {
-			c.stroke(ink, 0.7, outline) // orange would be lost among the hues
-		} else {
-			c.stroke(orange, min(1, cell.radius/25), outline)
-		}
+		c.stroke(edge, min(1, cell.radius/25), outline)
 	}
 	d.drawForeground(c, m, s, blue)
 }

@@ -14,6 +14,7 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/image/font/sfnt"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lcotdb/lcotdb/internal/write/output"
@@ -225,5 +226,17 @@ func TestSheetRefusals(t *testing.T) {
 		if _, err := styleOf(lcot.Config{}).Sheet(panels); err == nil {
 			t.Errorf("%s: no error", name)
 		}
+	}
+}
+
+func TestBuiltInPNGUsesNoFontOfTheSystem(t *testing.T) {
+	defer func(original func() *sfnt.Font) { eastAsianFont = original }(eastAsianFont)
+	eastAsianFont = func() *sfnt.Font {
+		t.Error("it looked for a font")
+		return nil
+	}
+	figure := must(styleOf(lcot.Config{}).Sheet([]Panel{{Title: "東京", Measure: atoms(10)}}))
+	if !must(figure.Write(io.Discard, BuiltInPNG)) {
+		t.Error("it lacks no glyphs")
 	}
 }

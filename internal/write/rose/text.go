@@ -127,7 +127,7 @@ func (c *canvas) glyph(character string, p pen) glyph {
 	case every(character, builtIn):
 	case c.format == SVG:
 		return glyph{character, face, p.size * min(1.05, 0.62*vg.Length(uniseg.StringWidth(character)))}
-	case every(character, eastAsian):
+	case c.format == PNG && every(character, eastAsian):
 		face.Face = eastAsianFont()
 	default:
 		c.lacksGlyphs = true

@@ -1,0 +1,36 @@
+// The filters, which apply to every view.
+
+import { current, go } from "./address.js";
+import { byID, html, notice } from "./dom.js";
+
+const input = byID("condition");
+
+const setFilters = (where) => go({ where, offset: 0 });
+
+export function showFilters({ where }, { examples }) {
+  input.placeholder = `such as ${examples[0]}`;
+  if (!byID("suggestions").children.length) byID("suggestions").append(...examples.map((text) => html("option", { value: text })));
+  byID("conditions").replaceChildren(...where.map((condition) => chip(condition, where)));
+}
+
+function chip(condition, where) {
+  const remove = html("button", { "aria-label": `Remove the filter ${condition}` }, "×");
+  remove.addEventListener("click", (event) => {
+    setFilters(where.filter((other) => other !== condition));
+    if (event.detail === 0) input.focus(); // the keyboard would otherwise lose its place
+  });
+  return html("li", {}, html("bdi", {}, condition), remove);
+}
+
+// nothingPasses is the notice of a view that has no records to show.
+export const nothingPasses = ({ where }) =>
+  where.length
+    ? notice("No record passes the filters", "Remove one, or loosen it.")
+    : notice("This database is empty", "Add records with ", html("code", {}, "lcotdb ingest"), ".");
+
+byID("filter").addEventListener("submit", (event) => {
+  event.preventDefault();
+  const condition = input.value.trim();
+  input.value = "";
+  if (condition) setFilters([...new Set([...current().where, condition])]);
+});

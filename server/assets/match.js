@@ -1,0 +1,78 @@
+// The view of a dropped picture's matches.
+
+import { go, noQuery } from "./address.js";
+import { request } from "./api.js";
+import { byID, html, notice, plural, svg } from "./dom.js";
+import { localPicture, markedPicture } from "./picture.js";
+
+const invitations = {
+  histogram: "Give one, and the stored pictures most like it appear.",
+  keypoints: "Give one, and the stored pictures that show the same thing appear here. It may be cropped, rotated or slanted.",
+};
+
+export async function show(state, database, signal) {
+  // A picture that became a histogram is the query of the other view.
+  const file = state.bins ? undefined : state.file;
+  byID("dropped-caption").textContent = file?.name ?? "";
+  byID("dropped").replaceChildren(file ? localPicture(file) : "");
+  if (!file) {
+    byID("matches").replaceChildren(notice("No picture yet", invitations[database.feature]));
+    return [];
+  }
+  const answer = await (await request("page/match", { method: "POST", parameters: { where: state.where }, body: file, signal })).json();
+  if (answer.bins) {
+    go({ view: "search", bins: answer.bins.join() }, { replace: true });
+    return [];
+  }
+  const cards = answer.matches.map((match, i) => matchCard(match, i + 1, database));
+  byID("dropped-caption").textContent = `${file.name} · ${plural(answer.keypoints, "keypoint")}`;
+  byID("dropped").replaceChildren(localPicture(file, [dots(answer.matches[0]?.query_points ?? [])]));
+  byID("matches").replaceChildren(...(cards.length ? cards : [whyNone(state, answer)]));
+  return answer.warnings;
+}
+
+function matchCard(match, rank, database) {
+  const marks = [svg("polygon", { class: "outline", points: match.outline.join(" ") }), dots(match.stored_points)];
+  return html("article", { class: "card" },
+    html("header", {},
+      html("span", { class: "rank" }, String(rank)),
+      html("h2", { title: match.title }, html("bdi", {}, match.title)),
+      html("span", { class: "distance", title: "Keypoints that agree on one transform" }, plural(match.stored_points.length, "inlier")),
+    ),
+    database.has_pictures ? markedPicture(match.image, marks) : html("p", {}, "To see it, serve with ", html("code", {}, "--pictures DIR"), "."),
+  );
+}
+
+const dots = (points) => svg("path", { class: "inliers", d: points.map((point) => `M${point}h0`).join("") });
+
+function whyNone({ where }, { keypoints }) {
+  if (keypoints === 0) return notice("Nothing to go by", "This picture has no keypoints. Try one with more detail.");
+  return notice("No match", `No stored picture ${where.length ? "that passes the filters " : ""}shows the same thing.`);
+}
+
+let isAccepting = false;
+
+// acceptPictures says whether a picture may be dropped or pasted, anywhere on the page.
+export const acceptPictures = (accept) => (isAccepting = accept);
+
+const find = (file) => file && go({ ...noQuery, view: "match", file });
+
+function onFiles(type, listener) {
+  addEventListener(type, (event) => {
+    const data = event.dataTransfer ?? event.clipboardData;
+    if (!isAccepting || !data?.types.includes("Files")) return;
+    event.preventDefault();
+    document.body.classList.toggle("dropping", type === "dragover");
+    listener?.(data.files[0]);
+  });
+}
+
+onFiles("dragover");
+onFiles("dragleave");
+onFiles("drop", find);
+onFiles("paste", find);
+
+byID("file").addEventListener("change", ({ target }) => {
+  find(target.files[0]);
+  target.value = ""; // so that the same file can be chosen again
+});

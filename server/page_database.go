@@ -1,0 +1,115 @@
+package server
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/write/output"
+	"github.com/lcotdb/lcotdb/internal/write/rose"
+	"github.com/lcotdb/lcotdb/lcot"
+)
+
+// A description tells the page what to offer.
+type description struct {
+	Name        string      `json:"name"`
+	Records     int         `json:"records"`
+	Traits      []string    `json:"traits"`
+	HasMetrics  bool        `json:"has_metrics"`
+	HasRotation bool        `json:"has_rotation"`
+	HasPictures bool        `json:"has_pictures"`
+	Feature     featureKind `json:"feature"`
+	Examples    []string    `json:"examples"` // of filters
+	Blank       drawing     `json:"blank"`
+}
+
+// A drawing is a histogram, as a query gives one.
+type drawing struct {
+	Bins      []float64 `json:"bins"`
+	FirstEdge float64   `json:"first_edge"`
+}
+
+// describeDatabase reads one record, so that the page opens as quickly on any file.
+func (s *server) describeDatabase(c *call) error {
+	info, err := s.db.Info()
+	if err != nil {
+		return err
+	}
+	var first lcotdb.Record
+	for first, err = range s.db.Records(c.ctx) {
+		break
+	}
+	if err != nil {
+		return err
+	}
+	settings := s.db.Settings()
+	return c.json(description{
+		Name:        output.Escape(s.options.Name),
+		Records:     info.Records,
+		Traits:      traitsOf(settings),
+		HasMetrics:  settings.Cells == 1,
+		HasRotation: settings.Cells == 1 && settings.Reference.IsZero(),
+		HasPictures: s.showsPictures(),
+		Feature:     s.featureKind(first),
+		Examples:    exampleFilters(first.Meta),
+		Blank:       blankLike(s.style(), first.Measure),
+	})
+}
+
+// style returns how the plot command would draw the records.
+func (s *server) style() rose.Style {
+	style := rose.StyleOf(s.db.Space(), s.db.Settings())
+	style.Mathematical = s.options.Mathematical
+	return style
+}
+
+func traitsOf(settings lcotdb.Settings) []string {
+	circles := map[lcot.Unit]string{
+		lcot.Degrees: "degrees", lcot.Radians: "radians", lcot.Turns: "turns",
+		lcot.Hours: "time of day", output.Week: "time of week", output.Year: "time of year",
+	}
+	feature, _, _ := strings.Cut(output.Escape(settings.Feature), ",")
+	traits := []string{cmp.Or(feature, circles[settings.Unit], settings.Unit.String()+" to a turn")}
+	if settings.Axial {
+		traits = append(traits, "axial")
+	}
+	if settings.Cells > 1 {
+		traits = append(traits, fmt.Sprint(settings.Cells, " cells"))
+	}
+	return traits
+}
+
+// plainWord matches what a filter can hold without quotes.
+var plainWord = regexp.MustCompile(`^[\pL\pN_./-]{1,40}$`)
+
+func exampleFilters(meta lcotdb.Meta) (examples []string) {
+	const most = 12
+	for _, key := range slices.Sorted(maps.Keys(meta)) {
+		value := rounded(meta[key])
+		if value == meta[key].String() && plainWord.MatchString(key) && plainWord.MatchString(value) && len(examples) < most {
+			examples = append(examples, key+"="+value)
+		}
+	}
+	return append(examples, "id like 'a%'")
+}
+
+// blankLike returns an even drawing to start from. It has the petals of m, unless m
+// is zero or they are too few or too fine to draw with.
+func blankLike(style rose.Style, m lcot.Measure) drawing {
+	const weight, fewest, most = 25, 4, 72
+	cells := style.Space.Config().Cells
+	if !m.IsZero() {
+		if e := style.Editor(m); cells > 1 || len(e.Petals) >= fewest && len(e.Petals) <= most {
+			return drawing{slices.Repeat([]float64{weight}, len(e.Petals)), e.FirstEdge}
+		}
+	}
+	petals := style.TimeBins()
+	if cells > 1 {
+		petals = 8 * cells
+	}
+	return drawing{Bins: slices.Repeat([]float64{weight}, petals)}
+}
