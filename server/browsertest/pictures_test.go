@@ -1,0 +1,110 @@
+//go:build browser
+
+package browsertest
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"testing"
+
+	"github.com/chromedp/cdproto/input"
+	"github.com/chromedp/chromedp"
+
+	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/imagehist"
+	. "github.com/lcotdb/lcotdb/internal/testkit/dbtest" //nolint:revive // helpers of these tests
+	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/match"
+	"github.com/lcotdb/lcotdb/server"
+	"github.com/lcotdb/lcotdb/sift"
+)
+
+var photos = []string{"photos/garden.jpg", "photos/harbor.jpg", "photos/town.jpg"}
+
+func samplePath(name string) string { return Must(filepath.Abs(filepath.Join("../../testdata", name))) }
+
+func sample(name string) *bytes.Reader { return bytes.NewReader(Must(os.ReadFile(samplePath(name)))) }
+
+func keypointsOf(name string) []lcotdb.Record {
+	return Must(sift.Records(name, Must(sift.Extract(chromium, Must(imagehist.Decode(sample(name))), sift.Options{}))))
+}
+
+// openWithPictures needs a token, which an image element alone could not send.
+func openWithPictures(t *testing.T, db *lcotdb.DB) *tab {
+	folder := Must(os.OpenRoot(samplePath("photos")))
+	t.Cleanup(func() { folder.Close() })
+	return open(t, listen(t, server.New(db, &server.Options{Pictures: folder, Token: "token"})), "#token=token")
+}
+
+func (b *tab) drop(name string) {
+	b.Helper()
+	data := &input.DragData{Items: []*input.DragDataItem{}, Files: []string{samplePath(name)}, DragOperationsMask: 1}
+	for _, step := range []input.DispatchDragEventType{"dragEnter", "dragOver", "drop"} {
+		send(b, input.DispatchDragEvent, input.DispatchDragEventParams{Type: step, X: 600, Y: 400, Data: data})
+	}
+	b.awaitFile(name)
+}
+
+func (b *tab) awaitFile(name string) {
+	b.Helper()
+	b.await(`texts("#dropped-caption, #query-title").join().startsWith($1)`, name)
+	b.settle()
+}
+
+func TestDroppedPictureIsMatched(t *testing.T) {
+	var records []lcotdb.Record
+	for _, name := range photos {
+		records = append(records, keypointsOf(name)...)
+	}
+	db := newDB(t, sift.Options{}.Settings(), records...)
+	want := Must(match.Find(t.Context(), db, keypointsOf("snapshot.jpg"), 12))[0]
+	b := openWithPictures(t, db)
+	b.await(`one(".card .picture image")`)
+	b.click(`[data-view="match"]`)
+	b.want("#matches h2", "No picture yet")
+
+	b.drop("snapshot.jpg")
+	b.want("#matches h2", want.Image)
+	b.want("#matches .distance", strconv.Itoa(len(want.Inliers))+" inliers")
+	b.await(`one("#dropped image") && one("#matches image")`)
+	corner, _ := want.Transform.Apply(match.Point{})
+	b.check("the query's outline is on the match", `[...one("#matches polygon").points].some(({x, y}) => Math.hypot(x - $1, y - $2) < 2)`, corner.X, corner.Y)
+
+	b.do(chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{samplePath("stranger.jpg")}))
+	b.awaitFile("stranger.jpg")
+	b.want("#matches h2", "No match")
+	b.travel(-1)
+	b.want("#matches h2", want.Image)
+	b.filter("image!=" + want.Image)
+	b.want("#matches h2", "No match")
+
+	b.excuse("status of 400")
+	b.drop("winds.csv")
+	b.wantPart("#error", "not a PNG")
+}
+
+func TestDroppedPictureIsSearchedByHue(t *testing.T) {
+	feature := imagehist.Feature{Kind: imagehist.Hue}
+	records := []lcotdb.Record{{ID: markup, Measure: Must(lcot.Histogram(slices.Repeat([]float64{1}, 36)))}}
+	for _, name := range photos {
+		records = append(records, lcotdb.Record{ID: name, Measure: Must(feature.Read(sample(name)))})
+	}
+	db := newDB(t, lcotdb.Settings{Feature: feature.String()}, records...)
+	b := openWithPictures(t, db)
+	b.excuse("status of 404")
+	b.await(`all(".card image").length === 3 && texts(".card .picture small") == "No picture"`)
+
+	b.drop("snapshot.jpg")
+	hits := Must(db.Nearest(t.Context(), Must(feature.Read(sample("snapshot.jpg"))), 12))
+	b.want("#query-title", "snapshot.jpg")
+	b.wantHits(hits)
+	b.await(`one("#query image")`)
+	address := eval[string](b, "location.hash")
+	b.travel(-1)
+	b.want("#records-count", "1–4 of 4")
+	b.visit(address)
+	b.wantHits(hits)
+}
