@@ -47,15 +47,15 @@ func (q *search) answerJSON() error {
 			}
 		}
 	}
-	out := append(q.answer, ']')
+	q.answer = append(q.answer, ']')
 	if len(q.hits) != 1 {
-		out = append(out, `,"counts":[`...)
+		q.answer = append(q.answer, `,"counts":[`...)
 		for _, hits := range q.hits {
-			out = strconv.AppendInt(appendComma(out), int64(len(hits)), 10)
+			q.answer = strconv.AppendInt(appendComma(q.answer), int64(len(hits)), 10)
 		}
-		out = append(out, ']')
+		q.answer = append(q.answer, ']')
 	}
-	q.answer = append(appendWarnings(out, q.warnings), "}\n"...)
+	q.answer = append(appendWarnings(q.answer, q.warnings), "}\n"...)
 	return nil
 }
 
@@ -76,7 +76,8 @@ func (q *search) appendHit(i, rank int) error {
 		}
 		out = q.server.encoder(q.unit).AppendJSON(append(out, `,"record":`...), record)
 	}
-	q.answer = append(out, '}')
+	out = append(out, '}')
+	q.answer = out
 	return nil
 }
 

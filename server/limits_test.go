@@ -113,7 +113,7 @@ func TestFullLanesRefuseAtOnce(t *testing.T) {
 	}
 }
 
-// endless is a search of many minutes on the fixture of 1,000 records.
+// endless is a search of minutes on the fixture of 1,000 records.
 var endless = `{"metric":"cot","any-rotation":true,"k":1000,"hist":[` + strings.Repeat(slowList+",", 99) + slowList + `]}`
 
 var slowList = "[" + strings.Repeat("1,2,3,", 1000) + "9]"

@@ -91,6 +91,9 @@ func (o *serveOptions) run(ctx context.Context, app *app, path string) (err erro
 		return err
 	}
 	o.Hosts, o.Name = append(o.Hosts, host), filepath.Base(path)
+	if name, err := os.Hostname(); err == nil && !address.IP.IsLoopback() {
+		o.Hosts = append(o.Hosts, name)
+	}
 	if o.pictures != "" {
 		if o.Pictures, err = os.OpenRoot(o.pictures); err != nil {
 			return usagef("--pictures needs a folder: %w", err)
@@ -129,9 +132,9 @@ func resolveListen(listen string, hasToken bool) (address *net.TCPAddr, host str
 		return nil, "", usagef("--listen %s would let other machines in, so it needs a token: set %s to a long secret, or listen on 127.0.0.1:%s", listen, api.TokenVariable, port)
 	}
 	if address.IP == nil || address.IP.IsUnspecified() {
-		host, err = os.Hostname()
+		host = "127.0.0.1"
 	}
-	return address, host, err
+	return address, host, nil
 }
 
 func (o *serveOptions) announce(app *app, path string, address *url.URL) (err error) {
@@ -163,9 +166,10 @@ func serveUntilDone(ctx context.Context, listener net.Listener, handler http.Han
 		ErrorLog:          errorLog,
 		BaseContext:       func(net.Listener) context.Context { return requests },
 		ConnState: func(_ net.Conn, state http.ConnState) {
-			if state == http.StateNew {
+			switch state {
+			case http.StateNew:
 				connections.Add(1)
-			} else if state == http.StateClosed {
+			case http.StateClosed:
 				connections.Done()
 			}
 		},
