@@ -24,6 +24,10 @@ type curveWalker struct {
 	small    float64     // a capsule of this size is not worth splitting; the more slots, the smaller
 	starts   []queueItem // the shifts, under their distances from a likely leaf
 	searched []int       // for each shift, the leaf that went first, or -1
+
+	// Scratch for one leaf parent: its picked slots, and their squared distances from a chord's ends.
+	picks               [parentSlots]uint8
+	fromFirst, fromLast [parentSlots]uint64
 }
 
 var curveWalkers = sync.Pool{New: func() any { return new(curveWalker) }}
@@ -43,8 +47,9 @@ func (w *curveWalker) walk(ctx context.Context, t *Tree, c *Curve) {
 	const firstLeaves = 8
 	for _, start := range w.starts[:min(firstLeaves, t.width)] {
 		_, shift := start.node()
-		w.searched[shift], _ = w.dive(shift)
-		w.searchLeaf(w.searched[shift], shift)
+		leaf, _ := w.dive(shift)
+		w.searched[shift] = leaf
+		w.searchLeaves(leaf/fanout, 1<<(leaf%fanout), &w.capsules[shift])
 	}
 	for _, start := range w.starts {
 		_, shift := start.node()
@@ -92,50 +97,73 @@ func (w *curveWalker) open(level, j, i int) {
 	if level > 1 && w.ctx.Err() != nil {
 		return
 	}
-	shift := c.shift   // the searches below may move c
 	const rounding = 2 // of the middle: half a unit on each of 16 axes
 	reach := w.reach + c.stray + c.length/2 + rounding
 	var bounds laneBounds
 	t.guardNode(level, j)
 	mask := kernel.Boxes(c.line.Middle[:], t.box(level, j), uint32(min(reach*reach, math.MaxUint32)), &bounds)
-	for mask &= firstLanes(t.children(level, j)); mask != 0; mask &= mask - 1 {
-		if child := j*fanout + bits.TrailingZeros16(mask); level > 1 {
-			w.open(level-1, child, i)
-		} else if child != w.searched[shift] {
-			w.searchLeaf(child, i)
+	if mask &= firstLanes(t.children(level, j)); level == 1 {
+		if searched := w.searched[c.shift]; searched >= 0 && searched/fanout == j {
+			mask &^= 1 << (searched % fanout)
+		}
+		w.searchLeaves(j, mask, c)
+		return
+	}
+	for ; mask != 0; mask &= mask - 1 {
+		w.open(level-1, j*fanout+bits.TrailingZeros16(mask), i)
+	}
+}
+
+// searchLeaves visits the slots that may be near a capsule, in some leaves of leaf parent j.
+func (w *curveWalker) searchLeaves(j int, leaves uint16, c *capsule) {
+	picks := w.pick(j, leaves, c)
+	if len(picks) == 0 {
+		return
+	}
+	t, chord, first := w.tree, &w.Chords[c.chord], j*parentSlots
+	kernel.Distances(w.vector(chord.From, c.shift), t.vectorsFrom(first), picks, w.fromFirst[:])
+	kernel.Distances(w.vector(chord.To, c.shift), t.vectorsFrom(first), picks, w.fromLast[:])
+	for i, pick := range picks {
+		_, squared := kernel.NearestOnLine(chord.Squared, w.fromFirst[i], w.fromLast[i])
+		if radius := w.radius + chord.Deviation; squared <= radius*radius+1 {
+			w.visit(first+int(pick), c)
 		}
 	}
 }
 
-// searchLeaf visits the slots of a leaf that may be near capsule i.
-func (w *curveWalker) searchLeaf(leaf, i int) {
-	t, c := w.tree, &w.capsules[i]
+// pick returns the offsets in leaf parent j of the slots that their sketches cannot rule
+// out, and guards their vectors. The first of a leaf of duplicates stands for them all.
+func (w *curveWalker) pick(j int, leaves uint16, c *capsule) []uint8 {
+	t, picks, reach := w.tree, w.picks[:0], w.reach+c.stray
+	limit := float32(reach*reach + kernel.LineError*(reach+c.length)*(reach+c.length))
 	var squares [leafSlots]float32
-	reach := w.reach + c.stray
-	lanes := c.line.Points(t.leaf(leaf), float32(reach*reach+kernel.LineError*(reach+c.length)*(reach+c.length)), &squares)
-	if lanes == 0 {
-		return
-	}
-	lanes &= firstLanes(t.count-leaf*leafSlots) & w.Allowed.leafMask(leaf)
-	t.guardLeaves(leaf/fanout, 1<<(leaf%fanout))
-	duplicates := t.holdsDuplicates(leaf)
-	for rest := lanes; rest != 0 && !duplicates; rest &= rest - 1 {
-		kernel.Prefetch(t.vector(leaf*leafSlots + bits.TrailingZeros16(rest)))
-	}
-	chord := &w.Chords[c.chord]
-	from, to := w.vector(chord.From, c.shift), w.vector(chord.To, c.shift)
-	for ; lanes != 0; lanes &= lanes - 1 {
-		slot := leaf*leafSlots + bits.TrailingZeros16(lanes)
-		vector := t.vector(slot)
-		_, squared := kernel.NearestOnLine(chord.Squared, kernel.DistanceTo(from, vector), kernel.DistanceTo(to, vector))
-		if radius := w.radius + chord.Deviation; squared <= radius*radius+1 {
-			wantsDuplicates := w.Visitor.Visit(slot, c.chord, c.shift)
-			if w.refreshRadius(); wantsDuplicates {
-				continue
-			}
+	for rest := leaves; rest != 0; rest &= rest - 1 {
+		child := bits.TrailingZeros16(rest)
+		leaf := j*fanout + child
+		lanes := c.line.Points(t.leaf(leaf), limit, &squares) & firstLanes(t.count-leaf*leafSlots) & w.Allowed.leafMask(leaf)
+		if lanes == 0 {
+			leaves &^= 1 << child
+		} else if t.holdsDuplicates(leaf) {
+			lanes &= -lanes
 		}
-		if duplicates {
-			return
+		for ; lanes != 0; lanes &= lanes - 1 {
+			picks = append(picks, uint8(child*leafSlots+bits.TrailingZeros16(lanes)))
 		}
 	}
+	t.guardLeaves(j, leaves)
+	return picks
+}
+
+// visit visits a picked slot, and those that it stands for until the visitor wants no more.
+func (w *curveWalker) visit(slot int, c *capsule) {
+	end := slot + 1
+	if leaf := slot / leafSlots; w.tree.holdsDuplicates(leaf) {
+		_, end = w.tree.slotsUnder(0, leaf)
+	}
+	for ; slot < end; slot++ {
+		if (w.Allowed == nil || w.Allowed.has(slot)) && !w.Visitor.Visit(slot, c.chord, c.shift) {
+			break
+		}
+	}
+	w.refreshRadius()
 }
