@@ -5,9 +5,9 @@ package match
 const (
 	// The search.
 	firstRound   = 32   // keypoints
-	mostSearched = 4096 // keypoints in all
+	mostSearched = 1024 // keypoints in all
 	neighbours   = 12   // hits for each keypoint
-	checks       = 3000 // see query.Checks
+	checks       = 4000 // see query.Checks
 
 	// The votes.
 	leastVote    = 0.05 // the weight of a hit that is no nearer than the last
@@ -17,14 +17,19 @@ const (
 
 	// When a stored keypoint is where it should be.
 	placeTolerance = 3.0  // pixels
-	blobTolerance  = 0.0  // times the keypoint's scale, if that is more
+	blobTolerance  = 0.3  // times the keypoint's scale, if that is more
 	scaleTolerance = 1.6  // as a factor
 	leastCosine    = 0.85 // between its direction and the expected one: 32°
 	drift          = 0.4  // of a rough transform, for each pixel from where it is right
 
 	// Verification.
-	scouts       = 200 // keypoints that are compared under a rough transform
-	greatestGap  = 0.6 // between two descriptors, over that to the image's others
-	leastInliers = 8
-	leastWeight  = 10.0 // of the inliers
+	scouts      = 200 // keypoints that are compared under a rough transform
+	greatestGap = 0.6 // between two descriptors, over that to the image's others
+
+	// What makes a match. Distinctness is the sum of 1 - Lowe's ratio over the tested inliers.
+	leastInliers  = 6
+	ratioTests    = 30  // the most alike inliers
+	leastEvidence = 3.5 // the images' agreement, times the root of 1 + distinctness
+	manyInliers   = 24
+	distinctAlone = 8.0 // is enough with manyInliers, however the rest of the images differ
 )

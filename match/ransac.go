@@ -156,6 +156,9 @@ func spreadOf(pairs []pair, side func(pair) Point) (s spread) {
 // radius returns the root mean square distance from the centre.
 func (s spread) radius() float64 { return math.Sqrt(s.xx + s.yy) }
 
+// area is in proportion to the area over which the points are scattered.
+func (s spread) area() float64 { return math.Sqrt(max(0, s.xx*s.yy-s.xy*s.xy)) }
+
 // thickness returns the root mean square distance from the line that fits best.
 func (s spread) thickness() float64 {
 	return math.Sqrt(max(0, (s.xx+s.yy)/2-math.Hypot((s.xx-s.yy)/2, s.xy)))

@@ -70,8 +70,11 @@ type verifier struct {
 func (v verifier) verify(l lead) fit {
 	// The lead is less sure the further a keypoint is from its votes.
 	var pairs []pair
-	for i := range v.query.features[:min(len(v.query.features), scouts)] {
+	for i, left := 0, scouts; i < len(v.query.features) && left > 0; i++ {
 		asked := &v.query.features[i]
+		if at, ok := l.transform.apply(asked.Point); ok && v.stored.contains(at) {
+			left--
+		}
 		nearest := math.Inf(1)
 		for _, p := range l.inliers[:min(len(l.inliers), 16)] {
 			nearest = min(nearest, asked.minus(p.query.Point).squared())
@@ -82,7 +85,7 @@ func (v verifier) verify(l lead) fit {
 
 	for range 4 {
 		if len(best.inliers) < 4 {
-			break
+			return fit{}
 		}
 		pairs = pairs[:0]
 		for i := range v.query.features {
@@ -124,11 +127,4 @@ func (v verifier) appendPartner(pairs []pair, asked *feature, h *Homography, rea
 		pairs = append(pairs, pair{asked, partner, 1 - ratio})
 	}
 	return pairs
-}
-
-// accepts reports whether a fit is a match: it has more inliers than chance gives, and they
-// do not lie along one line, where they would leave the transform open.
-func (v verifier) accepts(found fit) bool {
-	return len(found.inliers) >= leastInliers && totalWeight(found.inliers) >= leastWeight &&
-		spreadOf(found.inliers, querySide).thickness() > v.inQuery && spreadOf(found.inliers, storedSide).thickness() > v.inStored
 }

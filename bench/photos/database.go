@@ -109,7 +109,7 @@ func (d *database) match(ctx context.Context, path, wanted string) (answer, erro
 	a := answer{Seconds: time.Since(start).Seconds()}
 	matches = slices.DeleteFunc(matches, func(m match.Match) bool { return wanted != "" && m.Image != wanted })
 	if len(matches) > 0 {
-		a.Image, a.Matched, a.Transform = matches[0].Image, true, matches[0].Transform
+		a.Image, a.Transform = matches[0].Image, matches[0].Transform
 		for _, inlier := range matches[0].Inliers {
 			a.Places = append(a.Places, [2]float64{inlier.Query.X, inlier.Query.Y})
 		}

@@ -50,7 +50,7 @@ type collection struct {
 type photo struct {
 	Path       string
 	Tuning     bool
-	Parts      []string // the queries made of it
+	Part       string   // the query made of it
 	Duplicates []string // itself included
 }
 
@@ -65,8 +65,7 @@ type system interface {
 
 // An answer is a system's best image for a query.
 type answer struct {
-	Image     string
-	Matched   bool // if not, Image is only a guess, or empty
+	Image     string // empty if there is no match
 	Transform match.Homography
 	Places    [][2]float64 // of the inliers, in the query
 	Seconds   float64      // from the file's name to the answer
@@ -120,10 +119,11 @@ func run(ctx context.Context, folder string) error {
 	if err := store(ctx, systems, all); err != nil {
 		return err
 	}
-	if err := reportParts(ctx, systems, asked); err != nil {
+	// The pairs are not timed, and so serve to warm both systems.
+	if err := reportPairs(ctx, systems, c); err != nil {
 		return err
 	}
-	if err := reportPairs(ctx, systems, c); err != nil {
+	if err := reportParts(ctx, systems, asked); err != nil {
 		return err
 	}
 	if err := store(ctx, systems, others); err != nil {

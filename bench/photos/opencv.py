@@ -20,13 +20,15 @@ class Constants:
     """Chosen on the tuning photographs: the fewest misses, and then the least time."""
 
     neighbours: int = 12
-    checks: int = 32
-    ratio: float = 0.8  # to the last neighbour, so that copies of an image do not cancel its matches
-    leaders: int = 5
-    method: int = cv2.RANSAC
+    checks: int = 128
+    ratio: float = 0.95  # to the last neighbour, so that copies of an image do not cancel its matches
+    leaders: int = 10
+    method: int = cv2.USAC_MAGSAC
     trials: int = 500
-    tolerance: float = 3
-    least: int = 8  # inliers of a match
+    tolerance: float = 5
+    least: int = 6  # inliers of a match
+    agreement: float = 0
+    many: int = 1000  # inliers that need no agreement
 
 
 def describe(path, max_size, max_keypoints):
@@ -59,13 +61,23 @@ def is_plausible(h, a, b, tolerance):
     return min(np.linalg.eigvalsh(np.cov(side.T))[0] for side in (a, b)) > tolerance**2
 
 
+def agreement(h, inliers, asked, stored):
+    """As in package match: the inliers, weighed against the keypoints where the images overlap."""
+    moved = cv2.perspectiveTransform(asked[None], h)[0]
+    overlap = asked[((moved >= stored.min(0)) & (moved <= stored.max(0))).all(1)]
+    if len(overlap) <= len(inliers):
+        return np.sqrt(len(inliers))
+    covered, whole = (np.sqrt(max(1e-9, np.linalg.det(np.cov(side.T)))) for side in (inliers, overlap))
+    return len(inliers) / np.sqrt(min(len(overlap), 3 * len(stored))) * min(1, 2 * covered / whole)
+
+
 class Index:
     def __init__(self, images):
         """images maps each path to what describe gave for it."""
         self.paths = list(images)
-        places, rows, self.shrinks = zip(*images.values())
+        self.images, rows, self.shrinks = zip(*images.values())
         self.owner = np.repeat(np.arange(len(rows)), [len(r) for r in rows])
-        self.places, self.rows = np.concatenate(places), np.concatenate(rows)
+        self.places, self.rows = np.concatenate(self.images), np.concatenate(rows)
         cv2.setRNGSeed(1)
         self.flann = cv2.flann_Index(self.rows, {"algorithm": 1, "trees": 4})
 
@@ -73,27 +85,27 @@ class Index:
         return self.flann.knnSearch(rows, c.neighbours, params={"checks": c.checks})
 
     def verify(self, places, hits, squares, c, wanted=None):
-        """The leading image with the most inliers, however few, or else the wanted one."""
+        """The match with the most inliers among the leading images, or else that of the wanted one."""
         ratios = np.sqrt(squares / squares[:, -1:].clip(1e-12))
         query, rank = np.nonzero(ratios < c.ratio)
         order = np.argsort(ratios[query, rank], kind="stable")
         query, rank = query[order], rank[order]
         hits, weights = hits[query, rank], 1 - ratios[query, rank]
         owners = self.owner[hits]
-        best = {"inliers": 0}
+        best, fewest = {}, c.least
         leaders = np.argsort(-np.bincount(owners, weights), kind="stable")[: c.leaders]
         for image in [self.paths.index(wanted)] if wanted else leaders:
             a, b = places[query[owners == image]], self.places[hits[owners == image]]
             kept = one_to_one(a, b)
-            if len(kept) <= max(3, best["inliers"]):
+            if len(kept) < fewest:
                 continue
             a, b = a[kept], b[kept]
             h, inliers = cv2.findHomography(a, b, c.method, c.tolerance * self.shrinks[image], maxIters=c.trials)
-            if h is None or inliers.sum() <= max(3, best["inliers"]):
+            if h is None or inliers.sum() < fewest:
                 continue
             a, b = a[inliers.ravel() > 0], b[inliers.ravel() > 0]
-            if is_plausible(h, a, b, 3):
-                best = {"image": self.paths[image], "inliers": len(a), "transform": h, "places": a}
+            if is_plausible(h, a, b, 3) and (len(a) >= c.many or agreement(h, a, places, self.images[image]) >= c.agreement):
+                best, fewest = {"image": self.paths[image], "transform": h, "places": a}, len(a) + 1
         return best
 
 
@@ -113,8 +125,8 @@ def main(folder, *caps):
         else:
             start = time.perf_counter()
             places, rows, _ = describe(request["find"], *caps)
-            answer = index.verify(places, *index.search(rows, c), c, request["wanted"]) if len(rows) else {"inliers": 0}
-            answer.update(matched=answer["inliers"] >= c.least, seconds=time.perf_counter() - start)
+            answer = index.verify(places, *index.search(rows, c), c, request["wanted"]) if len(rows) else {}
+            answer["seconds"] = time.perf_counter() - start
         print(json.dumps(answer, default=np.ndarray.tolist), flush=True)
 
 

@@ -1,6 +1,6 @@
 """Split the photographs, and make the queries. Run by bench/photos as: prepare.py PHOTOS OUT_DIR
 
-It writes OUT_DIR/photos.json, and the queries as OUT_DIR/parts/N-M.jpg.
+It writes OUT_DIR/photos.json, and the queries as OUT_DIR/parts/N.jpg.
 """
 import json
 import sys
@@ -14,7 +14,6 @@ import numpy as np
 LEAST_SIDE = 128  # smaller images are icons
 DUPLICATE_GAP = 8  # near-duplicates' 16x16 thumbnails differ by less, as an RMS out of 255
 SHARED_INLIERS = 15  # two photographs with as many show some of the same thing
-PARTS = 2  # queries made of each photograph
 
 # These are reported, so neither they nor their relatives may be tuned on.
 PAIRS = [("box.png", "box_in_scene.png"), ("graf1.png", "graf3.png"), ("leuvenA.jpg", "leuvenB.jpg"), ("aloeL.jpg", "aloeR.jpg")]
@@ -101,10 +100,9 @@ def main(folder, out):
         if image is None or min(image.shape[:2]) < LEAST_SIDE:
             continue
         rng = np.random.default_rng(zlib.crc32(path.relative_to(folder).as_posix().encode()))
-        parts = [out / f"parts/{len(photos)}-{n}.jpg" for n in range(PARTS)]
-        for name in parts:
-            name.write_bytes(part(rng, image))
-        photos.append({"path": str(path), "parts": [str(name) for name in parts]})
+        query = out / f"parts/{len(photos)}.jpg"
+        query.write_bytes(part(rng, image))
+        photos.append({"path": str(path), "part": str(query)})
         thumbnails.append(cv2.resize(image, (16, 16), interpolation=cv2.INTER_AREA).ravel())
         points, rows = cv2.SIFT_create(600).detectAndCompute(shrunk(image, 640), None)
         features.append((np.float32([p.pt for p in points]).reshape(-1, 2), np.zeros((0, 128), np.float32) if rows is None else rows))
@@ -115,7 +113,6 @@ def main(folder, out):
     for i, photo in enumerate(photos):
         name = Path(photos[family[i]]["path"]).relative_to(folder).as_posix()
         photo["tuning"] = family[i] not in reported and zlib.crc32(name.encode()) % 2 == 0
-        photo["family"] = family[i]
         photo["duplicates"] = [photos[j]["path"] for j in duplicates[i]]
     published = cv2.FileStorage(str(samples / "H1to3p.xml"), cv2.FILE_STORAGE_READ)
     pairs = [{"query": str(samples / a), "stored": str(samples / b)} for a, b in PAIRS]

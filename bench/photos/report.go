@@ -79,19 +79,17 @@ func reportParts(ctx context.Context, systems [2]system, photos []photo) error {
 	var queries []string
 	var sources [][]string
 	for _, p := range photos {
-		for _, part := range p.Parts {
-			queries, sources = append(queries, part), append(sources, p.Duplicates)
-		}
+		queries, sources = append(queries, p.Part), append(sources, p.Duplicates)
 	}
 	answers, err := ask(ctx, systems, "", queries...)
 	if err != nil {
 		return err
 	}
-	isMiss := func(i int, a answer) bool { return !a.Matched || !slices.Contains(sources[i], a.Image) }
+	isMiss := func(i int, a answer) bool { return !slices.Contains(sources[i], a.Image) }
 	printRow(fmt.Sprintf("Parts that find their source first, of %d", len(queries)), answers,
 		share(func(i int, a answer) bool { return !isMiss(i, a) }))
-	printRow("Misses: no match", answers, share(func(_ int, a answer) bool { return !a.Matched }))
-	printRow("Misses: another photograph first", answers, share(func(i int, a answer) bool { return a.Matched && isMiss(i, a) }))
+	printRow("Misses: no match", answers, share(func(_ int, a answer) bool { return a.Image == "" }))
+	printRow("Misses: another photograph first", answers, share(func(i int, a answer) bool { return a.Image != "" && isMiss(i, a) }))
 	printTimes(answers)
 	nameFaults(answers, queries, isMiss)
 	return nil
@@ -105,7 +103,7 @@ func reportPairs(ctx context.Context, systems [2]system, c collection) error {
 		}
 		printRow(fmt.Sprintf("`%s` finds `%s`: inliers", filepath.Base(pair.Query), filepath.Base(pair.Stored)), answers, func(answers []answer) string {
 			switch a := answers[0]; {
-			case !a.Matched:
+			case a.Image == "":
 				return "no match"
 			case pair.Truth != nil:
 				return fmt.Sprintf("%d, %.1f px from the published transform", len(a.Places), a.medianError(*pair.Truth))
@@ -139,7 +137,7 @@ func reportStrangers(ctx context.Context, systems [2]system, photos []photo) err
 	if err != nil {
 		return err
 	}
-	isMatched := func(_ int, a answer) bool { return a.Matched }
+	isMatched := func(_ int, a answer) bool { return a.Image != "" }
 	printRow(fmt.Sprintf("Photographs not stored that get a match, of %d", len(queries)), answers, share(isMatched))
 	printTimes(answers)
 	nameFaults(answers, queries, isMatched)

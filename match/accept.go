@@ -1,0 +1,58 @@
+package match
+
+import "math"
+
+// accepts reports whether a fit is a match. No count of inliers can settle that: six may be
+// all that a plain picture has, while two different chessboards give forty.
+func (v verifier) accepts(found fit) bool {
+	inliers := found.inliers
+	// Inliers along one line leave the transform open.
+	if len(inliers) < leastInliers ||
+		spreadOf(inliers, querySide).thickness() < v.inQuery || spreadOf(inliers, storedSide).thickness() < v.inStored {
+		return false
+	}
+	// The less the images agree, the more the inliers must stand out within the stored one.
+	agreement := v.agreement(found)
+	needed := leastEvidence*leastEvidence/(agreement*agreement) - 1
+	if len(inliers) >= manyInliers {
+		needed = min(needed, distinctAlone)
+	}
+	tested := inliers[:min(len(inliers), ratioTests)]
+	for i := 0; needed > 0 && needed <= float64(len(tested)-i); i++ {
+		needed -= 1 - v.ratio(tested[i])
+	}
+	return needed <= 0
+}
+
+// agreement weighs a fit's inliers against the keypoints that lie where the images overlap.
+// More keypoints give more inliers by chance. And inliers in a small part of the overlap, such
+// as the title bars of two windows, show that the rest is different.
+func (v verifier) agreement(found fit) float64 {
+	var overlap []pair
+	for i := range v.query.features {
+		asked := &v.query.features[i]
+		if at, ok := found.transform.apply(asked.Point); ok && v.stored.contains(at) {
+			overlap = append(overlap, pair{query: asked})
+		}
+	}
+	count := max(len(found.inliers), min(len(overlap), 3*len(v.stored.features)))
+	agreement := float64(len(found.inliers)) / math.Sqrt(float64(count))
+	if covered, wanted := spreadOf(found.inliers, querySide).area(), spreadOf(overlap, querySide).area()/2; covered < wanted {
+		agreement *= covered / wanted
+	}
+	return agreement
+}
+
+// ratio is Lowe's ratio within the stored image: the distance between a pair's descriptors,
+// over that to the nearest one elsewhere in it. It is 1 if that is no further.
+func (v verifier) ratio(p pair) float64 {
+	own, rival := p.query.gap(p.stored.rooted()), 1.0
+	for i := range v.stored.features {
+		if s := &v.stored.features[i]; s.minus(p.stored.Point).squared() > 4*v.inStored*v.inStored {
+			if rival = min(rival, p.query.gap(s.rooted())); rival <= own {
+				return 1
+			}
+		}
+	}
+	return math.Sqrt(own / rival)
+}
