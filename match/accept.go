@@ -37,7 +37,7 @@ func (v verifier) agreement(found fit) float64 {
 	}
 	count := max(len(found.inliers), min(len(overlap), 3*len(v.stored.features)))
 	agreement := float64(len(found.inliers)) / math.Sqrt(float64(count))
-	if covered, wanted := spreadOf(found.inliers, querySide).area(), spreadOf(overlap, querySide).area()/2; covered < wanted {
+	if covered, wanted := spreadOf(found.inliers, querySide).area(), fullCover*spreadOf(overlap, querySide).area(); covered < wanted {
 		agreement *= covered / wanted
 	}
 	return agreement

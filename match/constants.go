@@ -6,8 +6,11 @@ const (
 	// The search.
 	firstRound   = 32   // keypoints
 	mostSearched = 1024 // keypoints in all
-	neighbours   = 12   // hits for each keypoint
 	checks       = 4000 // see query.Checks
+
+	// A keypoint gets two more hits than matches are wanted, within these bounds. So a small k
+	// gives the start of a larger one's answer.
+	leastWanted, mostWanted = 10, 250
 
 	// The votes.
 	leastVote    = 0.05 // the weight of a hit that is no nearer than the last
@@ -28,8 +31,9 @@ const (
 
 	// What makes a match. Distinctness is the sum of 1 - Lowe's ratio over the tested inliers.
 	leastInliers  = 6
-	ratioTests    = 30  // the most alike inliers
-	leastEvidence = 3.5 // the images' agreement, times the root of 1 + distinctness
+	ratioTests    = 30   // the most alike inliers
+	leastEvidence = 2.6  // the images' agreement, times the root of 1 + distinctness
+	fullCover     = 0.25 // of the overlap's area; inliers that cover less count for less
 	manyInliers   = 24
 	distinctAlone = 8.0 // is enough with manyInliers, however the rest of the images differ
 )

@@ -14,7 +14,7 @@ import (
 type finder struct {
 	snapshot *lcotdb.Snapshot
 	filters  []query.Filter
-	k        int
+	wanted   int  // matches
 	query    view // the most telling features first
 
 	candidates []*candidate
@@ -60,7 +60,7 @@ func (f *finder) search(ctx context.Context, round []*feature) error {
 	for _, filter := range f.filters {
 		options = append(options, query.Where(filter))
 	}
-	hits, err := f.snapshot.NearestBatch(ctx, measures, max(neighbours, min(f.k, 250)+2), options...)
+	hits, err := f.snapshot.NearestBatch(ctx, measures, min(f.wanted, mostWanted)+2, options...)
 	for i := range hits {
 		f.vote(round[i], hits[i])
 	}
@@ -68,7 +68,8 @@ func (f *finder) search(ctx context.Context, round []*feature) error {
 }
 
 // verifyLeaders verifies the candidates in the order of their leads, until a few have
-// failed. A faint lead is worth reading an image for only as a last resort.
+// failed, or twice as many have matched as are wanted. A faint lead is worth reading an
+// image for only as a last resort.
 func (f *finder) verifyLeaders(ctx context.Context, isLastResort bool) error {
 	least := strongLead
 	if isLastResort {
@@ -76,7 +77,7 @@ func (f *finder) verifyLeaders(ctx context.Context, isLastResort bool) error {
 	}
 	failures := 0
 	for _, c := range f.leaders(least) {
-		if err := ctx.Err(); err != nil || failures == mostFailures {
+		if err := ctx.Err(); err != nil || failures == mostFailures || len(f.matches)/2 >= f.wanted {
 			return err
 		}
 		if c.stored == nil {
@@ -113,7 +114,8 @@ func (f *finder) leaders(least float64) (leaders []*candidate) {
 		if c.counted < len(c.votes) {
 			slices.SortStableFunc(c.votes, func(a, b pair) int { return cmp.Compare(b.weight, a.weight) })
 			c.lead, c.counted = leadByFrames(c.votes, fitter), len(c.votes)
-			if rank-2 < max(f.k, 10) {
+			if rank-2 < f.wanted { // as many as a keypoint has hits
+				// The lead by frames is the looser, so it may well have a few more votes.
 				if other := leadByPlaces(c.votes, fitter); other.weight > 0.8*c.lead.weight {
 					c.lead = other
 				}

@@ -54,7 +54,7 @@ func Find(ctx context.Context, db *lcotdb.DB, keypoints []lcotdb.Record, k int, 
 	if err != nil || k == 0 {
 		return nil, err
 	}
-	f := finder{snapshot: snapshot, filters: filters, k: k, query: newView(features), byImage: map[lcotdb.Value]*candidate{}}
+	f := finder{snapshot: snapshot, filters: filters, wanted: max(k, leastWanted), query: newView(features), byImage: map[lcotdb.Value]*candidate{}}
 	if err := f.find(ctx); err != nil {
 		return nil, err
 	}

@@ -17,7 +17,7 @@ import numpy as np
 
 @dataclass
 class Constants:
-    """Chosen on the tuning photographs: the fewest misses, and then the least time."""
+    """Chosen on the tuning photographs: the fewest misses, at about 1% of false matches."""
 
     neighbours: int = 12
     checks: int = 128
@@ -26,9 +26,9 @@ class Constants:
     method: int = cv2.USAC_MAGSAC
     trials: int = 500
     tolerance: float = 5
-    least: int = 6  # inliers of a match
-    agreement: float = 0
-    many: int = 1000  # inliers that need no agreement
+    least: int = 10  # inliers of a match
+    agreement: float = 0.7
+    many: int = 60  # inliers that need no agreement
 
 
 def describe(path, max_size, max_keypoints):
