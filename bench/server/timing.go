@@ -62,8 +62,8 @@ func (s *site) timeSearches(ctx context.Context, out io.Writer, queries []lcot.M
 	)
 }
 
-// firstRequests are what a client needs to show the first records.
-var firstRequests = []string{"/v1/info", "/v1/records"}
+// firstRequests are the page and the data that it opens with, and their like in the API.
+var firstRequests = []string{"/", "/page/database", "/page/records", "/v1/info", "/v1/records"}
 
 // timeOpening opens each file anew for every turn, so that nothing is remembered.
 func timeOpening(ctx context.Context, out io.Writer, largePath, smallPath string, rounds int) error {
