@@ -44,7 +44,7 @@ func (w *curveWalker) walk(ctx context.Context, t *Tree, c *Curve) {
 		w.starts, w.searched = append(w.starts, newQueueItem(squared, 0, shift)), append(w.searched, -1)
 	}
 	slices.Sort(w.starts)
-	const firstLeaves = 8
+	const firstLeaves = 6
 	for _, start := range w.starts[:min(firstLeaves, t.width)] {
 		_, shift := start.node()
 		leaf, _ := w.dive(shift)
@@ -71,16 +71,20 @@ func (w *curveWalker) dive(i int) (leaf int, squared uint32) {
 	for level := t.top; level > 0; level-- {
 		t.guardNode(level, leaf)
 		kernel.Boxes(c.line.Middle[:], t.box(level, leaf), 0, &bounds)
-		children := bounds[:t.children(level, leaf)]
-		leaf = leaf*fanout + slices.Index(children, slices.Min(children))
+		nearest := queueItem(math.MaxUint64)
+		for child, bound := range bounds[:t.children(level, leaf)] {
+			nearest = min(nearest, newQueueItem(bound, 0, child))
+		}
+		_, child := nearest.node()
+		leaf = leaf*fanout + child
 	}
 	var squares [leafSlots]float32
 	c.line.Points(t.leaf(leaf), 0, &squares)
-	squared = math.MaxUint32
+	least := int32(math.MaxInt32)
 	for _, s := range squares {
-		squared = min(squared, uint32(max(int32(s), 0)))
+		least = min(least, int32(s))
 	}
-	return leaf, squared
+	return leaf, uint32(max(least, 0))
 }
 
 // open searches under a node for the slots that are near capsule i.
@@ -88,7 +92,7 @@ func (w *curveWalker) open(level, j, i int) {
 	t, c := w.tree, &w.capsules[i]
 	// Boxes are measured from the capsule's middle. The small ones near the leaves
 	// repay a capsule that is short too. When to split affects only the speed.
-	if w.canSplit(c) && (math.IsInf(c.stray, 1) || level <= 2 && c.stray+c.length/5 > max(0.7*w.reach, w.small)) {
+	if w.canSplit(c) && (math.IsInf(c.stray, 1) || level <= 2 && c.stray+c.length/8 > max(w.reach, w.small)) {
 		first := w.split(i)
 		w.open(level, j, first)
 		w.open(level, j, first+1)

@@ -69,7 +69,7 @@ func (p *Path) Reset(space *lcot.Space, orbit *lcot.Orbit) {
 	last := vertex{phase: 1, offset: len(p.vectors), sum: first.sum}
 	p.vectors = append(append(p.vectors, p.vector(&first, 1)...), p.vector(&first, 1)...)
 	p.vertices = append(p.vertices, first)
-	for _, phase := range p.findStops(orbit) {
+	for _, phase := range p.findStops(orbit, max(first.sum, -first.sum) > p.width) {
 		p.trace(orbit, p.vertices[len(p.vertices)-1], p.embed(orbit, phase))
 	}
 	p.trace(orbit, p.vertices[len(p.vertices)-1], last)
@@ -88,12 +88,17 @@ func (p *Path) Curve() index.Curve { return index.Curve{Vertices: p.points, Chor
 
 // findStops returns, in order, phases that trace would need many vertices to find. The
 // path has a kink where a jump of the map crosses the edge of a span. Where one crosses
-// the centre, a wrapped mean is taken from another point, so each side gets a stop.
-func (p *Path) findStops(orbit *lcot.Orbit) []float64 {
+// the centre, a wrapped mean is taken from another point, so each side gets a stop if
+// the map is known to have a steep span.
+func (p *Path) findStops(orbit *lcot.Orbit, isSteep bool) []float64 {
 	const leastJump, aside = 1.0 / 8, 0.49 * shortestPiece
 	p.jumps, p.stops = orbit.AppendJumps(p.jumps[:0], leastJump), p.stops[:0]
+	pastEdge := []float64{0, 0.5 - aside, 0.5 + aside}
+	if !isSteep {
+		pastEdge = pastEdge[:1]
+	}
 	for _, rotation := range p.jumps {
-		for _, past := range [...]float64{0, 0.5 - aside, 0.5 + aside} {
+		for _, past := range pastEdge {
 			phase := float64(rotation/p.angle(1)) + past
 			if phase -= math.Floor(phase); phase > 0 && phase < 1 {
 				p.stops = append(p.stops, phase)

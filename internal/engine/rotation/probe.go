@@ -143,21 +143,30 @@ func (r *refiner) piece(c *index.Chord, fromFirst, fromLast uint64) {
 	r.vertex(c.From, fromFirst)
 	r.vertex(c.To, fromLast)
 	a, b := &r.path.vertices[c.From], &r.path.vertices[c.To]
-	share, _ := kernel.NearestOnLine(c.Squared, fromFirst, fromLast)
+	share, squared := kernel.NearestOnLine(c.Squared, fromFirst, fromLast)
 	if !b.joined || share == 0 || share == 1 {
 		return
 	}
-	// With 16 more bits of fraction, 32-bit differences wrap as the circle does.
-	from, to, along := r.path.vector(a, r.step), r.path.vector(b, r.step), int32(share*(1<<16))
-	var sum int64
-	for j, x := range r.x {
-		d := int64(int32(int16(x-from[j]))<<16-along*int32(int16(to[j]-from[j]))) >> 8
-		sum += d * d
+	rounded := uint64(max(squared, 0) + 0.5)
+	if float64(fromFirst)+c.Squared >= levels*levels/8 { // differences may wrap, which makes that only a bound
+		rounded = squaredBetween(r.x, r.path.vector(a, r.step), r.path.vector(b, r.step), share)
 	}
 	// Digits beyond a thousandth of a degree would only show the vectors' rounding.
 	const ticks = 360_000
 	rotation := r.path.angle(float64(r.step) + a.phase + float64(share*(b.phase-a.phase)))
-	r.offer(uint64(sum+1<<15)>>16, lcot.Angle(math.Round(float64(rotation)*ticks)/ticks))
+	r.offer(rounded, lcot.Angle(math.Round(float64(rotation)*ticks)/ticks))
+}
+
+// squaredBetween returns x's squared distance from the point that lies a share of the
+// way between two vectors.
+func squaredBetween(x, from, to []uint16, share float64) uint64 {
+	// With 16 more bits of fraction, 32-bit differences wrap as the circle does.
+	along, sum := int32(share*(1<<16)), int64(0)
+	for j, coordinate := range x {
+		d := int64(int32(int16(coordinate-from[j]))<<16-along*int32(int16(to[j]-from[j]))) >> 8
+		sum += d * d
+	}
+	return uint64(sum+1<<15) >> 16
 }
 
 func (r *refiner) vertex(i int, squared uint64) {
