@@ -8,8 +8,9 @@ import (
 )
 
 // DeleteImage removes all the descriptors of an image, and returns how many there
-// were. They are the records whose IDs are its name, a colon and a number, as those of
-// sift.Records are.
+// were. They are records like those of sift.Records: the ID is the name, a colon and a
+// number, and the metadata has the name as "image", or else lacks that key but has "x"
+// and "y". Other records with such IDs stay.
 func (db *DB) DeleteImage(ctx context.Context, name string) (int, error) {
 	summary, err := db.Write(ctx, func(b *Batch) error {
 		_, err := b.DeleteImage(name)
@@ -24,6 +25,7 @@ func (db *DB) DeleteImage(ctx context.Context, name string) (int, error) {
 // "image". Unlike DeleteWhere, it takes time only for the records that it removes.
 func (b *Batch) DeleteImage(name string) (stored int, err error) {
 	var ids []string
+	meta := Meta{}
 	err = b.store.View(func(snapshot *store.Snapshot) error {
 		for _, segment := range snapshot.Segments() {
 			if err := segment.Load(); err != nil {
@@ -32,7 +34,11 @@ func (b *Batch) DeleteImage(name string) (stored int, err error) {
 			// In the order of IDs, a colon follows the digits.
 			for row, end := segment.SeekID(name+":0"), segment.SeekID(name+"::"); row < end; row++ {
 				id := string(segment.ID(row))
-				if image, _, ok := keypoint.Split(id); ok && image == name && !segment.IsDead(row) {
+				if image, _, _ := keypoint.Split(id); image != name || name == "" || segment.IsDead(row) {
+					continue
+				}
+				// A record that cannot be read goes too, since that is its cure.
+				if meta, err := segment.MetaInto(meta, row); err != nil || keypoint.Describes(name, id, meta) {
 					ids = append(ids, id)
 				}
 			}

@@ -12,7 +12,11 @@ import (
 func TestImagesAreReplacedAndDeletedWhole(t *testing.T) {
 	random, db := Random(1), Open(t, Path(t), nil)
 	model := NewModel(db.Space())
-	others := []lcotdb.Record{{ID: "a"}, {ID: "a:"}, {ID: "a:01"}, {ID: "a:1x"}}
+	others := []lcotdb.Record{
+		{ID: "a"}, {ID: "a:"}, {ID: "a:01"}, {ID: "a:1x"},
+		{ID: "a:100"}, {ID: "a:101", Meta: lcotdb.Meta{"x": lcotdb.Int(1)}},
+		{ID: "a:102", Meta: lcotdb.Meta{"image": lcotdb.String("b"), "x": lcotdb.Int(1), "y": lcotdb.Int(1)}},
+	}
 	for i := range others {
 		others[i].Measure = Measure(random)
 	}

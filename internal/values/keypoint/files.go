@@ -38,6 +38,27 @@ func resolve(path string) string {
 
 func folderOf(dbPath string) string { return filepath.Dir(resolve(dbPath)) }
 
+// Path undoes [Name].
+func Path(dbPath, name string) string { return pathFrom(folderOf(dbPath), name) }
+
+func pathFrom(folder, name string) string {
+	if path := filepath.FromSlash(name); filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(folder, name)
+}
+
+// Source returns the [Name] of the file that a descriptor came from: a file of keypoints,
+// or else its picture. It is empty if the metadata does not say.
+func Source(meta record.Meta) string {
+	for _, key := range []string{PathKey, ImageKey} {
+		if name, ok := meta[key]; ok {
+			return name.String()
+		}
+	}
+	return ""
+}
+
 var pictureExtensions = []string{".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".gif"}
 
 // Picture finds the file of the picture that a descriptor in the database at dbPath
@@ -56,9 +77,7 @@ func Picture(dbPath, id string, meta record.Meta) (path string, ok bool) {
 	}
 	for _, folder := range []string{folderOf(dbPath), resolve(".")} {
 		for _, name := range names {
-			if path = filepath.FromSlash(name); !filepath.IsAbs(path) {
-				path = filepath.Join(folder, path)
-			}
+			path = pathFrom(folder, name)
 			if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
 				return path, true
 			}

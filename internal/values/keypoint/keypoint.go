@@ -54,3 +54,28 @@ func Split(id string) (image string, row int, ok bool) {
 	}
 	return id[:colon], int(number), true
 }
+
+// Describes reports whether a record is a descriptor of the image. Its ID alone does not
+// say so, since the rows of tables and of arrays have IDs of the same form. A record
+// that names no image counts if it has a place, as those of older databases do.
+func Describes(image, id string, meta record.Meta) bool {
+	if name, _, ok := Split(id); !ok || name != image {
+		return false
+	}
+	if name, ok := meta[ImageKey]; ok {
+		return name.String() == image
+	}
+	return HasPlace(meta)
+}
+
+// HasPlace reports whether a record's metadata says where in an image it lies.
+func HasPlace(meta record.Meta) bool {
+	_, hasX := meta["x"]
+	_, hasY := meta["y"]
+	return hasX && hasY
+}
+
+// SamePlace reports whether two descriptors lie at one place in their images.
+func SamePlace(a, b record.Meta) bool {
+	return a["x"].String() == b["x"].String() && a["y"].String() == b["y"].String()
+}
