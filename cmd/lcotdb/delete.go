@@ -94,13 +94,16 @@ func (a *app) previewDeletion(ctx context.Context, path string, ids, images []st
 		return err
 	}
 	defer db.Close()
-	err = a.eachImage(path, images, func(name string) (int, error) {
-		found, err := descriptorIDs(ctx, db, name)
-		ids = append(ids, found...)
-		return len(found), err
-	})
-	if err != nil {
+	if images, err = a.storedImages(ctx, db, path, images); err != nil {
 		return err
+	}
+	for _, image := range images {
+		for record, err := range descriptorsOf(ctx, db, image) {
+			if err != nil {
+				return err
+			}
+			ids = append(ids, record.ID)
+		}
 	}
 	ids = a.storedIDs(ctx, db, ids)
 	if len(filters) > 0 {

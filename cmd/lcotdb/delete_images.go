@@ -2,50 +2,72 @@ package main
 
 import (
 	"context"
+	"fmt"
+	"iter"
+	"slices"
 	"strings"
 
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/internal/values/keypoint"
-	"github.com/lcotdb/lcotdb/query"
 )
 
 func (a *app) deleteImages(ctx context.Context, db *lcotdb.DB, path string, images []string) (int, error) {
-	summary, err := db.Write(ctx, func(batch *lcotdb.Batch) error { return a.eachImage(path, images, batch.DeleteImage) })
+	names, err := a.storedImages(ctx, db, path, images)
+	if err != nil {
+		return 0, err
+	}
+	summary, err := db.Write(ctx, func(batch *lcotdb.Batch) error {
+		for _, name := range names {
+			if _, err := batch.DeleteImage(name); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 	return summary.Deleted, err
 }
 
-// eachImage visits images by their names in the database at path. visit returns how many
-// descriptors it found, and where that is none, the name is taken for a file's path.
-func (a *app) eachImage(path string, images []string, visit func(name string) (int, error)) error {
-	for _, image := range images {
-		found, err := visit(image)
-		if err == nil && found == 0 {
-			found, err = visit(keypoint.Name(path, image))
+// storedImages returns the names that the database at path has for images, each of which
+// is a name or a picture's path. It warns of those that it lacks.
+func (a *app) storedImages(ctx context.Context, db *lcotdb.DB, path string, images []string) (names []string, err error) {
+	isAbsent := func(name string) bool {
+		for range descriptorsOf(ctx, db, name) {
+			return false // also for a damaged record, since deleting it is a cure
 		}
-		if err != nil {
-			return err
-		}
-		if found == 0 {
-			a.warnf("no image has the name %q", image)
-		}
+		return true
 	}
-	return nil
+	for _, image := range images {
+		found := slices.DeleteFunc(slices.Compact([]string{image, keypoint.Name(path, image)}), isAbsent)
+		switch len(found) {
+		case 0:
+			a.warnf("no image has the name %q", image)
+		case 2:
+			return nil, fmt.Errorf("%q is the name of one image, and the path of another, whose name is %q; choose with --where image=NAME", image, found[1])
+		}
+		names = append(names, found...)
+	}
+	return names, ctx.Err()
 }
 
-// descriptorIDs returns the IDs that deleting an image would remove, for a dry run.
-func descriptorIDs(ctx context.Context, db *lcotdb.DB, image string) (ids []string, err error) {
-	literal := strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`, `'`, `''`).Replace(image)
-	filter, err := query.Parse("id like '" + literal + ":%'")
-	if err != nil {
-		return nil, err
-	}
-	for record, err := range db.Records(ctx, filter) {
+// descriptorsOf yields the records that deleting an image would remove. db may be nil.
+func descriptorsOf(ctx context.Context, db *lcotdb.DB, image string) iter.Seq2[lcotdb.Record, error] {
+	return func(yield func(lcotdb.Record, error) bool) {
+		if db == nil {
+			return
+		}
+		snapshot, err := db.Snapshot()
 		if err != nil {
-			return nil, err
+			yield(lcotdb.Record{}, err)
+			return
 		}
-		if name, _, _ := keypoint.Split(record.ID); name == image {
-			ids = append(ids, record.ID)
+		defer snapshot.Close()
+		for record, err := range snapshot.RecordsAfter(ctx, image+":", 0) {
+			if err == nil && !strings.HasPrefix(record.ID, image+":") {
+				return
+			}
+			if (err != nil || keypoint.Describes(image, record.ID, record.Meta)) && !yield(record, err) {
+				return
+			}
 		}
 	}
-	return ids, nil
 }

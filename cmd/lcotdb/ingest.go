@@ -80,6 +80,7 @@ type ingestJob struct {
 	needsSpool bool
 	progress   progress
 	first      []lcotdb.Record // to show
+	doubles    doubles
 }
 
 func (j *ingestJob) run() error {
@@ -127,7 +128,7 @@ func (j *ingestJob) prepare() (options input.Options, err error) {
 		return options, err
 	}
 	options.Stdin, options.AssumeSIFT = j.awaitStdin(), j.creation.feature == siftFeature
-	options.Into = &input.Destination{Path: j.path, Meta: j.storedMeta}
+	options.Into = &input.Destination{Path: j.path, Source: j.storedSource}
 	isPiped := !j.dryRun && slices.ContainsFunc(j.files, isPipe)
 	if err := j.openExisting(j.dryRun || isPiped); err != nil {
 		return options, err
@@ -227,9 +228,9 @@ func (j *ingestJob) store(records iter.Seq2[lcotdb.Record, error]) (summary lcot
 }
 
 func (j *ingestJob) put(batch *lcotdb.Batch, record lcotdb.Record) error {
+	j.checkForDouble(record)
 	if input.IsImageStart(record) {
-		_, err := batch.DeleteImage(record.ID)
-		return err
+		return j.clearImage(batch, record.ID)
 	}
 	if j.input.options.Append {
 		return j.appendTo(batch, record)
@@ -271,6 +272,7 @@ func (j *ingestJob) summarize(summary lcotdb.Summary) error {
 	if report.TooFew > 0 && options.Append {
 		j.app.warnf("the observations that --min-count left out are not kept for a later --append; to let records grow from nothing, leave out --min-count")
 	}
+	j.warnOfDoubles()
 	j.app.printNotes(report)
 	if report.LikeSIFT {
 		j.app.notef("hint: rows of 128 values were read as one circle of 128 bins; for SIFT descriptors, create the database with --cells 16")

@@ -20,12 +20,6 @@ func (j *ingestJob) stored(id string) (record lcotdb.Record, err error) {
 	return record, err
 }
 
-// storedMeta returns nil for a record that cannot be read, which the ingest may be about to cure.
-func (j *ingestJob) storedMeta(id string) lcotdb.Meta {
-	record, _ := j.stored(id)
-	return record.Meta
-}
-
 // appendTo adds a record to the stored one, if the two together reach --min-count.
 func (j *ingestJob) appendTo(batch *lcotdb.Batch, record lcotdb.Record) error {
 	if j.input.options.MinCount > 0 {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/internal/read/input"
-	"github.com/lcotdb/lcotdb/internal/values/keypoint"
 	"github.com/lcotdb/lcotdb/internal/write/output"
 	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 	"github.com/lcotdb/lcotdb/internal/write/rose"
@@ -51,18 +50,19 @@ func (j *ingestJob) printFirst(summary lcotdb.Summary) error {
 // rehearse reads every record, and counts what a true ingest would do.
 func (j *ingestJob) rehearse(records iter.Seq2[lcotdb.Record, error]) (summary lcotdb.Summary, err error) {
 	seen, seed, appends := map[uint64]bool{}, maphash.MakeSeed(), j.input.options.Append
-	var image string // whose descriptors are being read
+	var stale map[string]bool // the stored descriptors of the image that is being read
 	for record, err := range records {
 		if err != nil {
 			return summary, err
 		}
+		j.checkForDouble(record)
 		if input.IsImageStart(record) {
-			image = record.ID
-			count, err := j.countDescriptors(image)
-			if err != nil {
+			if stale, err = j.staleIDs(record.ID); err != nil {
 				return summary, err
 			}
-			summary.Deleted += count
+			if hash := maphash.String(seed, record.ID+":"); !seen[hash] { // a file may be given twice
+				seen[hash], summary.Deleted = true, summary.Deleted+len(stale)
+			}
 			continue
 		}
 		stored, err := j.stored(record.ID)
@@ -84,7 +84,7 @@ func (j *ingestJob) rehearse(records iter.Seq2[lcotdb.Record, error]) (summary l
 			summary.Updated++
 		default:
 			summary.Replaced++
-			if name, _, _ := keypoint.Split(record.ID); name == image && image != "" {
+			if stale[record.ID] {
 				summary.Deleted--
 			}
 		}
@@ -95,14 +95,6 @@ func (j *ingestJob) rehearse(records iter.Seq2[lcotdb.Record, error]) (summary l
 		}
 	}
 	return summary, nil
-}
-
-func (j *ingestJob) countDescriptors(image string) (int, error) {
-	if j.db == nil {
-		return 0, nil
-	}
-	ids, err := descriptorIDs(j.cmd.Context(), j.db, image)
-	return len(ids), err
 }
 
 // printPreview writes what --dry-run shows: how each file was understood, and the first records.

@@ -21,14 +21,24 @@ import (
 // A Destination is the database into which images are read.
 type Destination struct {
 	Path string
-	// Meta returns a stored record's metadata, or nil if there is no such record.
-	Meta func(id string) record.Meta
+	// Source returns the [keypoint.Source] of a stored image, or "" if there is none.
+	Source func(image string) string
 }
 
 // IsImageStart reports whether rec only marks the start of the image that its ID
 // names. With Options.Into, such a mark comes before an image's descriptors, even if
 // it has none, and whatever is stored of that image must then be deleted.
 func IsImageStart(rec record.Record) bool { return rec.Measure.IsZero() }
+
+// Spares reports whether a stored descriptor stays although its image is being replaced.
+// --where chooses rows of a file of keypoints as it does those of a table, so the file
+// may be ingested in parts, and each replaces only the descriptors that pass it.
+func (r *Reader) Spares(image string, stored record.Record) bool {
+	return r.described[image].isText && slices.ContainsFunc(r.conditions, func(c condition) bool {
+		passes, _ := c.holdsFor(stored, r.opts.DateOrder) // a value that is in doubt does not pass
+		return !passes
+	})
+}
 
 // Keypoints returns the descriptors of one picture, or of one file that gives their
 // places. An image without keypoints has none, which is no error.
@@ -38,8 +48,7 @@ func (r *Reader) Keypoints(ctx context.Context, path string) (descriptors []reco
 		if err != nil {
 			return nil, err
 		}
-		_, hasX := rec.Meta["x"]
-		if _, hasY := rec.Meta["y"]; !hasX || !hasY {
+		if !keypoint.HasPlace(rec.Meta) {
 			return nil, inFile(ctx, path, errors.New("its records have no places in an image; give a picture, or keypoints in Lowe's, COLMAP's or Oxford's format"))
 		}
 		if descriptors = append(descriptors, rec); rec.Meta[keypoint.ImageKey] != descriptors[0].Meta[keypoint.ImageKey] {
@@ -94,6 +103,12 @@ func (r *Reader) fileMeta(path, what string) (meta record.Meta, err error) {
 	return meta, nil
 }
 
+// An imageSource is the file that an image was read from.
+type imageSource struct {
+	file   string
+	isText bool // a file of keypoints, and not a picture
+}
+
 // A describedImage is one whose descriptors are being emitted.
 type describedImage struct {
 	name      string
@@ -134,11 +149,15 @@ func (r *Reader) skipBlank(img *describedImage, file string) error {
 // emitKeypoints emits the descriptors that were extracted from a picture.
 func (r *Reader) emitKeypoints(file *imageFile) error {
 	img := &describedImage{name: r.fileName(file.path, true), meta: file.meta}
-	if r.described[img.name] && r.opts.Into != nil {
-		r.Report.skip("given more than once").Rows++
-		return nil
+	if r.opts.Into != nil {
+		source := imageSource{file: img.name}
+		if r.described[img.name] == source {
+			r.Report.skip("given more than once").Rows++
+			return nil
+		}
+		r.claimImage(img.name, source)
 	}
-	if r.described[img.name] = true; len(file.keypoints) == 0 {
+	if len(file.keypoints) == 0 {
 		return r.skipBlank(img, displayName(file.path))
 	}
 	records, err := sift.Records(img.name, file.keypoints)
@@ -171,9 +190,13 @@ func (r *Reader) readKeypoints(ctx context.Context, src *source, rows *vecfile.R
 		return err
 	}
 	img := &describedImage{name: r.stem(src), meta: record.Meta{}}
-	if maps.Copy(img.meta, meta); src.canReopen && r.opts.Into != nil {
-		file := strings.ToValidUTF8(r.fileName(src.path, true), "\ufffd")
-		img.name, img.meta[keypoint.PathKey] = r.storedName(src, img.name, file), record.String(file)
+	if maps.Copy(img.meta, meta); r.opts.Into != nil {
+		file := img.name
+		if src.canReopen {
+			file = strings.ToValidUTF8(r.fileName(src.path, true), "\ufffd")
+			img.name, img.meta[keypoint.PathKey] = cmp.Or(r.storedName(src, file), img.name), record.String(file)
+		}
+		r.claimImage(img.name, imageSource{file, true})
 	}
 	sniffed, _ := vecfile.Sniff(src.head)
 	byName, _ := vecfile.FormatOf(src.path)
@@ -191,27 +214,37 @@ func (r *Reader) readKeypoints(ctx context.Context, src *source, rows *vecfile.R
 	return r.skipBlank(img, src.name)
 }
 
-// storedName returns the name that a file's image already has, since one that was
-// ingested beside a namesake has folders in its name. Otherwise it returns name, with
-// a warning if that will replace another file's image.
-func (r *Reader) storedName(src *source, name, file string) string {
-	fileOf := func(image string) (record.Value, bool) {
-		stored, ok := r.opts.Into.Meta(keypoint.ID(image, 0))[keypoint.PathKey]
-		return stored, ok
-	}
+// storedName returns the name that a file's image already has, if any, since one that
+// was ingested beside a namesake has folders in its name.
+func (r *Reader) storedName(src *source, file string) string {
 	parts := strings.Split(filepath.ToSlash(absolute(src.path)), "/")
 	for i := range slices.Backward(parts) {
 		folders := strings.Join(parts[i:len(parts)-1], "/")
 		for _, image := range []string{path.Join(folders, src.stem()), path.Join(folders, parts[len(parts)-1])} {
-			if stored, ok := fileOf(image); ok && stored.String() == file && !r.described[image] {
-				r.described[image] = true
+			if r.sourceOf(image) == file {
 				return image
 			}
 		}
 	}
-	if other, ok := fileOf(name); ok && other.String() != file && !r.opts.Append {
-		r.Report.warnf(src.name, "it replaces the image %q, which came from %s; to keep both, ingest the two files in one command", name, other)
+	return ""
+}
+
+// sourceOf returns the file that last gave an image, in this reading or an earlier one.
+func (r *Reader) sourceOf(image string) string {
+	if source, ok := r.described[image]; ok {
+		return source.file
 	}
-	r.described[name] = true
-	return name
+	return r.opts.Into.Source(image)
+}
+
+// claimImage notes which file gives an image, with a warning if another gave it before.
+func (r *Reader) claimImage(image string, source imageSource) {
+	if other := r.sourceOf(image); other != "" && other != source.file && !r.opts.Append {
+		cure := "rename the file of keypoints"
+		if other != image && source.file != image { // so neither is a picture
+			cure = "ingest the two files in one command"
+		}
+		r.Report.warnf(source.file, "it replaces the image %q, which came from %s; to keep both, %s", image, other, cure)
+	}
+	r.described[image] = source
 }

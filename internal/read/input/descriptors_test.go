@@ -141,7 +141,7 @@ func TestImagesComeInOrderAndBlankOnesAreNamed(t *testing.T) {
 		want = append(want, name, name+":0")
 	}
 	writePNG(t, "blank.png", image.NewGray(image.Rect(0, 0, 50, 50)), 1)
-	opts := Options{Settings: sift.Options{MaxKeypoints: 1}.Settings(), Into: &Destination{Path: "a.db"}}
+	opts := Options{Settings: sift.Options{MaxKeypoints: 1}.Settings(), Into: &Destination{Path: "a.db", Source: func(string) string { return "" }}}
 	records, r, err := readFiles(t, opts, ".")
 	var got []string
 	for _, rec := range records {

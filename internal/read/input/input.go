@@ -74,7 +74,7 @@ type Reader struct {
 	circle     circle
 	groups     groups
 	images     imageQueue
-	described  map[string]bool // the images whose descriptors have been read
+	described  map[string]imageSource // with Into, the images that have been read
 	origin     string
 	namesakes  map[string]string   // for the paths that share a stem, names that differ
 	varying    map[string][]string // with Append, the keys of metadata that varied within each record
@@ -97,7 +97,7 @@ func NewReader(opts Options) (*Reader, error) {
 	if opts.Adopt && opts.Settings.Unit == 0 {
 		opts.Settings.Unit = lcot.Unit(opts.Cycle)
 	}
-	r := &Reader{opts: opts, zone: zone, described: map[string]bool{}, claimed: map[string]string{}, varying: map[string][]string{}}
+	r := &Reader{opts: opts, zone: zone, described: map[string]imageSource{}, claimed: map[string]string{}, varying: map[string][]string{}}
 	for _, expression := range opts.Where {
 		parsed, err := parseCondition(expression)
 		if err != nil {
