@@ -86,10 +86,8 @@ func (p *pipeline) searchFirstLeafParent(j int) {
 
 func (p *pipeline) leavesInRange(j int, bounds *laneBounds) uint16 {
 	p.read += boxBytes
-	// With codes, the boxes count as checks. Otherwise an approximate search with a small
-	// radius, which opens few leaves, would go on through every leaf parent.
-	if p.tree.hasCodes {
-		p.checked += fanout
+	if p.Checks > 0 && p.tree.hasCodes {
+		p.countBoxes(j)
 	}
 	return p.Allowed.keepLeaves(j, p.childrenInRange(1, j, bounds))
 }
@@ -141,8 +139,8 @@ func (p *pipeline) searchCached(j int, leaves uint16) {
 func (p *pipeline) takeIn(j int, leaves kernel.Blocks) {
 	p.parent, p.leaves = j, leaves
 	p.read += bits.OnesCount16(leaves.Chosen) * leafBytes
-	for rest := leaves.Chosen; p.Checks > 0 && rest != 0; rest &= rest - 1 {
-		p.checked += bits.OnesCount16(p.allowedLanes(j*fanout + bits.TrailingZeros16(rest)))
+	if p.Checks > 0 {
+		p.countSlots(j, leaves.Chosen)
 	}
 }
 

@@ -41,6 +41,7 @@ type Visitor interface {
 // A scratch is the reusable memory of one search.
 type scratch struct {
 	walkers []*walker
+	pool    []*walker // those that share their checks
 	lifted  []int16
 	buffers buffers
 	sieves  []*kernel.Sieve
@@ -95,6 +96,7 @@ func (t *Tree) Search(ctx context.Context, probes ...Probe) error {
 // SearchEach runs each probe in the tree at the same index, on the calling goroutine. The
 // walks take turns, so one waits for memory while the others work. If the probes share
 // a pruning radius, each walk also gains early from what the others find.
+// Their checks are added together, and spent in whichever trees are likeliest.
 func SearchEach(ctx context.Context, trees []*Tree, probes []Probe) error {
 	if len(trees) != len(probes) {
 		return fmt.Errorf("index: there are %d probes for %d trees", len(probes), len(trees))
@@ -105,18 +107,17 @@ func SearchEach(ctx context.Context, trees []*Tree, probes []Probe) error {
 		}
 	}
 	c := scratches.Get().(*scratch)
-	var nearest *walker
 	for i, t := range trees {
 		w := c.walker(i)
 		w.start(t, &probes[i], t.budget(1), c)
-		if w.step(); w.hasMore() && (nearest == nil || w.frontier[0].bound() < nearest.frontier[0].bound()) {
-			nearest = w
-		}
-	}
-	// The others wait until the most promising walk has found a pruning radius.
-	for nearest != nil && len(nearest.opened) == 0 && nearest.step() {
+		w.step()
 	}
 	walkers := c.walkers[:len(trees)]
+	c.poolChecks(ctx, walkers, true)
+	c.poolChecks(ctx, walkers, false)
+	// The others wait until the likeliest walk has found a pruning radius.
+	for w := likeliest(walkers); w != nil && len(w.opened) == 0 && w.step(); {
+	}
 	for turns, busy := 1, true; busy; turns++ {
 		if turns%64 == 0 && ctx.Err() != nil {
 			return ctx.Err()
@@ -134,6 +135,21 @@ func SearchEach(ctx context.Context, trees []*Tree, probes []Probe) error {
 	}
 	c.recycle(len(trees))
 	return ctx.Err()
+}
+
+// likeliest returns the walker whose next node is nearest, or nil if all have finished.
+// Of equals, it returns the one that has had the fewest checks.
+func likeliest(walkers []*walker) (best *walker) {
+	var least float64
+	for _, w := range walkers {
+		if !w.hasMore() {
+			continue
+		}
+		if squared := w.nextDistance(); best == nil || squared < least || squared == least && w.checked < best.checked {
+			best, least = w, squared
+		}
+	}
+	return best
 }
 
 func (t *Tree) checkFit(p *Probe) error {

@@ -90,6 +90,22 @@ func (w *walker) hasMore() bool {
 	return len(w.frontier) > 0 && (w.frontier[0].bound() <= w.sketchLimit || w.tree.hasCodes) && (w.Checks <= 0 || w.checked < w.Checks)
 }
 
+// nextDistance returns the squared distance at which the next node is queued, in a unit that
+// all trees share. A distance between codes that has reached its cap could be any size.
+func (w *walker) nextDistance() float64 {
+	t, squared := w.tree, float64(w.frontier[0].bound())
+	switch {
+	case t.isFlat():
+		return 0
+	case !t.hasCodes:
+		return squared / (t.gain * t.gain)
+	case squared == kernel.MaxCodeDistance:
+		return math.Inf(1)
+	}
+	step := float64(t.quantizer.Step()) / t.gain
+	return squared * step * step
+}
+
 func (w *walker) prefetchNext() {
 	if t := w.tree; w.hasMore() {
 		level, j := w.frontier[0].node()

@@ -31,5 +31,5 @@ func (r *runner) searchApproximately(ctx context.Context, snapshot *store.Snapsh
 	return nil
 }
 
-// checks returns the current segment's part of a query's checks, or 0 for no limit.
+// checks returns what the current segment adds to a query's checks, or 0 for no limit.
 func (r *runner) checks() int { return int(math.Ceil(r.checkedShare * float64(r.segment.Rows()))) }

@@ -29,7 +29,8 @@ type Code [CodeLevels]kernel.Code
 // axis, and then a u16 that is the length of one step minus 1, all little-endian.
 type Quantizer []byte
 
-func (q Quantizer) step() int32 { return int32(binary.LittleEndian.Uint16(q[2*codeAxes:])) + 1 }
+// Step returns the length of one step of a code, in the units of a Point.
+func (q Quantizer) Step() int32 { return int32(binary.LittleEndian.Uint16(q[2*codeAxes:])) + 1 }
 
 // Fit centres the quantizer on a sample of the vectors. Its steps are sized so that
 // codes span 2.5 standard deviations of the widest axis either way.
@@ -63,7 +64,7 @@ func projectAll(vector []uint16, axes []byte, scratch []int16) (all [codeAxes]in
 // Of returns the Point and the Code of vector. It uses scratch, which needs twice its
 // length.
 func (q Quantizer) Of(vector []uint16, axes []byte, scratch []int16) (point Point, code Code) {
-	all, step := projectAll(vector, axes, scratch), q.step()
+	all, step := projectAll(vector, axes, scratch), q.Step()
 	for axis, x := range all {
 		code[axis/kernel.CodeBytes][axis%kernel.CodeBytes] = int8(q.position(axis, x)/step - 128)
 	}
@@ -73,7 +74,7 @@ func (q Quantizer) Of(vector []uint16, axes []byte, scratch []int16) (point Poin
 // position returns how far a projection lies above the least that a code can stand for.
 // One beyond the range of 8 bits is clamped, which can only bring two codes nearer.
 func (q Quantizer) position(axis int, projection int16) int32 {
-	centre, step := int32(int16(binary.LittleEndian.Uint16(q[2*axis:]))), q.step()
+	centre, step := int32(int16(binary.LittleEndian.Uint16(q[2*axis:]))), q.Step()
 	return min(max(int32(projection)-centre+128*step, 0), 256*step-1)
 }
 
@@ -92,7 +93,7 @@ type Query struct {
 // Query is Of for a vector that is searched for. A stored code may lie half a step from
 // its vector on every axis, but the rounding of this one is known, and is usually less.
 func (q Quantizer) Query(vector []uint16, axes []byte, scratch []int16) (point Point, query Query) {
-	all, step := projectAll(vector, axes, scratch), q.step()
+	all, step := projectAll(vector, axes, scratch), q.Step()
 	query.step = float64(step)
 	// A projection was itself rounded down, so it stands for a range of length 1.
 	squaredError := func(position, level int32) float64 {
