@@ -7,8 +7,6 @@ import (
 	"testing"
 )
 
-// The pieces start as filler, and the guard puts the true bytes only where it is
-// asked to. A tree that read any other byte would then answer differently.
 func TestOnlyGuardedBytesAreUsed(t *testing.T) {
 	random := rand.New(rand.NewPCG(8, 0))
 	for _, c := range []struct {
@@ -21,14 +19,7 @@ func TestOnlyGuardedBytesAreUsed(t *testing.T) {
 		}
 		f := newFixture(t, random, makers[c.maker], c.count, c.width, c.flat)
 		for round := range 12 {
-			var pieces [][]byte
-			for _, piece := range f.data {
-				pieces = append(pieces, bytes.Repeat([]byte{[]byte{0, 0x7f, 0xff}[round%3]}, len(piece)))
-			}
-			guarded, err := OpenGuarded(pieces, func(piece, from, to int) { copy(pieces[piece][from:to], f.data[piece][from:to]) })
-			if err != nil {
-				t.Fatal(err)
-			}
+			guarded := f.guardedOver(t, []byte{0, 0x7f, 0xff}[round%3])
 			probe := Probe{Vector: makers[c.maker](random, c.width), UseRadii: round%2 == 1}
 			if round%4 >= 2 {
 				probe.Allowed = randomSlots(random, c.count, []float64{0.002, 0.5}[round/4%2])
@@ -56,4 +47,35 @@ func TestOnlyGuardedBytesAreUsed(t *testing.T) {
 			}
 		}
 	}
+}
+
+// A shared sweep, with its sieves, reads leaf parents that no walk has opened.
+func TestASharedSweepUsesOnlyGuardedBytes(t *testing.T) {
+	random := rand.New(rand.NewPCG(17, 0))
+	f := newFixture(t, random, makers["descriptors"], 4500, codedWidth, false)
+	guarded, c := f.guardedOver(t, 0x7f), new(scratch)
+	for i := range 20 {
+		c.walker(i).start(guarded, &Probe{Vector: f.vectors[i], Visitor: &within{0, map[int]bool{}}}, 0, c)
+	}
+	c.sweep(t.Context(), guarded, c.walkers)
+	for row, w := range c.walkers {
+		if !w.Visitor.(*within).visited[f.tree.Slot(row)] {
+			t.Errorf("row %d was not found by its own vector", row)
+		}
+	}
+}
+
+// guardedOver opens pieces of filler, whose guard puts the true bytes only where it is asked
+// to. A tree that read any other byte would then answer differently.
+func (f fixture) guardedOver(t *testing.T, filler byte) *Tree {
+	t.Helper()
+	var pieces [][]byte
+	for _, piece := range f.data {
+		pieces = append(pieces, bytes.Repeat([]byte{filler}, len(piece)))
+	}
+	tree, err := OpenGuarded(pieces, func(piece, from, to int) { copy(pieces[piece][from:to], f.data[piece][from:to]) })
+	if err != nil {
+		t.Fatal(err)
+	}
+	return tree
 }

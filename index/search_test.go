@@ -1,6 +1,8 @@
 package index
 
 import (
+	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -51,5 +53,48 @@ func TestSearchEachEqualsAScanOfAllTheTrees(t *testing.T) {
 				t.Error("a tree without a probe was taken")
 			}
 		}
+	}
+}
+
+// interrupter calls stop at its n-th visit, and rules nothing out.
+type interrupter struct {
+	n    *int
+	stop func()
+}
+
+func (interrupter) Reach() float64 { return math.Inf(1) }
+
+func (v interrupter) Visit(int, uint64) bool {
+	if *v.n--; *v.n == 0 {
+		v.stop()
+	}
+	return true
+}
+
+// Walkers are pooled, and one that is stopped halfway has work in its pipeline.
+func TestAnInterruptedSearchLeavesNothingToTheNext(t *testing.T) {
+	random := rand.New(rand.NewPCG(18, 0))
+	large := newFixture(t, random, makers["descriptors"], 9000, codedWidth, false)
+	small := newFixture(t, random, makers["descriptors"], 600, codedWidth, false)
+	for round := range 24 {
+		ctx, cancel := context.WithCancel(t.Context())
+		visitor := interrupter{new(1 + random.IntN(3000)), cancel}
+		if round%2 == 1 {
+			visitor.stop = func() { cancel(); panic("as a guard does") }
+		}
+		probes := slices.Repeat([]Probe{{Vector: large.vectors[round], Visitor: visitor, Checks: round / 12 * 4000}}, 3)
+		func() {
+			defer func() { _ = recover() }()
+			var err error
+			if round%4 < 2 {
+				err = large.tree.Search(ctx, probes...)
+			} else {
+				err = SearchEach(ctx, slices.Repeat([]*Tree{large.tree}, 3), probes)
+			}
+			if !errors.Is(err, context.Canceled) {
+				t.Errorf("round %d: a cancelled search gave %v", round, err)
+			}
+		}()
+		small.compareWithScan(t, 600, slices.Repeat([]Probe{{Vector: small.vectors[round]}}, 3))
 	}
 }
