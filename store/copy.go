@@ -1,6 +1,9 @@
 package store
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 	"github.com/lcotdb/lcotdb/internal/engine/sketch"
 )
@@ -37,6 +40,7 @@ func (w *Writer) copyByRegion(segments []*Segment) error {
 	limit := int64(w.store.limits.segmentCost)
 	regionCost := limit - limit/16 // a region is sized from a sample, and should not overflow its segment
 	for len(segments) > 0 {
+		// A group ends early enough that its last segment, which may cost over a region, still fits.
 		count, cost := 0, int64(0)
 		for count < len(segments) && cost <= (maxRegions-2)*regionCost {
 			count, cost = count+1, cost+int64(segments[count].liveCost())
@@ -55,6 +59,8 @@ func (w *Writer) copyByRegion(segments []*Segment) error {
 	return nil
 }
 
+// copyRegions divides the live records of some segments into count regions, and ends a
+// segment after each.
 func (w *Writer) copyRegions(segments []*Segment, count int) error {
 	regionOf, err := w.assignRegions(segments, count)
 	if err != nil {
@@ -77,14 +83,15 @@ func (w *Writer) copyRegions(segments []*Segment, count int) error {
 func (w *Writer) assignRegions(segments []*Segment, count int) (regionOf [][]uint8, err error) {
 	width, rows := w.store.space.Width(), 0
 	for _, segment := range segments {
-		if err := segment.view((*Segment).verifyChecksums); err != nil {
+		if err := cmp.Or(segment.view((*Segment).verifyChecksums), w.store.interruption(w.ctx)); err != nil {
 			return nil, err
 		}
 		rows += segment.rows
 	}
 	var sample [][]uint16
-	err = w.eachVector(segments, rows/(regionSampleBytes/(2*max(width, 64)))+1, func(_, _ int, vector []uint16) {
-		sample = append(sample, append([]uint16(nil), vector...))
+	sampleSize := regionSampleBytes / (2 * max(width, 64))
+	err = w.eachVector(segments, rows/sampleSize+1, func(_, _ int, vector []uint16) {
+		sample = append(sample, slices.Clone(vector))
 	})
 	if err != nil {
 		return nil, err

@@ -1,9 +1,16 @@
 package store_test
 
 import (
+	"bytes"
+	"context"
+	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
+	"sync/atomic"
 	"testing"
 
+	"github.com/lcotdb/lcotdb"
 	. "github.com/lcotdb/lcotdb/internal/testkit/dbtest" //nolint:revive // helpers of these tests
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/store"
@@ -48,5 +55,84 @@ func TestCompactionPutsNearRecordsInOneSegment(t *testing.T) {
 			}
 			return nil
 		}))
+	}
+}
+
+// unevenFile returns a file of several segments with dead rows. Most of its records have one
+// vector, which is too many for a segment and leaves other regions empty.
+func unevenFile(t *testing.T) (path string, records []lcotdb.Record, model *Model) {
+	t.Helper()
+	store.UseSmallLimits(t)
+	path, records = Path(t), Records(Random(2), 0, 3000)
+	for i := range records {
+		if i%4 > 0 {
+			records[i].Measure = records[0].Measure
+		}
+	}
+	db := Open(t, path, nil)
+	Check(t, db.Put(t.Context(), records...))
+	model = NewModel(db.Space(), records...)
+	var dead []string
+	for i := 0; i < len(records); i += 7 {
+		dead = append(dead, records[i].ID)
+		delete(model.Records, records[i].ID)
+	}
+	Must(db.Delete(t.Context(), dead...))
+	if segments := Must(db.Info()).Segments; segments < 3 {
+		t.Fatalf("there are only %d segments", segments)
+	}
+	Check(t, db.Close())
+	return path, records, model
+}
+
+func TestCompactionByRegionKeepsDuplicatesAndDropsDeadRows(t *testing.T) {
+	path, records, model := unevenFile(t)
+	db := Open(t, path, nil)
+	Check(t, db.Compact(t.Context()))
+	Check(t, db.Check(t.Context()))
+	model.Compare(t, db)
+	for i, k := range []int{10, 2500} {
+		m := records[4*i].Measure
+		SameHits(t, Must(db.Nearest(t.Context(), m, k)), model.Scan(Search{Measure: m, K: k}))
+	}
+}
+
+// cancelledLater is a context that is cancelled once it has been asked so many times.
+type cancelledLater struct {
+	context.Context
+	asks *atomic.Int64
+}
+
+func (c cancelledLater) Err() error {
+	if c.asks.Add(-1) < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestAFailedCompactionByRegionChangesNothing(t *testing.T) {
+	path, _, _ := unevenFile(t)
+	mustFail := func(ctx context.Context, want error) {
+		t.Helper()
+		db := Open(t, path, nil)
+		before := Must(os.ReadFile(path))
+		if err := db.Compact(ctx); !errors.Is(err, want) {
+			t.Errorf("got %v, want %v", err, want)
+		}
+		if files := Must(os.ReadDir(filepath.Dir(path))); len(files) != 1 || !bytes.Equal(Must(os.ReadFile(path)), before) {
+			t.Errorf("the file changed, or is not alone: %v", files)
+		}
+		Check(t, db.Close())
+	}
+	for asks := int64(2); asks < 40; asks *= 2 {
+		ctx := cancelledLater{t.Context(), new(atomic.Int64)}
+		ctx.asks.Store(asks)
+		mustFail(ctx, context.Canceled)
+	}
+	sound := Must(os.ReadFile(path))
+	for _, kind := range []byte{'t', 'd', 'v'} {
+		Check(t, os.WriteFile(path, sound, 0o600))
+		store.EditPart(t, path, kind, false, func(part []byte) []byte { clear(part[len(part)/2:]); return part })
+		mustFail(t.Context(), lcotdb.ErrCorrupt)
 	}
 }
