@@ -40,8 +40,9 @@ func build(ctx context.Context, width int, vectors [][]uint16, residuals []float
 		// Codes make no allowance for residuals, which descriptors do not have.
 		axes, gain = sketch.FitAxes(vectors, count >= codesFrom && width > 2*sketchAxes && slices.Max(residuals) == 0)
 	}
+	hasCodes := len(axes) == sketch.CodeBlocks*width*kernel.RowBytes
 	b := &builder{
-		Tree: Tree{shape: newShape(count, width, flat, len(axes) > width*kernel.RowBytes), gain: gain},
+		Tree: Tree{shape: newShape(count, width, flat, hasCodes), gain: gain},
 		ctx:  ctx, input: vectors, inputResiduals: residuals,
 		order: make([]entry, count),
 		cores: make(chan struct{}, runtime.GOMAXPROCS(0)-1),
@@ -60,9 +61,9 @@ func build(ctx context.Context, width int, vectors [][]uint16, residuals []float
 	if flat {
 		b.fillSlots(0, count)
 	} else {
-		if copy(b.axes, axes); b.hasCodes {
+		copy(b.axes, axes)
+		if hasCodes {
 			b.quantizer.Fit(b.axes, vectors)
-			pieces[0][16] = 1
 		}
 		b.points, b.distances = make([]sketch.Point, count), make([]uint16, count)
 		b.sketchAll(0, count)
@@ -75,6 +76,7 @@ func build(ctx context.Context, width int, vectors [][]uint16, residuals []float
 	le.PutUint32(data, uint32(count))
 	le.PutUint32(data[4:], uint32(width))
 	le.PutUint64(data[8:], math.Float64bits(b.gain))
+	data[16] = byte(oneIf(hasCodes))
 	return pieces, nil
 }
 

@@ -191,11 +191,14 @@ func Open(pieces [][]byte) (*Tree, error) {
 	}
 	header := pieces[0]
 	count, width := le.Uint32(header), le.Uint32(header[4:])
-	gain := math.Float64frombits(le.Uint64(header[8:]))
-	if count > maxCount || width == 0 || width > maxWidth || math.IsNaN(gain) || gain < 0 || gain > 2 || gain > 0 && count == 0 || header[16] > 1 || header[16] == 1 && gain == 0 {
+	gain, codes := math.Float64frombits(le.Uint64(header[8:])), header[16]
+	if count > maxCount || width == 0 || width > maxWidth || math.IsNaN(gain) || gain < 0 || gain > 2 || gain > 0 && count == 0 {
 		return nil, fmt.Errorf("%w: its header gives %d vectors of width %d and gain %g", ErrMalformed, count, width, gain)
 	}
-	t := &Tree{shape: newShape(int(count), int(width), gain == 0, header[16] == 1), gain: gain}
+	if codes > 1 || codes == 1 && gain == 0 {
+		return nil, fmt.Errorf("%w: its header gives %d as the flag for codes, with gain %g", ErrMalformed, codes, gain)
+	}
+	t := &Tree{shape: newShape(int(count), int(width), gain == 0, codes == 1), gain: gain}
 	if len(pieces) != t.pieceCount() {
 		return nil, fmt.Errorf("%w: it has %d pieces where its header needs %d", ErrMalformed, len(pieces), t.pieceCount())
 	}

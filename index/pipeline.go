@@ -18,11 +18,11 @@ import (
 type pipeline struct {
 	pruner
 	buffers *buffers
-	read    int // bytes, so far
-	checked int // slots, if the probe limits them
+	read    int // the bytes that the search has read
+	checked int // the checks that it has spent, if it is approximate
 
 	// What waits for each of the later stages.
-	parent      int
+	parent      int // of leaves
 	leaves      kernel.Blocks
 	secondLevel picks
 	vectors     picks
@@ -68,7 +68,7 @@ func (p *pipeline) searchFirstLeafParent(j int) {
 	rest := order[:0]
 	for leaves := p.leavesInRange(j, &bounds); leaves != 0; leaves &= leaves - 1 {
 		leaf := bits.TrailingZeros16(leaves)
-		rest = append(rest, uint64(bounds[leaf])*fanout+uint64(leaf))
+		rest = append(rest, uint64(bounds[leaf])*fanout+uint64(leaf)) // these sort by bound
 	}
 	slices.Sort(rest)
 	for count := 1; len(rest) > 0; count *= 2 {
@@ -131,11 +131,13 @@ func (p *pipeline) searchCached(j int, leaves uint16) {
 	}
 	p.takeIn(j, kernel.Blocks{Data: p.tree.leavesFrom(j * fanout), Chosen: leaves})
 	p.filterLeaves(&kernel.Blocks{})
-	if p.leaves.Chosen = 0; p.secondLevel.count > 0 {
+	p.leaves.Chosen = 0
+	if p.secondLevel.count > 0 {
 		p.filterSecondLevel()
 	}
 }
 
+// takeIn makes some leaves of leaf parent j the next to be filtered, and counts their cost.
 func (p *pipeline) takeIn(j int, leaves kernel.Blocks) {
 	p.parent, p.leaves = j, leaves
 	p.read += bits.OnesCount16(leaves.Chosen) * leafBytes
@@ -154,6 +156,7 @@ func (p *pipeline) drain() {
 	}
 }
 
+// filterLeaves filters the leaves that were taken in, and prefetches the next ones.
 func (p *pipeline) filterLeaves(next *kernel.Blocks) {
 	t, results := p.tree, &p.buffers.results
 	if t.hasCodes {
@@ -162,7 +165,7 @@ func (p *pipeline) filterLeaves(next *kernel.Blocks) {
 		kernel.Sketches((*kernel.Sketch)(&p.sketch), &p.leaves, next, p.firstLimit(), results)
 	}
 	switch near := &results.Near; {
-	case near[0]|near[1]|near[2]|near[3] == 0:
+	case near[0]|near[1]|near[2]|near[3] == 0: // all are ruled out
 	case t.hasCodes:
 		p.pickNear(&p.secondLevel)
 		for i, offset := range p.secondLevel.list() {
@@ -190,7 +193,7 @@ func (p *pipeline) pickNear(picked *picks) {
 			}
 			kept := p.refineLanes(leaf, near, &results.Distances[child])
 			if duplicates>>child&1 != 0 {
-				kept &= -kept
+				kept &= -kept // the first stands for them all
 			}
 			*word ^= uint64(near^kept) << shift
 		}
@@ -208,7 +211,8 @@ func (p *pipeline) filterSecondLevel() {
 		passed.offsets[count] = offset
 		count += oneIf(uint32(p.firstLevel[i])+distances[i] <= p.code.Limits[1])
 	}
-	if passed.first, passed.count, waiting.count = waiting.first, count, 0; count > 0 {
+	passed.first, passed.count, waiting.count = waiting.first, count, 0
+	if count > 0 {
 		p.prefetchVectors()
 	}
 }
@@ -218,7 +222,7 @@ func (p *pipeline) prefetchVectors() {
 	t.guardLeaves(picked.first/parentSlots, picked.leaves())
 	p.read += picked.count * 2 * t.width
 	kernel.PrefetchRows(t.vectorsFrom(picked.first), 2*t.width, picked.list())
-	if !t.hasCodes { // for the visitor; of what passes codes, it is given too little for this to pay
+	if !t.hasCodes { // the visitor will want the rows, but of what passes codes it is shown very little
 		kernel.PrefetchRows(t.rows[4*picked.first:], 4, picked.list())
 	}
 }
@@ -232,7 +236,7 @@ func (p *pipeline) measurePicks() {
 	count := 0
 	for i, offset := range list {
 		squared := near[i]
-		near[count] = squared*parentSlots + uint64(offset)
+		near[count] = squared*parentSlots + uint64(offset) // these sort by distance
 		count += oneIf(squared <= p.limitFor(first+int(offset)))
 	}
 	if count == 0 {

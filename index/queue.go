@@ -1,7 +1,8 @@
 package index
 
-// A queueItem is a node, leaf or slot that waits to be read, under a lower bound
-// on its squared distance in the sketches' units. Items sort by that bound.
+// A queueItem is a node that waits to be read, under a lower bound on its squared distance
+// in the sketches' units. Items sort by that bound. In a tree with codes, the distance to
+// a centre takes its place; see queueByCentres.
 type queueItem uint64
 
 func newQueueItem(bound uint32, level, j int) queueItem {

@@ -22,7 +22,8 @@ type Probe struct {
 	UseRadii bool
 
 	// Checks, if positive, makes the search approximate. It stops once it has
-	// considered about this many allowed slots, the likeliest first.
+	// considered about this many allowed slots, the likeliest first. The slots of a leaf
+	// that is ruled out whole count as one at most.
 	Checks int
 }
 
@@ -163,11 +164,11 @@ func (t *Tree) checkFit(p *Probe) error {
 // which suits a search that needs little. One that exceeds its budget finishes in a
 // sweep. Many walkers share the cost of a sweep, so they get a smaller budget.
 func (t *Tree) budget(walkers int) int {
-	share := 128
+	vectors := t.count / 128
 	if walkers >= 8 {
-		share = 256
+		vectors /= 2
 	}
-	budget := 32<<10 + t.count/share*2*t.width
+	budget := 32<<10 + vectors*2*t.width
 	if t.hasCodes { // with codes, the walk only has to find a good pruning radius for the sweep
 		return min(budget, 192<<10)
 	}

@@ -14,7 +14,7 @@ type sweep struct {
 	*scratch
 	ctx    context.Context
 	tree   *Tree
-	shared bool
+	shared bool // by several walkers
 }
 
 // sweepLevel is a sweep's memory for the node that it is in, on one level.
@@ -79,7 +79,7 @@ func (l *sweepLevel) needing(children uint16, walkers []*walker) []*walker {
 func (s *sweep) enterLeafParent(j int, walkers []*walker) {
 	const many = 16 // this many walkers read most of a leaf parent between them
 	t, cost := s.tree, scatteredCost
-	if len(walkers) >= many || t.hasCodes { // most of the bytes that codes take lie in order
+	if len(walkers) >= many || t.hasCodes { // a search with codes reads mostly whole leaves, in order
 		cost = cachedCost
 	}
 	var sieved []uint16
@@ -109,7 +109,7 @@ func (s *sweep) enterLeafParent(j int, walkers []*walker) {
 	}
 }
 
-// applySieves returns the walkers that need a leaf parent, and the leaves that each needs.
+// applySieves returns the walkers that need a full leaf parent, and the leaves that each needs.
 // Sieves take the place of the boxes, and leave a tenth as many leaves.
 func (s *sweep) applySieves(j int, walkers []*walker) (needing []*walker, leaves []uint16) {
 	t, here := s.tree, &s.levels[1]

@@ -26,9 +26,9 @@ type walker struct {
 func (w *walker) start(t *Tree, probe *Probe, budget int, c *scratch) {
 	w.frontier, w.opened, w.budget, w.passed, w.scanPolicy = w.frontier[:0], w.opened[:0], budget, 0, scanPolicy{}
 	w.pruner, w.buffers, w.read, w.checked = pruner{Probe: *probe, tree: t, radius: math.NaN()}, &c.buffers, 0, 0
-	if w.Checks >= t.count {
+	if w.Checks >= t.count { // enough for an exact search
 		w.Checks = 0
-	} else if w.Checks > 0 {
+	} else if w.Checks > 0 { // a sweep would not take the likeliest first
 		w.budget = math.MaxInt
 	}
 	if t.hasCodes {
@@ -53,7 +53,7 @@ func (w *walker) start(t *Tree, probe *Probe, budget int, c *scratch) {
 func (w *walker) walk(ctx context.Context) {
 	for steps := 1; w.step(); steps++ {
 		if steps%64 == 0 && ctx.Err() != nil {
-			w.frontier = w.frontier[:0]
+			w.frontier = w.frontier[:0] // the steps that remain empty the pipeline
 		}
 	}
 }
@@ -85,9 +85,12 @@ func (w *walker) step() bool {
 	return true
 }
 
-// hasMore reports whether a node remains that the search needs.
+// hasMore reports whether a node remains that the search needs, and has the checks for.
 func (w *walker) hasMore() bool {
-	return len(w.frontier) > 0 && (w.frontier[0].bound() <= w.sketchLimit || w.tree.hasCodes) && (w.Checks <= 0 || w.checked < w.Checks)
+	if len(w.frontier) == 0 || w.Checks > 0 && w.checked >= w.Checks {
+		return false
+	}
+	return w.tree.hasCodes || w.frontier[0].bound() <= w.sketchLimit // a distance to a centre rules nothing out
 }
 
 // nextDistance returns the squared distance at which the next node is queued, in a unit that
@@ -161,7 +164,7 @@ func (w *walker) queueCentres(j int) {
 
 // measureCentres measures to the centres under up to 16 nodes of level 2.
 func (w *walker) measureCentres(first, count int) {
-	centres := kernel.Blocks{Data: w.tree.centres[first*leafBytes:], Chosen: firstLanes(count)}
+	centres := kernel.Blocks{Data: w.tree.centres[first*kernel.BlockBytes:], Chosen: firstLanes(count)}
 	kernel.Codes(&w.code.Code[0], &centres, &kernel.Blocks{}, 0, &w.buffers.results)
 }
 

@@ -9,16 +9,16 @@ import (
 )
 
 // searchApproximately spends the plan's checks on each query. A query that then has
-// fewer than k hits, as when most of what it considered was deleted, gets more.
+// fewer than k hits, as when most of what it considered was deleted, starts again with
+// four times as many. One with a radius does not: it usually has fewer than k, and would
+// always end as an exact search.
 func (r *runner) searchApproximately(ctx context.Context, snapshot *store.Snapshot, k int, radius lcot.Angle) error {
 	all := r.queries
 	defer func() { r.queries, r.checkedShare = all, 0 }()
 	for i, q := range all {
 		r.queries = all[i : i+1]
 		for share := float64(r.plan.Checks) / float64(snapshot.Len()); ; share *= 4 {
-			if r.checkedShare = share; share >= 1 {
-				r.checkedShare = 0
-			}
+			r.checkedShare = share
 			if err := r.search(ctx, snapshot); err != nil {
 				return err
 			}
@@ -32,4 +32,9 @@ func (r *runner) searchApproximately(ctx context.Context, snapshot *store.Snapsh
 }
 
 // checks returns what the current segment adds to a query's checks, or 0 for no limit.
-func (r *runner) checks() int { return int(math.Ceil(r.checkedShare * float64(r.segment.Rows()))) }
+func (r *runner) checks() int {
+	if r.checkedShare >= 1 {
+		return 0
+	}
+	return int(math.Ceil(r.checkedShare * float64(r.segment.Rows())))
+}

@@ -25,7 +25,7 @@ type runner struct {
 	selector selector
 	allowed  []index.SlotSet // for each segment, once the filter has been applied to it
 
-	checkedShare float64 // of each segment that an approximate search considers, or 0
+	checkedShare float64 // of the records that an approximate search considers, or 0
 
 	// Scratch for the visits of searches other than the default.
 	ctx    context.Context

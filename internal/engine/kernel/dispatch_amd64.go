@@ -24,8 +24,9 @@ func scan(query []uint16, rows []byte, limit uint64) (int, uint64) {
 	return scanGo(query, rows, limit)
 }
 
+// points serves only sketchesOneByOne, for a processor without AVX2.
 func points(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) uint16 {
-	return pointsGo(point, block, limit, squares) // the routines that call this have versions of their own
+	return pointsGo(point, block, limit, squares)
 }
 
 func boxes(point []int16, block []byte, limit uint32, squares *[Lanes]uint32) uint16 {

@@ -2,8 +2,8 @@ package kernel
 
 // A Sieve finds the blocks that have a code near its own, several times as fast as Codes
 // does. It expands |a-b|² to |a|² + |b|² - 2a·b, where |b|² serves every sieve and the
-// rest is one multiply-add for each row. To keep that from overflowing, its own code
-// has only even coordinates.
+// rest is one multiply-add for each row. To keep that from overflowing, its own code, a,
+// has only even coordinates, and is kept halved.
 type Sieve struct {
 	halves [CodeBytes]uint8 // (a + 128) / 2
 	norm   uint32           // |a|² / 4

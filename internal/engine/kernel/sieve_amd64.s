@@ -3,8 +3,12 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// Both routines first put in their frame each lane's |b+128|² / 4. Less the sum of
-// halves·b, and plus the sieve's norm, that is |a-b|² / 4 in the lowest 16 bits.
+// With a the sieve's code and b a lane's, and modulo 2^16,
+//
+//	|a-b|²/4 = |a|²/4 + |b+128|²/4 - halves·b
+//
+// since halves is (a+128)/2, and the 32 squares of 128 vanish in the modulus. Both routines
+// first put the middle term of every lane in their frame, where it serves all the sieves.
 
 #define LOAD_ARGUMENTS \
 	MOVQ sieves_base+0(FP), R8 \

@@ -95,23 +95,24 @@ type Query struct {
 func (q Quantizer) Query(vector []uint16, axes []byte, scratch []int16) (point Point, query Query) {
 	all, step := projectAll(vector, axes, scratch), q.Step()
 	query.step = float64(step)
-	// A projection was itself rounded down, so it stands for a range of length 1.
-	squaredError := func(position, level int32) float64 {
-		most := (math.Abs(float64(2*position+1-(2*level+1)*step)) + 1) / (2 * query.step)
+	// squaredError bounds the distance from a projection to the middle of the n-th step. The
+	// projection was itself rounded down, so it stands for a range of length 1.
+	squaredError := func(position, n int32) float64 {
+		most := (math.Abs(float64(2*position+1-(2*n+1)*step)) + 1) / (2 * query.step)
 		return most * most
 	}
-	var even kernel.Code
+	var even kernel.Code // the first level in even numbers, as a sieve needs
 	var squares, evenSquares float64
 	for axis, x := range all {
-		position, codeLevel := q.position(axis, x), axis/kernel.CodeBytes
-		query.Code[codeLevel][axis%kernel.CodeBytes] = int8(position/step - 128)
+		position, level := q.position(axis, x), axis/kernel.CodeBytes
+		query.Code[level][axis%kernel.CodeBytes] = int8(position/step - 128)
 		squares += squaredError(position, position/step)
-		if codeLevel == 0 {
+		if level == 0 {
 			nearestEven := min((2*position+step)/(4*step)*2, 254)
 			even[axis], evenSquares = int8(nearestEven-128), evenSquares+squaredError(position, nearestEven)
 		}
 		if (axis+1)%kernel.CodeBytes == 0 {
-			query.slacks[codeLevel] = math.Sqrt(squares) + math.Sqrt(float64(axis+1))/2
+			query.slacks[level] = math.Sqrt(squares) + math.Sqrt(float64(axis+1))/2 // this code's rounding, and a stored one's
 		}
 	}
 	query.Sieve, query.sieveSlack = kernel.NewSieve(&even), math.Sqrt(evenSquares)+math.Sqrt(kernel.CodeBytes)/2
