@@ -8,8 +8,8 @@ const (
 	mostSearched = 1024 // keypoints in all
 	checks       = 4000 // see query.Checks
 
-	// A keypoint gets two more hits than matches are wanted, within these bounds. So a small k
-	// gives the start of a larger one's answer.
+	// A keypoint gets two more hits than matches are wanted, within these bounds. So every k
+	// up to the lower bound gives the start of the same answer.
 	leastWanted, mostWanted = 10, 250
 
 	// The votes.

@@ -139,6 +139,15 @@ func reportStrangers(ctx context.Context, systems [2]system, photos []photo) err
 	}
 	isMatched := func(_ int, a answer) bool { return a.Image != "" }
 	printRow(fmt.Sprintf("Photographs not stored that get a match, of %d", len(queries)), answers, share(isMatched))
+	labelled := func(names []string) func(int, answer) bool {
+		return func(i int, a answer) bool {
+			return isMatched(i, a) && slices.Contains(names, filepath.Base(queries[i]))
+		}
+	}
+	isScene, isWindow := labelled(sameScene), labelled(sameWindow)
+	printRow("Of those, a stored one shows the same scene", answers, share(isScene))
+	printRow("A stored one shows the same program's window", answers, share(isWindow))
+	printRow("False matches", answers, share(func(i int, a answer) bool { return isMatched(i, a) && !isScene(i, a) && !isWindow(i, a) }))
 	printTimes(answers)
 	nameFaults(answers, queries, isMatched)
 	return nil
