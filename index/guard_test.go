@@ -54,13 +54,13 @@ func TestASharedSweepUsesOnlyGuardedBytes(t *testing.T) {
 	random := rand.New(rand.NewPCG(17, 0))
 	f := newFixture(t, random, makers["descriptors"], 4500, codedWidth, false)
 	guarded, c := f.guardedOver(t, 0x7f), new(scratch)
-	for i := range 20 {
-		c.walker(i).start(guarded, &Probe{Vector: f.vectors[i], Visitor: &within{0, map[int]bool{}}}, 0, c)
+	for i := range 20 { // all in one leaf parent, since sieves are for many walkers at once
+		c.walker(i).start(guarded, &Probe{Vector: f.tree.AppendVector(nil, i), Visitor: &within{0, map[int]bool{}}}, 0, c)
 	}
 	c.sweep(t.Context(), guarded, c.walkers)
-	for row, w := range c.walkers {
-		if !w.Visitor.(*within).visited[f.tree.Slot(row)] {
-			t.Errorf("row %d was not found by its own vector", row)
+	for slot, w := range c.walkers {
+		if !w.Visitor.(*within).visited[slot] {
+			t.Errorf("slot %d was not found by its own vector", slot)
 		}
 	}
 }
