@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -89,8 +90,9 @@ var plainWord = regexp.MustCompile(`^[\pL\pN_./-]{1,40}$`)
 func exampleFilters(meta lcotdb.Meta) (examples []string) {
 	const most = 12
 	for _, key := range slices.Sorted(maps.Keys(meta)) {
-		value := rounded(meta[key])
-		if value == meta[key].String() && plainWord.MatchString(key) && plainWord.MatchString(value) && len(examples) < most {
+		// Few records would equal a fraction.
+		value := meta[key].String()
+		if x, _ := meta[key].Float(); x == math.Trunc(x) && plainWord.MatchString(key) && plainWord.MatchString(value) && len(examples) < most {
 			examples = append(examples, key+"="+value)
 		}
 	}

@@ -46,7 +46,8 @@ type pictureMatches struct {
 type pictureMatch struct {
 	Image        string       `json:"image"`
 	Title        string       `json:"title"`
-	Outline      [][2]float64 `json:"outline"` // of the query, on the stored picture
+	IsPicture    bool         `json:"is_picture"` // and not a file of keypoints
+	Outline      [][2]float64 `json:"outline"`    // of the query, on the stored picture
 	QueryPoints  [][2]float64 `json:"query_points"`
 	StoredPoints [][2]float64 `json:"stored_points"`
 }
@@ -86,6 +87,9 @@ func (s *server) matchPicture(c *call) error {
 	answer := pictureMatches{Keypoints: len(keypoints), Matches: []pictureMatch{}, Warnings: warnings}
 	for _, m := range matches {
 		drawn := pictureMatch{Image: m.Image, Title: output.Escape(m.Image), Outline: [][2]float64{}}
+		if drawn.IsPicture, err = s.lists(c.ctx, m.Image); err != nil {
+			return err
+		}
 		for _, corner := range m.Outline(float64(size.X), float64(size.Y)) {
 			drawn.Outline = append(drawn.Outline, pixelOf(corner))
 		}

@@ -45,21 +45,24 @@ func (s *server) showsPictures() bool {
 	return byID || byMeta
 }
 
-// pictureOf returns the name of the picture that a record came from.
+// pictureOf returns the name of the picture that a record came from, if any.
 func (s *server) pictureOf(record lcotdb.Record) (name string, part circle) {
-	if byID, _ := s.listing(); byID {
+	byID, byMeta := s.listing()
+	if byID {
 		return record.ID, circle{}
 	}
-	if image, ok := record.Meta[keypoint.ImageKey]; ok {
-		const cellsOut, scalesPerCell = 2, 3
-		x, _ := record.Meta["x"].Float()
-		y, _ := record.Meta["y"].Float()
-		scale, _ := record.Meta["scale"].Float()
-		return image.String(), circle{x, y, min(cellsOut*scalesPerCell*scale, 1e6)}
+	image, hasImage := record.Meta[keypoint.ImageKey]
+	if _, isFromTextFile := record.Meta[keypoint.PathKey]; !byMeta || !hasImage || isFromTextFile {
+		return "", circle{}
 	}
-	return "", circle{}
+	const cellsOut, scalesPerCell = 2, 3
+	x, _ := record.Meta["x"].Float()
+	y, _ := record.Meta["y"].Float()
+	scale, _ := record.Meta["scale"].Float()
+	return image.String(), circle{x, y, min(cellsOut*scalesPerCell*scale, 1e6)}
 }
 
+// lists reports whether records came from a picture of this name.
 func (s *server) lists(ctx context.Context, name string) (bool, error) {
 	if byID, _ := s.listing(); byID {
 		_, err := s.db.Get(ctx, name)
@@ -68,8 +71,9 @@ func (s *server) lists(ctx context.Context, name string) (bool, error) {
 		}
 		return err == nil, err
 	}
-	for _, err := range s.db.Records(ctx, query.Eq(keypoint.ImageKey, name)) {
-		return err == nil, err
+	for record, err := range s.db.Records(ctx, query.Eq(keypoint.ImageKey, name)) {
+		picture, _ := s.pictureOf(record)
+		return picture != "", err
 	}
 	return false, nil
 }

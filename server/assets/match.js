@@ -33,14 +33,30 @@ export async function show(state, database, signal) {
 
 function matchCard(match, rank, database) {
   const marks = [svg("polygon", { class: "outline", points: match.outline.join(" ") }), dots(match.stored_points)];
+  const without = (...reason) => [diagram(match, marks), html("p", {}, reason)];
+  const figure = !match.is_picture
+    ? without("Only its keypoints are stored, so these are the inliers and the query's outline.")
+    : database.has_pictures
+      ? markedPicture(match.image, marks, (error) => without(error.message))
+      : without("To see the picture under its inliers, serve with ", html("code", {}, "--pictures DIR"), ".");
   return html("article", { class: "card" },
     html("header", {},
       html("span", { class: "rank" }, String(rank)),
       html("h2", { title: match.title }, html("bdi", {}, match.title)),
       html("span", { class: "distance", title: "Keypoints that agree on one transform" }, plural(match.stored_points.length, "inlier")),
     ),
-    database.has_pictures ? markedPicture(match.image, marks) : html("p", {}, "To see it, serve with ", html("code", {}, "--pictures DIR"), "."),
+    html("div", {}, figure),
   );
+}
+
+// diagram shows the marks of a match with no picture under them.
+function diagram({ outline, stored_points }, marks) {
+  const [[left, width], [top, height]] = [0, 1].map((axis) => {
+    const values = [...outline, ...stored_points].map((point) => point[axis]);
+    const [least, span] = [Math.min(...values), Math.max(...values) - Math.min(...values)];
+    return [least - span / 10, 1.2 * span];
+  });
+  return html("span", { class: "picture diagram" }, svg("svg", { viewBox: [left, top, width, height].join(" "), "aria-hidden": true }, marks));
 }
 
 const dots = (points) => svg("path", { class: "inliers", d: points.map((point) => `M${point}h0`).join("") });

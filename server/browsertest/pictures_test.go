@@ -4,10 +4,14 @@ package browsertest
 
 import (
 	"bytes"
+	"image"
+	"image/jpeg"
+	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/chromedp/cdproto/input"
@@ -16,6 +20,7 @@ import (
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/imagehist"
 	. "github.com/lcotdb/lcotdb/internal/testkit/dbtest" //nolint:revive // helpers of these tests
+	"github.com/lcotdb/lcotdb/internal/values/keypoint"
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/match"
 	"github.com/lcotdb/lcotdb/server"
@@ -32,11 +37,15 @@ func keypointsOf(name string) []lcotdb.Record {
 	return Must(sift.Records(name, Must(sift.Extract(chromium, Must(imagehist.Decode(sample(name))), sift.Options{}))))
 }
 
+func folderAt(t *testing.T, path string) *os.Root {
+	folder := Must(os.OpenRoot(path))
+	t.Cleanup(func() { folder.Close() })
+	return folder
+}
+
 // openWithPictures needs a token, which an image element alone could not send.
 func openWithPictures(t *testing.T, db *lcotdb.DB) *tab {
-	folder := Must(os.OpenRoot(samplePath("photos")))
-	t.Cleanup(func() { folder.Close() })
-	return open(t, listen(t, server.New(db, &server.Options{Pictures: folder, Token: "token"})), "#token=token")
+	return open(t, listen(t, server.New(db, &server.Options{Pictures: folderAt(t, samplePath("photos")), Token: "token"})), "#token=token")
 }
 
 func (b *tab) drop(name string) {
@@ -84,6 +93,62 @@ func TestDroppedPictureIsMatched(t *testing.T) {
 	b.excuse("status of 400")
 	b.drop("winds.csv")
 	b.wantPart("#error", "not a PNG")
+}
+
+func TestMatchWithoutItsPicture(t *testing.T) {
+	ofPicture, ofTextFile := keypointsOf("snapshot.jpg"), keypointsOf("snapshot.jpg")
+	for _, record := range ofTextFile {
+		record.Meta[keypoint.PathKey] = lcotdb.String("snapshot.key")
+	}
+	empty := folderAt(t, t.TempDir())
+	for _, c := range []struct {
+		records []lcotdb.Record
+		folder  *os.Root
+		reason  string
+	}{
+		{ofPicture, nil, "--pictures"},
+		{ofPicture, empty, "holds no picture"},
+		{ofTextFile, empty, "Only its keypoints"},
+	} {
+		t.Run(c.reason, func(t *testing.T) {
+			db := newDB(t, sift.Options{}.Settings(), c.records...)
+			b := open(t, listen(t, server.New(db, &server.Options{Pictures: c.folder})), "#view=match")
+			b.excuse("status of 404")
+			b.drop("snapshot.jpg")
+			b.await(`texts("#matches p").join().includes($1)`, c.reason)
+			b.check("the outline and the inliers are in the frame", `all("#matches :is(.outline, .inliers)").filter((e) => {
+				const [marks, frame] = [e, one("#matches .picture")].map((e) => e.getBoundingClientRect());
+				return marks.top > frame.top && marks.bottom < frame.bottom && marks.height > frame.height / 3;
+			}).length === 2`)
+		})
+	}
+}
+
+func TestLargePicturesAreShrunkAndTakeTurns(t *testing.T) {
+	var wide bytes.Buffer
+	Check(t, jpeg.Encode(&wide, image.NewGray(image.Rect(0, 0, 2560, 80)), nil))
+	records := winds()[:10]
+	handler := server.New(newDB(t, lcotdb.Settings{Feature: "hue"}, records...), &server.Options{Pictures: folderAt(t, t.TempDir())})
+	asked, release := make(chan struct{}, len(records)), make(chan struct{})
+	b := open(t, listen(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if !strings.HasSuffix(r.URL.Path, "/picture") {
+			handler.ServeHTTP(w, r)
+			return
+		}
+		asked <- struct{}{}
+		select {
+		case <-release:
+			_, _ = w.Write(wide.Bytes())
+		case <-t.Context().Done():
+		}
+	})), "")
+	b.receive(asked, "a picture is asked for")
+	b.click(".card") // it would never be answered if pictures took every connection
+	b.want("#query-title", records[0].ID)
+	close(release)
+	b.await(`all("#hits image").length >= 4`)
+	b.await(`(window.copy ??= Object.assign(new Image(), {src: one("#hits image").href.baseVal})).complete`)
+	b.check("the copy is small, and marks keep their pixels", `copy.naturalWidth === 1280 && one("#hits image").width.baseVal.value === 2560`)
 }
 
 func TestDroppedPictureIsSearchedByHue(t *testing.T) {
