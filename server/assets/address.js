@@ -58,7 +58,7 @@ export const go = (changes, options) => visit(link(changes), { ...current(), ...
 
 // preview shows a change that is still being made, and keeps it out of the history.
 export function preview(changes) {
-  dispatchEvent(new CustomEvent("statepreview", { detail: { ...current(), ...changes } }));
+  dispatchEvent(new CustomEvent("statepreview", { detail: { ...current(), ...changes, isPreview: true } }));
 }
 
 // takeToken returns the token that the address holds, if any, and removes it from there.

@@ -12,10 +12,12 @@ export function card(record) {
       html("h2", { title: record.title }, html("bdi", {}, record.title)),
       record.distance && html("span", { class: "distance", title: "Distance from the query" }, record.distance),
     ),
-    record.picture && storedPicture(record.picture, record.keypoint),
-    drawScene(record.rose),
-    record.rotation && html("p", { class: "rotation" }, `query rotated by ${record.rotation}`),
-    html("p", { title: record.total }, record.caption),
-    record.summary && html("p", { class: "meta", title: record.summary }, record.summary),
+    html("div", {},
+      record.picture && storedPicture(record.picture, record.keypoint),
+      drawScene(record.rose),
+      record.rotation && html("p", { class: "rotation" }, `query rotated by ${record.rotation}`),
+      html("p", { title: record.total }, record.caption),
+      record.summary && html("p", { class: "meta", title: record.summary }, record.summary),
+    ),
   );
 }

@@ -14,18 +14,25 @@ export function showFilters({ where }, { examples }) {
 }
 
 function chip(condition, where) {
-  const remove = html("button", { "aria-label": `Remove the filter ${condition}` }, "×");
+  const edit = html("button", { class: "edit", title: "Change this filter" }, html("bdi", {}, condition));
+  const remove = html("button", { class: "remove", "aria-label": `Remove the filter ${condition}` }, "×");
+  const takeOut = () => setFilters(where.filter((other) => other !== condition));
+  edit.addEventListener("click", () => {
+    takeOut();
+    input.value = condition;
+    input.focus();
+  });
   remove.addEventListener("click", (event) => {
-    setFilters(where.filter((other) => other !== condition));
+    takeOut();
     if (event.detail === 0) input.focus(); // the keyboard would otherwise lose its place
   });
-  return html("li", {}, html("bdi", {}, condition), remove);
+  return html("li", {}, edit, remove);
 }
 
 // nothingPasses is the notice of a view that has no records to show.
 export const nothingPasses = ({ where }) =>
   where.length
-    ? notice("No record passes the filters", "Remove one, or loosen it.")
+    ? notice("No record passes the filters", "Remove one, or choose it to change it.")
     : notice("This database is empty", "Add records with ", html("code", {}, "lcotdb ingest"), ".");
 
 byID("filter").addEventListener("submit", (event) => {

@@ -25,7 +25,7 @@ async function show(state, { isReturn = false } = {}) {
   const { signal } = (loading = new AbortController());
   waiting = undefined;
   main.setAttribute("aria-busy", "true");
-  byID("error").hidden = true;
+  if (!state.isPreview) byID("error").hidden = true; // or it would flicker during a drag
   try {
     database ??= await get("page/database", {}, signal);
     const view = views.has(state.view) && (state.view !== "match" || database.feature) ? state.view : "records";
@@ -56,6 +56,8 @@ function showFrame(view, state) {
   // A view that was hidden holds an old answer, which stays hidden until the new one comes.
   if (byID(view).hidden) main.classList.add("unanswered");
   for (const name of views.keys()) byID(name).hidden = name !== view;
+  // Above the dial, an error would push it from under the pointer.
+  byID(view === "search" ? "hits" : "sign-in").before(byID("error"));
   showFilters(state, database);
   match.acceptPictures(Boolean(database.feature));
 }

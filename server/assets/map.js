@@ -24,6 +24,7 @@ export async function show(state, database, signal) {
   byID("map-empty").replaceChildren(isEmpty ? nothingPasses(state) : "");
   byID("map-body").hidden = isEmpty;
   byID("legend").replaceChildren(...map.groups.map(legendEntry));
+  previewing?.abort();
   byID("preview").replaceChildren();
   chart.show(map);
   return map.warnings;

@@ -9,13 +9,18 @@ import { nothingPasses } from "./filter.js";
 import { localPicture, storedPicture } from "./picture.js";
 
 const options = byID("options").elements;
-const drawing = (weights, edge) => ({ ...noQuery, bins: weights.map((w) => Number(w.toPrecision(3))).join(), edge });
 const editor = new Editor(byID("editor"), {
-  onInput: (weights, edge) => preview(drawing(weights, edge)),
-  onChange: (weights, edge) => go(drawing(weights, edge)),
+  onInput: (weights, edge) => preview(takeDrawing(weights, edge)),
+  onChange: (weights, edge) => go(takeDrawing(weights, edge)),
 });
 
 let shownQuery; // as it was sent, for the download
+let onDial = noQuery; // the ID or the bins of what the editor shows
+
+function takeDrawing(weights, edge) {
+  onDial = { ...noQuery, bins: weights.map((w) => Number(w.toPrecision(3))).join(), edge };
+  return onDial;
+}
 
 export async function show(state, database, signal) {
   showOptions(state, database);
@@ -28,10 +33,12 @@ export async function show(state, database, signal) {
   } catch (error) {
     if (signal.aborted) throw error;
     byID("download").disabled = true;
-    if (state.id !== (shownQuery?.id ?? "")) byID("query").hidden = true; // it shows another query
+    const showsAnother = !state.isPreview && (state.id !== onDial.id || state.bins !== onDial.bins);
+    if (showsAnother) byID("query").hidden = true;
     throw error;
   }
   shownQuery = query;
+  onDial = state;
   const hits = isBlank ? [] : answer.hits;
   editor.show(answer.editor, isBlank);
   // A new title may have another height, and move the dial from under the pointer.
@@ -64,7 +71,7 @@ function showOptions(state, database) {
 function showQuery(state, query, isBlank) {
   const file = !state.id && state.bins && state.file;
   byID("query").hidden = false;
-  byID("query-title").textContent = state.id ? query.title : file ? file.name : "Your drawing";
+  byID("query-title").textContent = byID("query-title").title = state.id ? query.title : file ? file.name : "Your drawing";
   byID("query-caption").textContent = isBlank ? "nothing yet" : query.caption + (state.id ? ` · ${query.total}` : "");
   const pairs = query.meta.flatMap(([key, value]) => [html("dt", {}, key), html("dd", {}, value)]);
   const picture = file ? localPicture(file) : query.picture && storedPicture(query.picture, query.keypoint);

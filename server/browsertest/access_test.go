@@ -78,6 +78,7 @@ func TestPhone(t *testing.T) {
 	for _, fragment := range []string{"#where=id!=" + long, "#view=map&colour=key:" + long, "#view=search&id=A" + long, "#view=search"} {
 		b.visit(fragment)
 		b.check(fragment[:min(20, len(fragment))]+" fits the width", `innerWidth === 320 && document.documentElement.scrollWidth === 320`)
+		b.check("the dial is in sight", `all("#editor").every((e) => e.getBoundingClientRect().top < innerHeight / 2)`)
 	}
 	b.do(chromedp.TapXY(b.onDial(270, 0.9)))
 	b.await(`location.hash.includes("bins")`)

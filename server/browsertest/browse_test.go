@@ -43,9 +43,17 @@ func TestBrowseAndFilter(t *testing.T) {
 	b.filter("month>=11")
 	b.filter("station in (Cape,Ridge)")
 	b.want("#record-cards h2", "Cape/11", "Cape/12", "Ridge/11", "Ridge/12")
-	b.click("#conditions button")
+	b.click("#conditions .remove")
 	b.want("#conditions bdi", "station in (Cape,Ridge)")
 	b.want("#records-count", "1–24 of 24")
+}
+
+func TestHitsShowLongIDs(t *testing.T) {
+	records := winds()[:3]
+	records[1].ID = "Rattus norvegicus"
+	b := open(t, listen(t, server.New(newDB(t, lcotdb.Settings{}, records...), nil)), "#view=search&id=Cape/01")
+	b.check("no ID is cut", `all("#hits h2").length === 2 && all("#hits h2").every((e) => e.scrollWidth <= e.clientWidth)`)
+	b.check("the roses are level", `new Set(all("#hits .rose").map((e) => e.getBoundingClientRect().top)).size === 1`)
 }
 
 func TestNeighbours(t *testing.T) {

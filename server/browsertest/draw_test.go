@@ -3,11 +3,14 @@
 package browsertest
 
 import (
+	"io"
 	"math"
+	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/chromedp/cdproto/input"
@@ -98,6 +101,52 @@ func TestDragReshapesARecord(t *testing.T) {
 			t.Errorf("petal %d weighs %v, want %v", i, got[i], want)
 		}
 	}
+}
+
+func TestDragOutlastsSlowAndFailedAnswers(t *testing.T) {
+	db := newDB(t, lcotdb.Settings{}, winds()...)
+	handler := server.New(db, nil)
+	arrived, cancelled := make(chan struct{}), make(chan struct{})
+	var holdsNext, isBusy atomic.Bool
+	b := open(t, listen(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch isQuery := strings.HasSuffix(r.URL.Path, "/query"); {
+		case isQuery && isBusy.Load():
+			w.WriteHeader(http.StatusTooManyRequests)
+		case isQuery && holdsNext.CompareAndSwap(true, false):
+			_, _ = io.Copy(io.Discard, r.Body) // only then does net/http notice that the client has gone
+			close(arrived)
+			select {
+			case <-r.Context().Done():
+				close(cancelled)
+			case <-t.Context().Done():
+			}
+		default:
+			handler.ServeHTTP(w, r)
+		}
+	})), "#view=search&id=Cape/01")
+
+	b.excuse("status of 429")
+	isBusy.Store(true)
+	_, top := b.onDial(0, 1)
+	b.dragPetal(2, 1.05)
+	b.wantPart("#error", "429")
+	b.check("the drawing stays", `all('[role="slider"]')[2]?.ariaValueNow === "100"`)
+	if _, now := b.onDial(0, 1); now != top {
+		t.Errorf("the error moved the dial from %v to %v", top, now)
+	}
+	isBusy.Store(false)
+	b.click("#retry")
+	b.want("#query-title", "Your drawing")
+
+	holdsNext.Store(true)
+	x, y := b.onDial(90, 0.4)
+	b.do(chromedp.MouseEvent(chromedp.MousePressed, x, y, chromedp.ButtonLeft))
+	b.receive(arrived, "the first step is asked for")
+	x, y = b.onDial(90, 1.05)
+	b.do(chromedp.MouseEvent(chromedp.MouseMoved, x, y, chromedp.ButtonLeft))
+	b.mouse(chromedp.MouseReleased, 90, 1.05)
+	b.receive(cancelled, "the late answer is given up")
+	b.wantHits(Must(db.Nearest(t.Context(), b.drawn(), 12)))
 }
 
 func TestDragOnOtherDials(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/server"
@@ -29,7 +30,7 @@ func TestEmptyStates(t *testing.T) {
 		b.wantPart("#warnings", "staton")
 	}
 	b.visit("#offset=500")
-	b.click(".notice a")
+	b.click("#records .notice a")
 	b.want("#records-count", "1–48 of 72")
 }
 
@@ -40,9 +41,12 @@ func TestErrorStates(t *testing.T) {
 	b.filter("month")
 	b.wantPart("#error", "month")
 	b.want(".card h2")
-	b.click("#conditions button")
+	b.click("#conditions .edit")
 	b.want("#error")
 	b.want("#records-count", "1–48 of 72")
+	b.press("=3" + kb.Enter)
+	b.want("#conditions bdi", "month=3")
+	b.want("#records-count", "1–6 of 6")
 
 	for fragment, part := range map[string]string{
 		"#view=search&id=gone":         "gone",
@@ -55,6 +59,8 @@ func TestErrorStates(t *testing.T) {
 		eval[string](b, "location.hash = $1", fragment)
 		b.await(`texts("#error-text").join().includes($1)`, part)
 	}
+	b.click("#restart")
+	b.want("#records-count", "1–48 of 72")
 }
 
 func TestLoadingAndLosingTheServer(t *testing.T) {
