@@ -42,7 +42,7 @@ That is a 3×3 homography from the query's pixels to the stored image's.`,
 		Example: `  lcotdb ingest photos.db photos --feature sift
   lcotdb match photos.db snapshot.jpg --plot matches.png
   lcotdb match photos.db snapshot.jpg stranger.jpg -k 1 -o json
-  lcotdb match photos.db snapshot.jpg --where "image like 'photos/%'"`,
+  lcotdb match photos.db snapshot.jpg --where 'image!=photos/garden.jpg'`,
 		Args: arguments("DB", "IMAGE..."),
 		RunE: func(cmd *cobra.Command, args []string) error { return o.run(cmd, app, args[0], args[1:]) },
 	}

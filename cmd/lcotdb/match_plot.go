@@ -85,14 +85,16 @@ func (p *matchPlot) addMatch(ctx context.Context, row *rose.Comparison, m match.
 	for _, corner := range m.Outline(row.Query.Size.X, row.Query.Size.Y) {
 		outline = append(outline, rose.Pixel(corner))
 	}
-	first, err := p.db.Get(ctx, keypoint.ID(m.Image, 0))
-	if errors.Is(err, lcotdb.ErrNotFound) {
-		first.Meta = lcotdb.Meta{keypoint.ImageKey: lcotdb.String(m.Image)}
-	} else if err != nil {
-		return err
+	first := lcotdb.Record{Meta: lcotdb.Meta{keypoint.ImageKey: lcotdb.String(m.Image)}} // if its IDs have another form
+	for record, err := range descriptorsOf(ctx, p.db, m.Image) {
+		if err != nil {
+			return err
+		}
+		first = record
+		break
 	}
 	var picture image.Image
-	err = errors.New("its picture's file was not found; put it back, or ingest it from where it is now")
+	err := errors.New("its picture's file was not found; put it back, or ingest it from where it is now")
 	if path, ok := keypoint.Picture(p.dbPath, first.ID, first.Meta); ok {
 		if isSameFile(path, p.path) {
 			return fmt.Errorf("--plot would overwrite the stored image %s; name another file", p.path)
