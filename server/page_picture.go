@@ -109,7 +109,8 @@ func (s *server) servePicture(c *call) error {
 	if _, err := io.ReadFull(file, c.answer); err != nil {
 		return missing
 	}
-	if format == "tiff" { // which few browsers show
+	// Few browsers show TIFF. Some ignore the orientation of a WebP, and marks would then miss their places.
+	if format == "tiff" || format == "webp" && bytes.Contains(c.answer, []byte("EXIF")) {
 		format = "jpeg"
 		if err := c.heavily(c.convertToJPEG); err != nil {
 			return err

@@ -118,6 +118,11 @@ func TestPageEscapesHiddenCharacters(t *testing.T) {
 	}
 }
 
+// sidewaysWebP is 2 pixels wide and 3 high, with EXIF that turns it to 3 by 2.
+const sidewaysWebP = "RIFFN\x00\x00\x00WEBPVP8X\x0a\x00\x00\x00\x08\x00\x00\x00\x01\x00\x00\x02\x00\x00" +
+	"VP8L\x0e\x00\x00\x00\x2f\x01\x80\x00\x00\x07\x10\x11\xfd\x0fDD\xff\x03" +
+	"EXIF\x1a\x00\x00\x00II\x2a\x00\x08\x00\x00\x00\x01\x00\x12\x01\x03\x00\x01\x00\x00\x00\x06\x00\x00\x00\x00\x00\x00\x00"
+
 func TestPageServesOnlyListedPicturesUnderItsFolder(t *testing.T) {
 	var asPNG, asTIFF bytes.Buffer
 	dbtest.Check(t, png.Encode(&asPNG, image.NewGray(image.Rect(0, 0, 3, 2))))
@@ -125,7 +130,8 @@ func TestPageServesOnlyListedPicturesUnderItsFolder(t *testing.T) {
 	home := t.TempDir()
 	for name, data := range map[string][]byte{
 		"photos/a.png": asPNG.Bytes(), "photos/deep/b.png": asPNG.Bytes(), "photos/scan.tif": asTIFF.Bytes(),
-		"photos/unlisted.png": asPNG.Bytes(), "photos/notes.png": []byte("<script>"), "private.png": asPNG.Bytes(), "photos2/c.png": asPNG.Bytes(),
+		"photos/sideways.webp": []byte(sidewaysWebP),
+		"photos/unlisted.png":  asPNG.Bytes(), "photos/notes.png": []byte("<script>"), "private.png": asPNG.Bytes(), "photos2/c.png": asPNG.Bytes(),
 	} {
 		dbtest.Check(t, os.MkdirAll(filepath.Dir(filepath.Join(home, name)), 0o777))
 		dbtest.Check(t, os.WriteFile(filepath.Join(home, name), data, 0o666))
@@ -136,7 +142,7 @@ func TestPageServesOnlyListedPicturesUnderItsFolder(t *testing.T) {
 		}
 	}
 	absolute := filepath.ToSlash(dbtest.Must(filepath.EvalSymlinks(home)))
-	served := []string{"a.png", "photos/a.png", "../photos/deep/b.png", absolute + "/photos/a.png", "photos/in.png", "photos/scan.tif"}
+	served := []string{"a.png", "photos/a.png", "../photos/deep/b.png", absolute + "/photos/a.png", "photos/in.png", "photos/scan.tif", "sideways.webp"}
 	refused := []string{
 		"private.png", "../private.png", "photos/../private.png", absolute + "/private.png", absolute + "/photos2/c.png",
 		"photos/out.png", "photos/up/private.png", "photos/notes.png", "photos/deep", "photos/gone.png", "a.png\x00",
