@@ -26,7 +26,7 @@ linters:
         ground:
           list-mode: lax
           deny: &module [{pkg: github.com/lcotdb/lcotdb, desc: see the floors in docs/architecture.md}]
-          files: ["${base-path}/internal/engine/kernel/**", "${base-path}/internal/engine/sketch/**", "${base-path}/internal/engine/arena/**", "${base-path}/lcot/**", "!$test"]
+          files: ["${base-path}/internal/engine/kernel/**", "${base-path}/internal/engine/curve/**", "${base-path}/internal/engine/sketch/**", "${base-path}/internal/engine/arena/**", "${base-path}/lcot/**", "!$test"]
           allow:
             - github.com/lcotdb/lcotdb/internal/engine/kernel
         values:
@@ -67,6 +67,7 @@ linters:
             - github.com/lcotdb/lcotdb/internal/engine/kernel
             - github.com/lcotdb/lcotdb/internal/engine/sketch
             - github.com/lcotdb/lcotdb/internal/engine/arena
+            - github.com/lcotdb/lcotdb/internal/engine/curve
         file:
           list-mode: lax
           deny: *module
@@ -151,6 +152,7 @@ linters:
             - "!${base-path}/store/clickhouse/**"
             - "!${base-path}/internal/api/**"
             - "!${base-path}/internal/engine/arena/**"
+            - "!${base-path}/internal/engine/curve/**"
             - "!${base-path}/internal/engine/kernel/**"
             - "!${base-path}/internal/engine/mutual/**"
             - "!${base-path}/internal/engine/plan/**"

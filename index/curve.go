@@ -2,98 +2,135 @@ package index
 
 import (
 	"context"
-	"fmt"
 	"math"
+	"math/bits"
 	"slices"
+	"sync"
 
+	"github.com/lcotdb/lcotdb/internal/engine/curve"
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
-// A Curve is a search for the vectors near a closed curve: a polyline and all its
-// cyclic shifts. A shift moves each coordinate on by so many places.
-type Curve struct {
-	Vertices [][]uint16 // the last is the first, shifted by one
-	Chords   []Chord    // a binary tree, whose first chord joins those two
-	Visitor  CurveVisitor
+// A curveSearch finds the slots of one tree that are near a curve.
+//
+// Probes would cover the curve with balls, which hold far more than the thin tube round
+// it that matters. So sketches and vectors are measured from a chord, not from a point.
+// This file measures the vectors. A [curveWalker] first rules most out by their sketches.
+type curveSearch struct {
+	*curve.Curve
+	ctx     context.Context
+	tree    *Tree
+	visitor curve.Visitor
+	allowed SlotSet
+	radius  float64 // the pruning radius
 
-	// Allowed, unless nil, limits the search to some slots.
-	Allowed SlotSet
+	shifts []queueItem // in the order in which to search them
+
+	// Scratch for one leaf parent: its picked slots, their squared distances from a chord's
+	// ends, and in a scan those from each shift of the first vertex.
+	picks               [parentSlots]uint8
+	fromFirst, fromLast [parentSlots]uint64
+	fromShifts          []uint64
 }
 
-// A Chord joins two vertices the short way round in each coordinate, and stands for
-// the polyline between them.
-type Chord struct {
-	From, To int
-	Squared  float64 // the distance between them, squared
+var curveWalkers = sync.Pool{New: func() any { return new(curveWalker) }}
 
-	// Deviation is the most that the polyline strays from the chord, or infinity if that
-	// is not known. An infinite one without halves is a gap, which stands for From alone.
-	Deviation float64
-
-	// Left and Right are the chord's halves, or 0 if it has none.
-	Left, Right int
-}
-
-func (c *Chord) isGap() bool { return c.Left == 0 && math.IsInf(c.Deviation, 1) }
-
-// A CurveVisitor collects the results of a search along a [Curve].
-type CurveVisitor interface {
-	// Reach is as for a [Visitor].
-	Reach() float64
-
-	// Visit is called with slots that may be within the pruning radius of the part of
-	// the polyline that a chord stands for, after a shift. Between them, the calls for a
-	// slot cover all of the curve that is so near it. The result is as for a [Visitor].
-	Visit(slot, chord, shift int) (wantsDuplicates bool)
-}
-
-// SearchCurve is [Tree.Search] for a curve.
-func (t *Tree) SearchCurve(ctx context.Context, c *Curve) error {
-	misfits := func(vertex []uint16) bool { return len(vertex) != t.width }
-	if len(c.Chords) == 0 || slices.ContainsFunc(c.Vertices, misfits) || c.Allowed != nil && len(c.Allowed) < ceilDiv(t.count, 64) {
-		return fmt.Errorf("index: the curve does not fit a tree of %d vectors of width %d", t.count, t.width)
-	}
-	if t.isFlat() || t.hasCodes || c.Allowed.hasAtMost(t.count/256) { // there are no sketches to test, or no need
-		return t.Search(ctx, c.appendProbes(nil, 0)...)
-	}
+func (t *Tree) searchCurve(ctx context.Context, visitor curve.Visitor, allowed SlotSet) {
 	w := curveWalkers.Get().(*curveWalker)
-	w.walk(ctx, t, c)
+	w.Curve, w.ctx, w.tree, w.visitor, w.allowed = visitor.Curve(), ctx, t, visitor, allowed
+	w.refreshRadius()
+	if t.isFlat() || t.hasCodes || allowed.hasAtMost(t.count/256) { // there are no sketches to test, or no need
+		for j := 0; j*parentSlots < t.count && ctx.Err() == nil; j++ {
+			w.scan(j)
+		}
+	} else {
+		w.walk()
+	}
+	w.Curve, w.ctx, w.tree, w.visitor, w.allowed = nil, nil, nil, nil, nil // the pool must not keep the caller's memory alive
 	curveWalkers.Put(w)
-	return ctx.Err()
 }
 
-// A chordVisitor is the Visitor of a probe at the middle of a chord.
-type chordVisitor struct {
-	curve        CurveVisitor
-	chord, shift int
-	extent       float64 // how far from the probe the polyline can be
+func (s *curveSearch) refreshRadius() { s.radius = min(s.visitor.Reach(), math.MaxUint32) }
+
+// scan searches the slots of leaf parent j without their sketches. It measures them from
+// the first vertex at every shift, and goes on to the chords where they are near enough.
+func (s *curveSearch) scan(j int) {
+	t, picks := s.tree, s.picks[:0]
+	first, end := t.slotsUnder(1, j)
+	for leaf := j * fanout; leaf*leafSlots < end; leaf++ {
+		if lanes := s.allowedLanes(leaf); lanes != 0 {
+			t.guardSlots(t.slotsUnder(0, leaf))
+			picks = appendPicks(picks, leaf, lanes)
+		}
+	}
+	if len(picks) == 0 {
+		return
+	}
+	s.fromShifts, s.shifts = slices.Grow(s.fromShifts[:0], t.width*len(picks)), s.shifts[:0]
+	fromShift := func(shift int) []uint64 { return s.fromShifts[shift*len(picks) : (shift+1)*len(picks)] }
+	for shift := range t.width {
+		kernel.Distances(s.Vertex(0, shift), t.vectorsFrom(first), picks, fromShift(shift))
+		if least := math.Sqrt(float64(slices.Min(fromShift(shift)))); least <= s.radius+s.Extent {
+			s.shifts = append(s.shifts, newQueueItem(uint32(least), 0, shift))
+		}
+	}
+	slices.Sort(s.shifts)
+	var near [parentSlots]uint8
+	for _, item := range s.shifts {
+		_, shift := item.node()
+		count, limit := 0, uint64(min((s.radius+s.Extent)*(s.radius+s.Extent), 1<<62))
+		for i, squared := range fromShift(shift) {
+			near[count] = picks[i]
+			count += oneIf(squared <= limit)
+		}
+		s.measure(first, near[:count], 0, shift, false)
+	}
 }
 
-func (v *chordVisitor) Reach() float64 { return v.curve.Reach() + v.extent }
+func (s *curveSearch) allowedLanes(leaf int) uint16 {
+	return firstLanes(s.tree.count-leaf*leafSlots) & s.allowed.leafMask(leaf)
+}
 
-func (v *chordVisitor) Visit(slot int, _ uint64) bool { return v.curve.Visit(slot, v.chord, v.shift) }
+// appendPicks appends the offsets in their leaf parent of some lanes of a leaf.
+func appendPicks(picks []uint8, leaf int, lanes uint16) []uint8 {
+	for ; lanes != 0; lanes &= lanes - 1 {
+		picks = append(picks, uint8(leaf%fanout*leafSlots+bits.TrailingZeros16(lanes)))
+	}
+	return picks
+}
 
-// appendProbes appends probes that cover what chord i stands for, at every shift.
-func (c *Curve) appendProbes(probes []Probe, i int) []Probe {
-	const longest = 1 << 16 / 16 // as a root mean square; this affects only the speed
-	chord := &c.Chords[i]
-	from, to, deviation := c.Vertices[chord.From], c.Vertices[chord.To], chord.Deviation
-	if chord.isGap() {
-		to, deviation = from, 0
+// measure visits the picked slots whose vectors may be near what a chord stands for. The
+// picks are offsets from the first slot of a leaf parent. If they come from a walk, the
+// pick in a leaf of duplicates stands for the rest of that leaf too.
+func (s *curveSearch) measure(first int, picks []uint8, chord, shift int, isWalk bool) {
+	t, c := s.tree, s.Chords[chord]
+	switch {
+	case len(picks) == 0:
+		return
+	case c.IsGap():
+		c = curve.Chord{From: c.From, To: c.From}
+	case math.IsInf(c.Deviation, 1):
+		s.measure(first, picks, c.Left, shift, isWalk)
+		s.measure(first, picks, c.Right, shift, isWalk)
+		return
 	}
-	width, length := len(from), math.Sqrt(float64(kernel.Distance(from, to)))
-	unit := math.Sqrt(float64(width)) // which also covers the rounding of the middle
-	if chord.Left != 0 && length+2*deviation > longest*unit {
-		return c.appendProbes(c.appendProbes(probes, chord.Left), chord.Right)
+	kernel.Distances(s.Vertex(c.From, shift), t.vectorsFrom(first), picks, s.fromFirst[:])
+	kernel.Distances(s.Vertex(c.To, shift), t.vectorsFrom(first), picks, s.fromLast[:])
+	for i, pick := range picks {
+		_, squared := kernel.NearestOnLine(c.Squared, s.fromFirst[i], s.fromLast[i])
+		if reach := s.radius + c.Deviation; squared > reach*reach {
+			continue
+		}
+		slot := first + int(pick)
+		end := slot + 1
+		if leaf := slot / leafSlots; isWalk && t.holdsDuplicates(leaf) {
+			_, end = t.slotsUnder(0, leaf)
+		}
+		for ; slot < end; slot++ {
+			if (s.allowed == nil || s.allowed.has(slot)) && !s.visitor.VisitChord(slot, chord, shift) {
+				break
+			}
+		}
+		s.refreshRadius()
 	}
-	middle, visitors := make([]uint16, 2*width), make([]chordVisitor, width)
-	for j, x := range from {
-		middle[j] = x + uint16(int16(to[j]-x)/2)
-		middle[width+j] = middle[j]
-	}
-	for shift := range visitors {
-		visitors[shift] = chordVisitor{c.Visitor, i, shift, length/2 + deviation + unit}
-		probes = append(probes, Probe{Vector: middle[width-shift:][:width], Visitor: &visitors[shift], Allowed: c.Allowed})
-	}
-	return probes
 }

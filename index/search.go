@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/lcotdb/lcotdb/internal/engine/curve"
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
@@ -81,6 +82,10 @@ func (t *Tree) Search(ctx context.Context, probes ...Probe) error {
 	}
 	c, budget, unfinished := scratches.Get().(*scratch), t.budget(len(probes)), 0
 	for i := range probes {
+		if v, ok := probes[i].Visitor.(curve.Visitor); ok { // only the engine has these
+			t.searchCurve(ctx, v, probes[i].Allowed)
+			continue
+		}
 		w := c.walker(unfinished)
 		w.start(t, &probes[i], budget, c)
 		if w.walk(ctx); w.hasMore() {

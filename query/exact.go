@@ -66,11 +66,7 @@ func (q *queryState) prepareExact(m lcot.Measure) error {
 func (r *runner) searchExactly(ctx context.Context, snapshot *store.Snapshot, k int, radius lcot.Angle) error {
 	r.ctx = ctx
 	if k < snapshot.Len() {
-		search := r.search
-		if r.plan.AnyRotation {
-			search = r.searchRotated
-		}
-		if err := search(ctx, snapshot); err != nil {
+		if err := r.search(ctx, snapshot); err != nil {
 			return err
 		}
 	}

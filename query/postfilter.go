@@ -22,10 +22,7 @@ const slotsPerCandidate = 1000
 
 // searchEmbeddings runs the default search.
 func (r *runner) searchEmbeddings(ctx context.Context, snapshot *store.Snapshot, k int, radius lcot.Angle) error {
-	if r.plan.AnyRotation {
-		return r.searchRotated(ctx, snapshot)
-	}
-	if r.mayPostFilter(snapshot, k) {
+	if !r.plan.AnyRotation && r.mayPostFilter(snapshot, k) {
 		share, listed := estimate(snapshot.Segments()[0], &r.plan.Filter)
 		budget := listed * float64(snapshot.Len()) / slotsPerCandidate
 		// Two standard deviations above the mean number that it takes for k to pass.

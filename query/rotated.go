@@ -1,12 +1,11 @@
 package query
 
 import (
-	"cmp"
-	"context"
 	"slices"
 
+	"github.com/lcotdb/lcotdb/index"
+	"github.com/lcotdb/lcotdb/internal/engine/curve"
 	"github.com/lcotdb/lcotdb/internal/engine/rotation"
-	"github.com/lcotdb/lcotdb/store"
 )
 
 // rotatedState serves the search by embedded distance at any rotation.
@@ -23,38 +22,29 @@ type refined struct {
 	found       bool
 }
 
-// searchRotated is search along each query's path.
-func (r *runner) searchRotated(ctx context.Context, snapshot *store.Snapshot) error {
-	for i, segment := range snapshot.Segments() {
-		allowed, err := r.enter(i, segment)
-		if err != nil {
-			return err
-		}
-		for _, q := range r.queries {
-			q.refined.vector = q.refined.vector[:0]
-			curve := q.path.Curve()
-			curve.Visitor, curve.Allowed = rotatedVisitor{q}, allowed
-			if err := r.tree.SearchCurve(ctx, &curve); err != nil {
-				return err
-			}
-		}
-	}
-	return cmp.Or(r.err, ctx.Err())
+// rotatedProbe returns the probe that searches along the query's path.
+func (q *queryState) rotatedProbe(allowed index.SlotSet) index.Probe {
+	q.refined.vector = q.refined.vector[:0]
+	return index.Probe{Vector: q.embedding.Vector, Visitor: rotatedVisitor{q}, Allowed: allowed}
 }
 
-// A rotatedVisitor is the index.CurveVisitor of the query's path.
-type rotatedVisitor struct{ query *queryState }
+// A rotatedVisitor extends the visitor of the default search to the query's path.
+type rotatedVisitor struct{ *queryState }
 
-// Reach implements index.CurveVisitor.
-func (v rotatedVisitor) Reach() float64 { return v.query.pruning + rotation.Rounding }
+var _ curve.Visitor = rotatedVisitor{}
 
-// Visit implements index.CurveVisitor.
-func (v rotatedVisitor) Visit(slot, chord, step int) (wantsDuplicates bool) {
-	q, vector := v.query, v.query.runner.vectorAt(slot)
-	last := &q.refined
+// Curve implements curve.Visitor.
+func (v rotatedVisitor) Curve() *curve.Curve { return v.path.Curve() }
+
+// Reach implements curve.Visitor.
+func (v rotatedVisitor) Reach() float64 { return v.pruning + rotation.Rounding }
+
+// VisitChord implements curve.Visitor.
+func (v rotatedVisitor) VisitChord(slot, chord, step int) (wantsDuplicates bool) {
+	vector, last := v.runner.vectorAt(slot), &v.refined
 	if chord != last.chord || step != last.step || !slices.Equal(vector, last.vector) { // duplicates come in runs
 		last.vector, last.chord, last.step = append(last.vector[:0], vector...), chord, step
-		last.match, last.found = q.path.Refine(vector, chord, step, q.ranking.limit)
+		last.match, last.found = v.path.Refine(vector, chord, step, v.ranking.limit)
 	}
-	return last.found && q.offer(slot, last.match.Squared, last.match.Rotation)
+	return last.found && v.offer(slot, last.match.Squared, last.match.Rotation)
 }

@@ -78,6 +78,9 @@ func (q *queryState) appendProbes(probes []index.Probe, allowed index.SlotSet) [
 	if q.exact {
 		return q.appendExactProbes(probes, allowed)
 	}
+	if q.runner.plan.AnyRotation {
+		return append(probes, q.rotatedProbe(allowed))
+	}
 	return append(probes, index.Probe{Vector: q.embedding.Vector, Visitor: q, Allowed: allowed, Checks: q.runner.checks()})
 }
 

@@ -4,45 +4,63 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/index"
+	"github.com/lcotdb/lcotdb/internal/engine/curve"
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
-// measureFrom fills in fromEnds[end] for the vertices between two others.
+// buildCurve groups the vertices into the tree of chords.
+func (p *Path) buildCurve() {
+	c := &p.curve
+	*c = curve.Curve{Vertices: c.Vertices[:0], Chords: c.Chords[:0]}
+	for _, v := range p.vertices {
+		c.Vertices = append(c.Vertices, p.vectors[v.offset:][:2*p.width])
+	}
+	last := len(p.vertices) - 1
+	p.measureFrom(0, 0, last+1)
+	p.measureFrom(1, 0, last)
+	var before float64
+	for i := 1; i <= last; i++ {
+		// No point of a piece is further away than half of a round trip through that piece.
+		v := &p.vertices[i]
+		distance := math.Sqrt(float64(v.fromEnds[0]))
+		c.Extent, before = max(c.Extent, (before+v.along-p.vertices[i-1].along+distance)/2), distance
+	}
+	p.addChord(0, last)
+}
+
+// measureFrom measures the vertices between two others from one of them: 0 for from, 1 for to.
 func (p *Path) measureFrom(end, from, to int) {
-	point := p.points[[...]int{from, to}[end]]
+	point := p.curve.Vertex([...]int{from, to}[end], 0)
 	for i := from + 1; i < to; i++ {
-		p.vertices[i].fromEnds[end] = kernel.Distance(p.points[i], point)
+		p.vertices[i].fromEnds[end] = kernel.Distance(p.curve.Vertex(i, 0), point)
 	}
 }
 
 // addChord adds the chord between two vertices, and all those below it. The vertices
 // between them must have been measured from both.
 func (p *Path) addChord(from, to int) int {
-	c := index.Chord{From: from, To: to, Squared: float64(kernel.Distance(p.points[from], p.points[to]))}
-	at := len(p.chords)
-	p.chords = append(p.chords, c)
-	jump := slices.IndexFunc(p.vertices[from+1:to+1], func(v vertex) bool { return !v.joined })
-	split := min(from+1+jump, to-1)
-	if jump < 0 {
-		split, c.Deviation = p.farthest(&c)
-	}
-	if jump >= 0 || to > from+1 && p.vertices[to].along-p.vertices[from].along >= levels/2 { // coordinates may wrap
-		c.Deviation = math.Inf(1)
+	c := curve.Chord{From: from, To: to, Squared: float64(kernel.Distance(p.curve.Vertex(from, 0), p.curve.Vertex(to, 0)))}
+	at := len(p.curve.Chords)
+	p.curve.Chords = append(p.curve.Chords, c)
+	var split int
+	if gap := slices.IndexFunc(p.vertices[from+1:to+1], func(v vertex) bool { return !v.joined }); gap >= 0 {
+		split, c.Deviation = min(from+1+gap, to-1), math.Inf(1)
+	} else if split, c.Deviation = p.farthest(&c); to > from+1 && p.vertices[to].along-p.vertices[from].along >= levels/2 {
+		c.Deviation = math.Inf(1) // coordinates may wrap, and then farthest gives too little
 	}
 	if to > from+1 {
 		p.measureFrom(1, from, split)
 		p.measureFrom(0, split, to)
 		c.Left, c.Right = p.addChord(from, split), p.addChord(split, to)
 	}
-	p.chords[at] = c
+	p.curve.Chords[at] = c
 	return at
 }
 
 // farthest returns the vertex at which to halve a chord, and the chord's deviation.
 // The distance from a chord is convex, so it is greatest at a vertex. Halving it there,
 // as Douglas and Peucker do, finds the kinks. A straight one is halved near its middle.
-func (p *Path) farthest(c *index.Chord) (split int, deviation float64) {
+func (p *Path) farthest(c *curve.Chord) (split int, deviation float64) {
 	start, end, best := p.vertices[c.From].along, p.vertices[c.To].along, -1.0
 	for i := c.From + 1; i < c.To; i++ {
 		v := &p.vertices[i]

@@ -1,7 +1,7 @@
 // Package rotation holds the geometry of searches that rotate the query. As a
 // measure rotates, its vector traces a closed curve. A [Path] follows that curve for
 // the embedded distance at any rotation, and [Balls] enclose it for the bounds of
-// searches by true transport. Both cover it with probes for an index.
+// searches by true transport.
 //
 // Distances here are those of package index: roots of sums of squared differences
 // of 16-bit coordinates. The reference must be uniform.
@@ -11,7 +11,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lcotdb/lcotdb/index"
+	"github.com/lcotdb/lcotdb/internal/engine/curve"
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 	"github.com/lcotdb/lcotdb/lcot"
 )
@@ -28,10 +28,9 @@ const levels = 1 << 16
 type Path struct {
 	space    *lcot.Space
 	width    int
-	vertices []vertex      // in order of rotation
-	vectors  []uint16      // each twice over, so that its cyclic shifts are slices
-	chords   []index.Chord // a binary tree, whose root is the first
-	points   [][]uint16    // the vertices' vectors, for a Curve
+	vertices []vertex // in order of rotation
+	vectors  []uint16 // each twice over, so that its cyclic shifts are slices
+	curve    curve.Curve
 
 	// Scratch.
 	cover []int
@@ -64,7 +63,7 @@ const (
 // Reset makes p the path of an orbit from this space, reusing its memory.
 func (p *Path) Reset(space *lcot.Space, orbit *lcot.Orbit) {
 	p.space, p.width = space, space.Width()
-	p.vertices, p.vectors, p.chords, p.points = p.vertices[:0], p.vectors[:0], p.chords[:0], p.points[:0]
+	p.vertices, p.vectors = p.vertices[:0], p.vectors[:0]
 	first := p.embed(orbit, 0)
 	last := vertex{phase: 1, offset: len(p.vectors), sum: first.sum}
 	p.vectors = append(append(p.vectors, p.vector(&first, 1)...), p.vector(&first, 1)...)
@@ -73,18 +72,11 @@ func (p *Path) Reset(space *lcot.Space, orbit *lcot.Orbit) {
 		p.trace(orbit, p.vertices[len(p.vertices)-1], p.embed(orbit, phase))
 	}
 	p.trace(orbit, p.vertices[len(p.vertices)-1], last)
-
-	for i := range p.vertices {
-		p.points = append(p.points, p.vector(&p.vertices[i], 0))
-	}
-	end := len(p.vertices) - 1
-	p.measureFrom(0, 0, end)
-	p.measureFrom(1, 0, end)
-	p.addChord(0, end)
+	p.buildCurve()
 }
 
 // Curve returns the path for a search of an index. It is valid until the next Reset.
-func (p *Path) Curve() index.Curve { return index.Curve{Vertices: p.points, Chords: p.chords} }
+func (p *Path) Curve() *curve.Curve { return &p.curve }
 
 // findStops returns, in order, phases that trace would need many vertices to find. The
 // path has a kink where a jump of the map crosses the edge of a span. Where one crosses

@@ -3,7 +3,7 @@ package rotation
 import (
 	"math"
 
-	"github.com/lcotdb/lcotdb/index"
+	"github.com/lcotdb/lcotdb/internal/engine/curve"
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 	"github.com/lcotdb/lcotdb/lcot"
 )
@@ -18,7 +18,7 @@ type Match struct {
 // points the one of least rotation. It searches every step; probes find the same.
 func (p *Path) Nearest(x []uint16) Match {
 	r := refiner{path: p, x: x, best: Match{math.MaxUint64, lcot.Turn}}
-	root := &p.chords[0]
+	root := &p.curve.Chords[0]
 	for r.step = range p.width {
 		r.descend(root, r.squaredTo(root.From), r.squaredTo(root.To))
 	}
@@ -28,7 +28,7 @@ func (p *Path) Nearest(x []uint16) Match {
 // Refine is Nearest for the part of the path under one chord of its Curve, at one
 // step. It finds nothing if the squared distance is over limit.
 func (p *Path) Refine(x []uint16, chord, step int, limit uint64) (m Match, ok bool) {
-	r, c := refiner{path: p, x: x, best: Match{limit, lcot.Turn}, step: step}, &p.chords[chord]
+	r, c := refiner{path: p, x: x, best: Match{limit, lcot.Turn}, step: step}, &p.curve.Chords[chord]
 	r.descend(c, r.squaredTo(c.From), r.squaredTo(c.To))
 	return r.best, r.best.Rotation < lcot.Turn
 }
@@ -39,7 +39,7 @@ type Probe struct {
 	Vector []uint16
 
 	path                  *Path
-	before, after         *index.Chord
+	before, after         *curve.Chord
 	stepBefore, stepAfter int
 	deviation, halfSquare float64 // the greater of its chords' deviations, and of their squared half lengths
 }
@@ -49,11 +49,11 @@ type Probe struct {
 func (p *Path) AppendProbes(probes []Probe, spacing float64) []Probe {
 	p.cover = p.appendCover(p.cover[:0], 0, spacing)
 	for step := range p.width {
-		before, stepBefore := &p.chords[p.cover[len(p.cover)-1]], (step+p.width-1)%p.width
+		before, stepBefore := &p.curve.Chords[p.cover[len(p.cover)-1]], (step+p.width-1)%p.width
 		for _, i := range p.cover {
-			after := &p.chords[i]
-			probe := Probe{Vector: p.vector(&p.vertices[after.From], step), path: p, before: before, after: after, stepBefore: stepBefore, stepAfter: step}
-			for _, c := range [...]*index.Chord{before, after} {
+			after := &p.curve.Chords[i]
+			probe := Probe{Vector: p.curve.Vertex(after.From, step), path: p, before: before, after: after, stepBefore: stepBefore, stepAfter: step}
+			for _, c := range [...]*curve.Chord{before, after} {
 				if !math.IsInf(c.Deviation, 1) { // across a jump there is nothing to reach
 					probe.deviation, probe.halfSquare = max(probe.deviation, c.Deviation), max(probe.halfSquare, c.Squared/4)
 				}
@@ -66,7 +66,7 @@ func (p *Path) AppendProbes(probes []Probe, spacing float64) []Probe {
 }
 
 func (p *Path) appendCover(cover []int, i int, spacing float64) []int {
-	c := &p.chords[i]
+	c := &p.curve.Chords[i]
 	if c.Left == 0 || math.Sqrt(c.Squared)+6*c.Deviation <= spacing {
 		return append(cover, i)
 	}
@@ -114,11 +114,11 @@ type refiner struct {
 }
 
 func (r *refiner) squaredTo(vertex int) uint64 {
-	return kernel.Distance(r.x, r.path.vector(&r.path.vertices[vertex], r.step))
+	return kernel.Distance(r.x, r.path.curve.Vertex(vertex, r.step))
 }
 
 // descend searches the path under c, given the squared distances to its ends.
-func (r *refiner) descend(c *index.Chord, fromFirst, fromLast uint64) {
+func (r *refiner) descend(c *curve.Chord, fromFirst, fromLast uint64) {
 	_, squared := kernel.NearestOnLine(c.Squared, fromFirst, fromLast)
 	if reach := math.Sqrt(float64(r.best.Squared)) + c.Deviation + Rounding; squared > reach*reach {
 		return
@@ -127,7 +127,7 @@ func (r *refiner) descend(c *index.Chord, fromFirst, fromLast uint64) {
 		r.piece(c, fromFirst, fromLast)
 		return
 	}
-	left, right := &r.path.chords[c.Left], &r.path.chords[c.Right]
+	left, right := &r.path.curve.Chords[c.Left], &r.path.curve.Chords[c.Right]
 	fromMiddle := r.squaredTo(left.To)
 	if fromFirst <= fromLast {
 		r.descend(left, fromFirst, fromMiddle)
@@ -139,7 +139,7 @@ func (r *refiner) descend(c *index.Chord, fromFirst, fromLast uint64) {
 }
 
 // piece tries both ends of a chord between neighbours, and its nearest point.
-func (r *refiner) piece(c *index.Chord, fromFirst, fromLast uint64) {
+func (r *refiner) piece(c *curve.Chord, fromFirst, fromLast uint64) {
 	r.vertex(c.From, fromFirst)
 	r.vertex(c.To, fromLast)
 	a, b := &r.path.vertices[c.From], &r.path.vertices[c.To]

@@ -176,7 +176,7 @@ func TestProbesFindWhatTryingEveryPieceFinds(t *testing.T) {
 		x := must(space.Embed(b.Rotate(0.37))).Vector
 		every := refiner{path: &path, x: x, best: Match{math.MaxUint64, lcot.Turn}}
 		for every.step = range space.Width() {
-			for _, c := range path.chords {
+			for _, c := range path.curve.Chords {
 				if c.Left == 0 {
 					every.piece(&c, every.squaredTo(c.From), every.squaredTo(c.To))
 				}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/lcotdb/lcotdb/index"
+	"github.com/lcotdb/lcotdb/internal/engine/curve"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -24,7 +25,15 @@ type collector struct {
 
 func (c *collector) Reach() float64 { return math.Sqrt(float64(c.limit)) + Rounding }
 
-func (c *collector) Visit(slot, chord, step int) bool {
+func (c *collector) Curve() *curve.Curve { return c.path.Curve() }
+
+func (*collector) Visit(int, uint64) bool { panic("the search did not follow the curve") }
+
+func (c *collector) search(ctx context.Context, allowed index.SlotSet) error {
+	return c.tree.Search(ctx, index.Probe{Vector: c.Curve().Vertex(0, 0), Visitor: c, Allowed: allowed})
+}
+
+func (c *collector) VisitChord(slot, chord, step int) bool {
 	c.visits++
 	m, ok := c.path.Refine(c.tree.AppendVector(nil, slot), chord, step, c.limit)
 	before, seen := c.matches[c.tree.Row(slot)]
@@ -78,9 +87,7 @@ func searchesEqualAScan(t *testing.T, random *rand.Rand, path *Path, tree *index
 	few[1] = 0b101
 	for i, allowed := range []index.SlotSet{nil, nil, nil, half, few} {
 		c := collector{path: path, tree: tree, limit: squares[len(vectors)/[]int{100, 15, 4, 8, 2}[i]], matches: map[int]Match{}}
-		curve := path.Curve()
-		curve.Visitor, curve.Allowed = &c, allowed
-		must(0, tree.SearchCurve(t.Context(), &curve))
+		must(0, c.search(t.Context(), allowed))
 		for row, want := range scan {
 			slot := tree.Slot(row)
 			wanted := want.Squared <= c.limit && (allowed == nil || allowed[slot/64]>>(slot%64)&1 != 0)
@@ -104,19 +111,15 @@ func TestASearchAlongAPathPrunesAndStops(t *testing.T) {
 	must(0, space.OrbitInto(&orbit, must(lcot.Histogram([]float64{2, 1, 1, 35: 0}))))
 	var path Path
 	path.Reset(space, &orbit)
-	c, curve := collector{path: &path, tree: tree, limit: 300 * 300, matches: map[int]Match{}}, path.Curve()
-	curve.Visitor = &c
-	if must(0, tree.SearchCurve(t.Context(), &curve)); len(c.matches) == 0 || c.visits > len(vectors)/4 {
+	c := collector{path: &path, tree: tree, limit: 300 * 300, matches: map[int]Match{}}
+	if must(0, c.search(t.Context(), nil)); len(c.matches) == 0 || c.visits > len(vectors)/4 {
 		t.Errorf("%d visits found %d records", c.visits, len(c.matches))
 	}
 
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	c.limit, c.visits = math.MaxInt64, 0
-	if err := tree.SearchCurve(ctx, &curve); !errors.Is(err, context.Canceled) || c.visits > len(vectors)/4 {
+	if err := c.search(ctx, nil); !errors.Is(err, context.Canceled) || c.visits > len(vectors)/4 {
 		t.Errorf("a cancelled search made %d visits, and gave %v", c.visits, err)
-	}
-	if curve.Vertices = [][]uint16{{1}, {2}}; tree.SearchCurve(t.Context(), &curve) == nil {
-		t.Error("a curve of another width was taken")
 	}
 }
