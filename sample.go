@@ -29,20 +29,15 @@ func (db *DB) Sample(ctx context.Context, n int, filters ...query.Filter) (sampl
 	err = db.store.View(func(snapshot *store.Snapshot) error {
 		var reservoir []place
 		random := rand.New(rand.NewPCG(1, 1))
-		for _, segment := range snapshot.Segments() {
-			if err := cmp.Or(ctx.Err(), segment.Load()); err != nil {
-				return err
+		err := eachChosen(ctx, snapshot, choose, func(segment *store.Segment, row int) {
+			if passed++; passed <= n {
+				reservoir = append(reservoir, place{segment, row})
+			} else if i := random.IntN(passed); i < n {
+				reservoir[i] = place{segment, row}
 			}
-			err := choose(segment, func(row int) {
-				if passed++; passed <= n {
-					reservoir = append(reservoir, place{segment, row})
-				} else if i := random.IntN(passed); i < n {
-					reservoir[i] = place{segment, row}
-				}
-			})
-			if err != nil {
-				return err
-			}
+		})
+		if err != nil {
+			return err
 		}
 		for _, p := range reservoir {
 			r, err := p.segment.Record(p.row)

@@ -1,6 +1,7 @@
 package lcotdb
 
 import (
+	"cmp"
 	"context"
 	"iter"
 
@@ -32,15 +33,32 @@ func (s *Snapshot) Count(ctx context.Context, filters ...query.Filter) (records 
 	if err := ctx.Err(); err != nil {
 		return 0, err
 	}
+	choose, err := query.Chooser(query.And(filters...))
+	if err != nil {
+		return 0, err
+	}
 	err = s.view(func(snapshot *store.Snapshot) error {
-		if records = snapshot.Len(); len(filters) == 0 {
+		if len(filters) == 0 {
+			records = snapshot.Len()
 			return nil
 		}
-		cursor, err := passing(filters)(snapshot)
-		if records = 0; err == nil {
-			records = cursor.Len()
-		}
-		return err
+		return eachChosen(ctx, snapshot, choose, func(*store.Segment, int) { records++ })
 	})
-	return records, err
+	if err != nil {
+		return 0, err
+	}
+	return records, nil
+}
+
+// eachChosen calls pick with the rows that choose picks, segment by segment.
+func eachChosen(ctx context.Context, snapshot *store.Snapshot, choose store.Chooser, pick func(*store.Segment, int)) error {
+	for _, segment := range snapshot.Segments() {
+		if err := cmp.Or(ctx.Err(), segment.Load()); err != nil {
+			return err
+		}
+		if err := choose(segment, func(row int) { pick(segment, row) }); err != nil {
+			return err
+		}
+	}
+	return nil
 }

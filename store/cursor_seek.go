@@ -15,15 +15,3 @@ func (c *Cursor) SkipThrough(id string) {
 	})
 	heap.Init(&c.runs)
 }
-
-// Len counts the records that Next has yet to return, without reading any.
-func (c *Cursor) Len() (records int) {
-	for _, r := range c.runs {
-		for row := r.row; row < r.segment.rows; row++ {
-			if (r.chosen == nil || r.chosen[row] != 0) && !r.segment.IsDead(row) {
-				records++
-			}
-		}
-	}
-	return records
-}
