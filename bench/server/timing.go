@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -18,12 +19,13 @@ type trial struct {
 	times []time.Duration
 }
 
-// compare runs the trials in turn, so that noise falls on all alike, and prints
-// each beside the first.
+// compare runs the trials in turn, so that noise falls on all alike, and prints each beside
+// the first. Their order varies, since one leaves threads awake or asleep for the next.
 func compare(out io.Writer, turns int, trials ...*trial) error {
+	random := rand.New(rand.NewPCG(1, 1))
 	for turn := range turns {
-		for _, t := range trials {
-			start := time.Now()
+		for _, i := range random.Perm(len(trials)) {
+			t, start := trials[i], time.Now()
 			if err := t.do(turn); err != nil {
 				return err
 			}
@@ -62,8 +64,9 @@ func (s *site) timeSearches(ctx context.Context, out io.Writer, queries []lcot.M
 	)
 }
 
-// firstRequests are the page and the data that it opens with, and their like in the API.
-var firstRequests = []string{"/", "/page/database", "/page/records", "/v1/info", "/v1/records"}
+// firstRequests are the page and the data that it opens with. Its scripts and styles are
+// left out, since they are the same for any file and would only hide a difference.
+var firstRequests = []string{"/", "/page/database", "/page/records?offset=0"}
 
 // timeOpening opens each file anew for every turn, so that nothing is remembered.
 func timeOpening(ctx context.Context, out io.Writer, largePath, smallPath string, rounds int) error {
