@@ -6,9 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strconv"
+	"time"
 
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/internal/api"
@@ -18,14 +20,16 @@ import (
 // found before the status goes out, a slow client pins no snapshot, and the
 // length and the digest tell a client whether it got the whole file.
 func (s *server) backup(c *call) error {
+	// The application's own WriteTimeout could pass before the first byte.
+	_ = http.NewResponseController(c.writer).SetWriteDeadline(time.Time{}) // not every writer has deadlines
 	folder, err := os.MkdirTemp("", "lcotdb-backup-")
 	if err != nil {
-		return fmt.Errorf("a backup needs a temporary folder on the server: %w", err)
+		return cannotCopy(err)
 	}
 	defer os.RemoveAll(folder)
 	path := filepath.Join(folder, "backup.db")
 	if err := s.db.Backup(c.ctx, path); err != nil {
-		return err
+		return cannotCopy(err)
 	}
 	info, err := infoOf(path)
 	if err != nil {
@@ -36,6 +40,7 @@ func (s *server) backup(c *call) error {
 		return err
 	}
 	defer file.Close()
+	_ = os.RemoveAll(folder) // where the system allows it, so that a server killed in a long download leaves nothing
 	digest := sha256.New()
 	size, err := io.Copy(digest, file)
 	if err != nil {
@@ -49,6 +54,14 @@ func (s *server) backup(c *call) error {
 	// After a failure, net/http sees that the body is short, and breaks the connection.
 	_, err = io.CopyBuffer(c, io.NewSectionReader(file, 0, size), make([]byte, 1<<20))
 	return err
+}
+
+// cannotCopy adds the cure to an error, unless it has a cause other than the folder.
+func cannotCopy(err error) error {
+	if statusOf(err) != http.StatusInternalServerError || errors.Is(err, lcotdb.ErrCorrupt) {
+		return err
+	}
+	return fmt.Errorf("the server cannot make the copy in its temporary folder (%w); start it with TMPDIR set to a folder that has room", err)
 }
 
 func infoOf(path string) (lcotdb.Info, error) {

@@ -7,7 +7,7 @@ import (
 	"net/http"
 
 	"github.com/lcotdb/lcotdb"
-	"github.com/lcotdb/lcotdb/internal/api"
+	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -66,5 +66,6 @@ func (c *call) fail(err error) {
 	case errors.Is(err, context.Canceled):
 		message = "the request was cancelled, and changed nothing"
 	}
-	_ = c.json(api.Refusal{Error: message}) // a string cannot fail
+	// This is an api.Refusal. Package json would make the < and > of a filter unreadable.
+	c.answer = append(recordfmt.AppendJSONString(append(c.answer[:0], `{"error":`...), message), "}\n"...)
 }

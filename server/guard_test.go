@@ -58,7 +58,7 @@ func TestOtherOrigins(t *testing.T) {
 
 func TestToken(t *testing.T) {
 	const token = "made-up-token"
-	f := newFixture(t, 1, &Options{Token: token, Write: true})
+	f := newFixture(t, 1, &Options{Token: token + "\n", Write: true})
 	for _, wrong := range []string{"", "Bearer", "Bearer made-up", "Bearer " + token + "2", "Basic " + token, token} {
 		f.eachDataRoute(func(line string) {
 			if got := f.do(line, "", "Authorization: "+wrong).want(401, "token"); strings.Contains(string(got.body), "made-up") {

@@ -19,6 +19,7 @@ import (
 type batch struct {
 	names    []string
 	measures []lcot.Measure // nil if the names are those of stored records
+	ignored  []string       // the keys of its records that mean nothing
 }
 
 // reader reads measures as the command line does, with angles in unit.
@@ -88,6 +89,9 @@ func (s *server) batchOf(q *api.Query, unit lcot.Unit) (batch, error) {
 	if q.Hist != nil {
 		list = q.Hist
 	}
+	if isRecord && isListOfLists(list) {
+		return batch{}, badRequest(`"weights" and "first_edge" go with one query; for a batch, give "from" a list of whole records`)
+	}
 	if isRecord {
 		record, _ := json.Marshal(map[string]json.RawMessage{key: list, "weights": q.Weights, "first_edge": q.FirstEdge}) // all are valid
 		return s.fromRecords(reader, option, []json.RawMessage{record})
@@ -118,7 +122,7 @@ func (s *server) fromRecords(reader *input.Reader, option string, records []json
 		_ = json.Compact(&lines, record) // it is valid
 		lines.WriteByte('\n')
 	}
-	_, err = s.eachRecord(reader, lines.Bytes(), "query", func(record lcotdb.Record) error {
+	b.ignored, err = s.eachRecord(reader, lines.Bytes(), "query", func(record lcotdb.Record) error {
 		b.names = append(b.names, cmp.Or(record.ID, api.TypedName(option, len(b.names), len(records))))
 		b.measures = append(b.measures, record.Measure)
 		return nil
@@ -129,7 +133,7 @@ func (s *server) fromRecords(reader *input.Reader, option string, records []json
 // fromLists reads a list as its flag would, or each of a list of lists.
 func (s *server) fromLists(option string, value []byte, read func(string) (lcot.Measure, error)) (b batch, err error) {
 	lists := []json.RawMessage{value}
-	if value[0] == '[' && bytes.TrimSpace(value[1:])[0] == '[' {
+	if isListOfLists(value) {
 		lists = batchItems(value)
 	}
 	if err := checkBatch(len(lists)); err != nil {
@@ -149,6 +153,8 @@ func (s *server) fromLists(option string, value []byte, read func(string) (lcot.
 	}
 	return b, nil
 }
+
+func isListOfLists(value []byte) bool { return value[0] == '[' && bytes.TrimSpace(value[1:])[0] == '[' }
 
 // listText returns a JSON list as it would be typed after a flag.
 func listText(list []byte) (string, error) {

@@ -47,7 +47,7 @@ func (s *server) search(c *call, getsRecords bool, answer func(*search) error) e
 		return asBadRequest(err)
 	}
 	work := func() error {
-		if getsRecords || q.Records || q.Plot != "" || q.Mutual || len(q.ID) > 1 {
+		if getsRecords || q.Records || q.Plot != "" || q.Mutual || len(q.names) > 1 {
 			snapshot, err := s.db.Snapshot()
 			if err != nil {
 				return err
@@ -91,7 +91,7 @@ func (q *search) prepare() (err error) {
 		return tooManyHits(`"k" and "offset" ask for too many hits`, "ask for fewer")
 	}
 	filters, warnings, err := q.server.filters(q.ctx, q.Where)
-	q.options, q.warnings = q.Options(q.unit, filters), warnings
+	q.options, q.warnings = q.Options(q.unit, filters), append(warnings, ignoredKeys(q.ignored)...)
 	return err
 }
 
@@ -100,8 +100,7 @@ func tooManyHits(problem, cure string) error {
 }
 
 func (q *search) run() error {
-	// One hit more than there is room for shows that a radius holds too many.
-	if err := q.find(min(q.Limit(), q.room+1)); err != nil {
+	if err := q.find(); err != nil {
 		return asBadRequest(err)
 	}
 	if q.Mutual {
@@ -110,26 +109,44 @@ func (q *search) run() error {
 			return err
 		}
 	}
-	for _, hits := range q.hits {
-		if len(hits) > q.room {
-			return tooManyHits(`"radius" holds too many hits`, `narrow it, or add "k" for the nearest of them`)
-		}
-	}
 	return nil
 }
 
-func (q *search) find(k int) (err error) {
-	if len(q.measures) > 1 {
+func (q *search) find() (err error) {
+	// One hit more than there is room for shows that a radius holds too many.
+	k, isApproximateRange := min(q.Limit(), q.room+1), q.K == nil && q.Radius != nil && q.Checks != nil
+	isBatch := len(q.measures) > 1 && !isApproximateRange
+	if q.hits = make([][]lcotdb.Hit, len(q.names)); isBatch {
 		q.hits, err = q.view.NearestBatch(q.ctx, q.measures, k, q.options...)
-		return err
 	}
-	q.hits = make([][]lcotdb.Hit, len(q.names))
 	for i := 0; i < len(q.names) && err == nil; i++ {
-		if q.measures == nil {
-			q.hits[i], err = q.view.NearestTo(q.ctx, q.names[i], k, q.options...)
-		} else {
-			q.hits[i], err = q.view.Nearest(q.ctx, q.measures[i], k, q.options...)
+		if isApproximateRange {
+			q.hits[i], err = q.approximateRange(i)
+		} else if !isBatch {
+			q.hits[i], err = q.nearest(i, k)
+		}
+		if len(q.hits[i]) > q.room {
+			return tooManyHits(`"radius" holds too many hits`, `narrow it, or add "k" for the nearest of them`)
 		}
 	}
 	return err
+}
+
+// approximateRange searches without a k, since with one the search would go on past its checks
+// until it had that many hits. The checks bound the hits instead, unless they are very many.
+func (q *search) approximateRange(i int) ([]lcotdb.Hit, error) {
+	if *q.Checks > api.MaxK {
+		if hits, err := q.nearest(i, api.MaxK+1); err != nil || len(hits) > api.MaxK {
+			return hits, err
+		}
+	}
+	return q.nearest(i, lcotdb.All)
+}
+
+// nearest answers the i-th query.
+func (q *search) nearest(i, k int) ([]lcotdb.Hit, error) {
+	if q.measures == nil {
+		return q.view.NearestTo(q.ctx, q.names[i], k, q.options...)
+	}
+	return q.view.Nearest(q.ctx, q.measures[i], k, q.options...)
 }

@@ -3,6 +3,7 @@ package server
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -63,6 +64,7 @@ func TestSpellingsOfOneQuery(t *testing.T) {
 	f.do("POST /v1/query", `{"from":[]}`).want(200, `{"hits":[],"counts":[]}`)
 	f.do("POST /v1/query", `{"angles":[[10],[20]],"k":3}`).want(200, `"counts":[3,3]`)
 	f.do("POST /v1/query", `{"angles":[10],"where":"m=1"}`).want(200, `{"hits":[],"warnings":["m=1: no record has the key`)
+	f.do("POST /v1/query", `{"from":[{"angles":[1,2],"wieghts":[3,1]}]}`).want(200, `"warnings":["the keys [\"wieghts\"] were ignored`)
 }
 
 func TestBadQueries(t *testing.T) {
@@ -79,6 +81,7 @@ func TestBadQueries(t *testing.T) {
 		`{"bins":{}}`: "list of numbers", `{"bins":[1,[2]]}`: "list of numbers", `{"bins":[[1],2]}`: "list of numbers", `{"angles":["1,2","3"]}`: "list of lists",
 		`{"angles":[999]}`: `check "unit"`, `{"from":[{"bins":[1]},{"angles":[999]}]}`: "query 2: the angle 999", `{"from":[{"bins":[1],"cells":4}]}`: "4 cells",
 		`{"angles":[1,2],"weights":[1]}`: "2 angles but 1 weights", `{"angles":[1],"bins":0}`: "from 1 to", `{"id":"1","weights":[1]}`: `"weights" go with`,
+		`{"angles":[[1],[2]],"weights":[[1],[2]]}`: `give "from"`,
 		`{"id":[null]}`: "give a string", `{"id":"1","mutual":true}`: `needs "from"`, `{"id":"1","centered":true}`: "how to read bins",
 		`{"bins":[1],"k":0}`: `"k" must be at least 1`, `{"bins":[1],"k":1.5}`: "whole number", `{"bins":[1],"k":"5"}`: "whole number",
 		`{"bins":[1],"k":10001}`: "limit is 10000", `{"bins":[1],"offset":2147483647}`: "100000", `{"bins":[1],"offset":-1}`: "zero or more",
@@ -93,6 +96,9 @@ func TestBadQueries(t *testing.T) {
 	} {
 		f.do("POST /v1/query", body).want(400, want)
 	}
+	if got := f.do("POST /v1/query", `{"bins":[1],"where":"n"}`); !bytes.Contains(got.body, []byte("year>=2013")) {
+		t.Errorf("the example is unreadable in %s", got.body)
+	}
 	f.do("POST /v1/query", `{"id":"absent"}`).want(404, `"absent"`)
 	f.do("POST /v1/query?k=3", `{"bins":[1]}`).want(400, `unknown parameter "k"`)
 	f.do("GET /v1/query", "").want(405, "takes POST")
@@ -106,6 +112,31 @@ func TestRadiusIsNeverCutShort(t *testing.T) {
 	f.do("POST /v1/query", batch+`,"k":1}`).want(200, `"query":"hist/1000"`)
 	if hits := decoded[api.Hits](f.do("POST /v1/query", `{"bins":[1],"radius":360}`)).Hits; len(hits) != 101 {
 		t.Errorf("a radius alone gave %d hits, want all 101", len(hits))
+	}
+}
+
+func TestAFilterSeesEachWrite(t *testing.T) {
+	f := newFixture(t, 0, &Options{Write: true})
+	const search = `{"bins":[1],"where":"seen>=2024-02"}`
+	f.do("POST /v1/records", `{"id":"a","bins":[1]}`).want(200, "")
+	f.do("POST /v1/query", search).want(200, `{"hits":[],"warnings":["seen>=2024-02: no record has the key`)
+	f.do("POST /v1/records", `{"id":"a","bins":[1],"meta":{"seen":"2024-03-01"}}`).want(200, "")
+	f.do("POST /v1/query", search).want(200, `{"seen":"2024-03-01"}}]}`)
+	f.do("POST /v1/records", `{"id":"a","bins":[1],"meta":{"seen":"2024-01-01"}}`).want(200, "")
+	f.do("POST /v1/query", search).want(200, `{"hits":[]}`)
+}
+
+func TestFewFiltersAreKept(t *testing.T) {
+	var cache filterCache
+	for i := range 3 * maxKeptFilters {
+		expression := fmt.Sprint("id like ", i, "%")
+		dbtest.Must(cache.parse(expression))
+		if again := dbtest.Must(cache.parse(expression)); !again.Match(fmt.Sprint(i), nil) || again.Match("x", nil) {
+			t.Fatalf("%s gave another filter", expression)
+		}
+		if _, isKept := cache.parsed[expression]; !isKept || len(cache.parsed) > maxKeptFilters {
+			t.Fatalf("%d filters are kept; the last among them: %v", len(cache.parsed), isKept)
+		}
 	}
 }
 

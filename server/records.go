@@ -2,7 +2,6 @@ package server
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"strconv"
 
@@ -10,7 +9,6 @@ import (
 	"github.com/lcotdb/lcotdb/internal/api"
 	"github.com/lcotdb/lcotdb/internal/write/recordfmt"
 	"github.com/lcotdb/lcotdb/lcot"
-	"github.com/lcotdb/lcotdb/query"
 )
 
 const (
@@ -108,21 +106,6 @@ func (s *server) appendPage(c *call, snapshot *lcotdb.Snapshot, encoder *recordf
 	}
 	c.answer = appendWarnings(c.answer, warnings)
 	return nil
-}
-
-// filters parses the expressions of where, and returns the signs that one is a mistake.
-func (s *server) filters(ctx context.Context, where []string) (filters []query.Filter, warnings []string, err error) {
-	if len(where) > api.MaxFilters {
-		return nil, nil, badRequest(`"where" is over the limit of %d filters; join values with "KEY in (a,b)"`, api.MaxFilters)
-	}
-	if filters, err = api.ParseFilters(where, strconv.Quote); err != nil || len(filters) == 0 {
-		return nil, nil, asBadRequest(err)
-	}
-	signs, err := s.db.CheckFilter(ctx, query.And(filters...))
-	for _, sign := range signs {
-		warnings = append(warnings, sign.Text)
-	}
-	return filters, warnings, asBadRequest(err)
 }
 
 // appendComma prepares for the next item of a JSON array.

@@ -5,12 +5,15 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"net/url"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/internal/api"
@@ -106,6 +109,7 @@ func TestWritesAreAllOrNothing(t *testing.T) {
 	} {
 		f.do("POST /v1/records", good+bad).want(400, want)
 	}
+	f.do("POST /v1/records", `[{"id":"a","bins":[1]},{"id":"b","bins":[-1]}]`).want(400, "record 2, on line 1: bad measure")
 	f.do("GET /v1/info", "").want(200, `"records":0,`)
 
 	f.do("POST /v1/records", "[\n"+good+",\n"+`{"id":"a","bins":[1,1],"site":"x"}]`).want(200, `"added":1,"replaced":0,"repeated":1,"appended":0,"warnings":["the keys`)
@@ -152,8 +156,34 @@ func TestBackup(t *testing.T) {
 	dbtest.NewModel(f.db.Space(), f.records...).Compare(t, dbtest.Open(t, path, nil))
 	eventually(t, "the copy is removed", func() bool { return len(dbtest.Must(os.ReadDir(temporary))) == 0 })
 
+	t.Setenv("TMPDIR", path) // which is no folder
+	t.Setenv("TMP", path)
+	f.do("GET /v1/backup", "").want(500, "TMPDIR")
+
+	t.Setenv("TMPDIR", temporary)
+	t.Setenv("TMP", temporary)
 	dbtest.Check(t, f.db.Close())
 	for _, line := range []string{"GET /v1/backup", "GET /v1/info", "GET /v1/records"} {
 		f.do(line, "").want(503, "closed")
 	}
+}
+
+// An HTTP/2 stream is reset once its deadline passes, even if nothing is being written.
+func TestBackupOutlastsTheWriteTimeout(t *testing.T) {
+	f := newFixture(t, 1, nil)
+	writer := &deadlineRecorder{ResponseRecorder: httptest.NewRecorder()}
+	f.ServeHTTP(writer, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "http://localhost/v1/backup", nil))
+	if len(writer.deadlines) < 2 || !writer.deadlines[0].IsZero() || writer.deadlines[1].IsZero() {
+		t.Errorf("the deadlines are %v; want none for the copy, and then one for each write", writer.deadlines)
+	}
+}
+
+type deadlineRecorder struct {
+	*httptest.ResponseRecorder
+	deadlines []time.Time
+}
+
+func (r *deadlineRecorder) SetWriteDeadline(deadline time.Time) error {
+	r.deadlines = append(r.deadlines, deadline)
+	return nil
 }

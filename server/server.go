@@ -59,6 +59,7 @@ type server struct {
 
 	searches, heavy, writes, backups *lane
 	heldBytes                        atomic.Int64 // of the large bodies and answers in memory
+	recentFilters                    filterCache
 }
 
 // New returns a handler for db. Options may be nil. The caller still owns db, and
@@ -73,6 +74,7 @@ func New(db *lcotdb.DB, options *Options) http.Handler {
 		backups:  newLane("backups", maxBackups, 0),
 	}
 	s.options.Hosts = slices.Clone(s.options.Hosts)
+	s.options.Token = strings.TrimSpace(s.options.Token) // one read from a file often ends in a line break
 	if s.options.Timeout <= 0 {
 		s.options.Timeout = defaultTimeout
 	}

@@ -42,35 +42,47 @@ func (s *server) putRecords(c *call) error {
 	if err != nil {
 		return err
 	}
-	answer := api.Written{Added: summary.Added, Replaced: summary.Replaced, Repeated: summary.Repeated, Appended: summary.Updated}
-	if len(ignored) > 0 {
-		answer.Warnings = []string{fmt.Sprintf(`the keys %.40q were ignored; to keep them, put them in "meta"`, ignored)}
+	return c.json(api.Written{Added: summary.Added, Replaced: summary.Replaced, Repeated: summary.Repeated, Appended: summary.Updated, Warnings: ignoredKeys(ignored)})
+}
+
+// ignoredKeys returns a warning of the keys that eachRecord passed over, if any.
+func ignoredKeys(keys []string) []string {
+	if len(keys) == 0 {
+		return nil
 	}
-	return c.json(answer)
+	return []string{fmt.Sprintf(`the keys %.40q were ignored; check their spelling, or put them in "meta"`, keys)}
 }
 
 // eachRecord reads JSON Lines as ingest does, and returns the keys that it passed
-// over. An error names its line by the word place.
-func (s *server) eachRecord(reader *input.Reader, text []byte, place string, use func(lcotdb.Record) error) (ignored []string, err error) {
+// over. An error names its line by the word lineName.
+func (s *server) eachRecord(reader *input.Reader, text []byte, lineName string, use func(lcotdb.Record) error) (ignored []string, err error) {
 	lines, err := table.NewLines(bytes.NewReader(text), "utf-8")
 	if err != nil {
 		return nil, asBadRequest(err)
 	}
-	for records := recordfile.NewJSONReader(lines); ; {
+	records, count := recordfile.NewJSONReader(lines), 0
+	place := func() string {
+		if records.Line() != count { // as in an array, which may be all on one line
+			return fmt.Sprintf("record %d, on %s %d", count, lineName, records.Line())
+		}
+		return fmt.Sprint(lineName, " ", count)
+	}
+	for {
+		count++
 		fields, err := records.Next()
 		if errors.Is(err, io.EOF) {
 			return records.UnknownKeys(), nil
 		} else if bad, ok := errors.AsType[*table.RowError](err); ok {
-			return nil, badInput(fmt.Sprint(place, " ", bad.Line), bad.Err)
+			return nil, badInput(place(), bad.Err)
 		} else if err != nil {
 			return nil, badInput("the body", err)
 		}
 		measure, err := reader.Measure(fields)
 		if err := cmp.Or(err, s.db.Space().Check(measure)); err != nil {
-			return nil, badInput(fmt.Sprint(place, " ", records.Line()), err)
+			return nil, badInput(place(), err)
 		}
 		if err := use(lcotdb.Record{ID: fields.ID, Measure: measure, Meta: fields.Meta}); errors.Is(err, lcotdb.ErrBadRecord) {
-			return nil, fmt.Errorf("%s %d: %w", place, records.Line(), err)
+			return nil, fmt.Errorf("%s: %w", place(), err)
 		} else if err != nil {
 			return nil, err
 		}

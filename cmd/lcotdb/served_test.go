@@ -88,6 +88,12 @@ func TestSearchesAreSplitToFitAServer(t *testing.T) {
 	url := urlOf(t, handlerOf(t, path))
 	wantSameByURL(t, path, url, "", "query DB --id r1 --radius 180 --offset 3 -o csv")
 	wantSameByURL(t, path, url, strings.Repeat(`{"id":"q","bins":[1,2,3]}`+"\n", 12), "query DB --from - -k 2 --offset 9000 -o csv")
+	// A k that stood in for the limit would make these searches go on past their checks.
+	wantSameByURL(t, path, url, "", "query DB --id r1 --radius 180 --checks 300 -o csv")
+	wantSameByURL(t, path, url, "", "query DB --hist 1,2,3 --hist 2,1 --radius 20 --checks 50 --offset 2 -o csv")
+	wantSameByURL(t, path, url, "", "query DB --id r1 --radius 5 --checks 20000 -o csv")
+	wantFailure(t, "holds too many hits", "query", url, "--id", "r1", "--radius", "180", "--checks", "20000")
+	wantFailure(t, "the limit is 10000", "query", url, "--id", "r1", "-k", "10001", "--checks", "5")
 }
 
 func wantFailure(t *testing.T, want string, args ...string) {

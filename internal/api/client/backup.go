@@ -59,11 +59,6 @@ func refuseExisting(path string) error {
 
 // download leaves a whole file, or none.
 func (c *Client) download(ctx context.Context, path string) (err error) {
-	response, err := c.send(ctx, "/v1/backup", nil)
-	if err != nil {
-		return err
-	}
-	defer response.Body.Close()
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
 		return fmt.Errorf("cannot create a file in %s: %w", filepath.Dir(path), errors.Unwrap(err))
@@ -73,6 +68,11 @@ func (c *Client) download(ctx context.Context, path string) (err error) {
 			os.Remove(path)
 		}
 	}()
+	response, err := c.send(ctx, "/v1/backup", nil)
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
 	digest := sha256.New()
 	_, err = io.Copy(io.MultiWriter(file, digest), response.Body)
 	if failed, ok := errors.AsType[*fs.PathError](err); ok {

@@ -54,16 +54,20 @@ func (c *Client) NearestTo(ctx context.Context, id string, s Search) ([]lcotdb.H
 }
 
 func (c *Client) search(ctx context.Context, questions []question, s Search) ([][]lcotdb.Hit, error) {
-	if s.Radius != nil {
-		s.Radius = new(min(s.Unit.Angle(*s.Radius).Turns(), math.MaxFloat64))
-	}
 	wanted := s.Limit()
+	if s.Radius != nil {
+		if s.Radius = new(s.Unit.Angle(*s.Radius).Turns()); math.IsInf(*s.Radius, 1) { // which JSON cannot hold
+			s.K, s.Radius = &wanted, nil
+		}
+	}
 	first := min(wanted, api.MaxK, max(api.MaxHits-s.Offset, 1))
-	if s.K == nil {
+	if s.Checks != nil { // an approximate answer depends on k, so pages would not join up
+		first = wanted
+	} else if wanted == lcotdb.All {
 		first = min(first, firstRange)
 	}
 	all := make([][]lcotdb.Hit, 0, len(questions))
-	for size := min(api.MaxBatch, max(api.MaxHits/(min(s.Offset, api.MaxHits)+first), 1)); len(all) < len(questions); {
+	for size := min(api.MaxBatch, max(api.MaxHits/(min(s.Offset, api.MaxHits)+min(first, api.MaxK)), 1)); len(all) < len(questions); {
 		batch := fitting(questions[len(all):], size)
 		hits, err := c.page(ctx, batch, s, s.Offset, first)
 		if mayBeTooMuch(err) && (len(batch) > 1 || s.Records != nil) {
@@ -123,8 +127,10 @@ func (c *Client) pages(ctx context.Context, q question, s Search, wanted int) (h
 
 // page makes one request.
 func (c *Client) page(ctx context.Context, questions []question, s Search, offset, k int) ([][]lcotdb.Hit, error) {
-	request := api.Query{Search: s.Search, Unit: api.Unit(lcot.Turns), Records: s.Records != nil && k*len(questions) <= api.MaxBatch}
-	request.K, request.Offset = &k, offset
+	request := api.Query{Search: s.Search, Unit: api.Unit(lcot.Turns), Records: s.Records != nil && k <= api.MaxBatch/len(questions)}
+	if request.Offset = offset; k != lcotdb.All {
+		request.K = &k
+	}
 	for _, q := range questions {
 		if q.measure == nil {
 			request.ID = append(request.ID, q.id)
