@@ -17,7 +17,7 @@ import (
 const cardsPerPage = 48
 
 // A card is a record as the page shows it. Its numbers are text, since JavaScript
-// would round a long integer, and all but its ID has hidden characters escaped.
+// would round a long integer. Hidden characters are escaped in all that is shown.
 type card struct {
 	ID      string      `json:"id"`
 	Title   string      `json:"title"`

@@ -26,6 +26,8 @@ type description struct {
 	Feature     featureKind `json:"feature"`
 	Examples    []string    `json:"examples"` // of filters
 	Blank       drawing     `json:"blank"`
+
+	MaxPictureBytes int `json:"max_picture_bytes"`
 }
 
 // A drawing is a histogram, as a query gives one.
@@ -58,6 +60,8 @@ func (s *server) describeDatabase(c *call) error {
 		Feature:     s.featureKind(first),
 		Examples:    exampleFilters(first.Meta),
 		Blank:       blankLike(s.style(), first.Measure),
+
+		MaxPictureBytes: maxPictureBytes,
 	})
 }
 
@@ -87,8 +91,9 @@ func traitsOf(settings lcotdb.Settings) []string {
 // plainWord matches what a filter can hold without quotes.
 var plainWord = regexp.MustCompile(`^[\pL\pN_./-]{1,40}$`)
 
-func exampleFilters(meta lcotdb.Meta) (examples []string) {
+func exampleFilters(meta lcotdb.Meta) []string {
 	const most = 12
+	examples := []string{}
 	for _, key := range slices.Sorted(maps.Keys(meta)) {
 		// Few records would equal a fraction.
 		value := meta[key].String()
@@ -96,7 +101,7 @@ func exampleFilters(meta lcotdb.Meta) (examples []string) {
 			examples = append(examples, key+"="+value)
 		}
 	}
-	return append(examples, "id like 'a%'")
+	return examples
 }
 
 // blankLike returns an even drawing to start from. It has the petals of m, unless m

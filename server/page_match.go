@@ -22,8 +22,8 @@ const (
 	asKeypoints featureKind = "keypoints"
 )
 
-// featureKind judges by one record whether descriptors that were made elsewhere
-// have the positions that matching needs.
+// featureKind returns what a picture becomes in this database. Descriptors that were
+// made elsewhere can be matched only if they have positions, which one record shows.
 func (s *server) featureKind(sample lcotdb.Record) featureKind {
 	_, hasX := sample.Meta["x"]
 	_, hasY := sample.Meta["y"]

@@ -179,7 +179,7 @@ func TestPageServesOnlyListedPicturesUnderItsFolder(t *testing.T) {
 
 func TestPageSuggestsFiltersThatMayMatch(t *testing.T) {
 	meta := lcotdb.Meta{"angle": lcotdb.Float(-2.7), "image": lcotdb.String("a/b.png"), "n": lcotdb.Int(3), "note": lcotdb.String("a, b")}
-	if got, want := exampleFilters(meta), []string{"image=a/b.png", "n=3", "id like 'a%'"}; !slices.Equal(got, want) {
+	if got, want := exampleFilters(meta), []string{"image=a/b.png", "n=3"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

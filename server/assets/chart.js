@@ -10,6 +10,7 @@ export class Chart {
   #root;
   #map = { places: [] };
   #markers = []; // each has a place, a point on the screen and an element
+  #size = {}; // at which they were drawn
 
   // onPoint is called with the place that the pointer or the keyboard has reached.
   constructor(root, onPoint) {
@@ -19,7 +20,10 @@ export class Chart {
     on("pointerover", ({ place }) => onPoint(place));
     on("focusin", ({ place }) => onPoint(place));
     on("keydown", (marker, event) => this.#press(marker, event));
-    new ResizeObserver(() => this.#draw()).observe(root.parentElement);
+    new ResizeObserver(() => {
+      const { width, height } = root.getBoundingClientRect();
+      if (width !== this.#size.width || height !== this.#size.height) this.#draw();
+    }).observe(root.parentElement);
   }
 
   show(map) {
@@ -33,7 +37,7 @@ export class Chart {
 
   #draw() {
     const { places, groups, grid } = this.#map;
-    const { width, height } = this.#root.getBoundingClientRect();
+    const { width, height } = (this.#size = this.#root.getBoundingClientRect());
     if (!places.length || !width) return;
     const radius = places[0].glyph ? Math.min(26, Math.sqrt((width * height) / places.length) / 5.5) : Math.min(4.5, 1.5 + width / 300);
     const [xs, ys] = [places.map((place) => place.x), places.map((place) => place.y)];

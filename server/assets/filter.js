@@ -8,7 +8,7 @@ const input = byID("condition");
 const setFilters = (where) => go({ where, offset: 0 });
 
 export function showFilters({ where }, { examples }) {
-  input.placeholder = `such as ${examples[0]}`;
+  input.placeholder = examples.length ? `part of an ID, or ${examples[0]}` : "part of an ID";
   if (!byID("suggestions").children.length) byID("suggestions").append(...examples.map((text) => html("option", { value: text })));
   byID("conditions").replaceChildren(...where.map((condition) => chip(condition, where)));
 }
@@ -35,9 +35,15 @@ export const nothingPasses = ({ where }) =>
     ? notice("No record passes the filters", "Remove one, or choose it to change it.")
     : notice("This database is empty", "Add records with ", html("code", {}, "lcotdb ingest"), ".");
 
+// conditionOf takes text that compares nothing as part of an ID.
+function conditionOf(text) {
+  if (/[=<>]|\sin\s*\(|\slike[\s'"]/i.test(text)) return text;
+  return `id like '%${text.replace(/[%_\\]/g, "\\$&").replaceAll("'", "''")}%'`;
+}
+
 byID("filter").addEventListener("submit", (event) => {
   event.preventDefault();
-  const condition = input.value.trim();
+  const text = input.value.trim();
   input.value = "";
-  if (condition) setFilters([...new Set([...current().where, condition])]);
+  if (text) setFilters([...new Set([...current().where, conditionOf(text)])]);
 });

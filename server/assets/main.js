@@ -1,7 +1,8 @@
 // Shows the view that the address names, and its loading and error states.
 //
-// A view is a module whose show(state, database, signal) fills its section of
-// index.html, and may resolve to warnings about the filters.
+// A view is a module for one section of index.html. Its load(state, database, signal)
+// resolves to an answer, and its draw(answer, state, database) shows that. An answer is
+// drawn only if it is still the latest, and once its section can be measured.
 
 import { current, link, restoreScroll, takeToken, visit } from "./address.js";
 import { get, hasToken, setToken } from "./api.js";
@@ -30,9 +31,11 @@ async function show(state, { isReturn = false } = {}) {
     database ??= await get("page/database", {}, signal);
     const view = views.has(state.view) && (state.view !== "match" || database.feature) ? state.view : "records";
     showFrame(view, state);
-    const warnings = await views.get(view).show(state, database, signal);
+    const answer = await views.get(view).load(state, database, signal);
     signal.throwIfAborted();
-    showOutcome(warnings);
+    showOutcome(answer.warnings);
+    views.get(view).draw(answer, state, database);
+    if (signal.aborted) return; // drawing it led to another address
     moveFocus(view, state);
     if (isReturn) restoreScroll();
   } catch (error) {
@@ -53,8 +56,11 @@ function showFrame(view, state) {
     tab.hidden = tab.dataset.view === "match" && !database.feature;
     tab.setAttribute("aria-current", tab.dataset.view === view ? "page" : "false");
   }
-  // A view that was hidden holds an old answer, which stays hidden until the new one comes.
-  if (byID(view).hidden) main.classList.add("unanswered");
+  // A view that was hidden holds an old answer and query, which stay hidden until the new ones come.
+  if (byID(view).hidden) {
+    main.classList.add("unanswered");
+    byID("query").hidden = true;
+  }
   for (const name of views.keys()) byID(name).hidden = name !== view;
   // Above the dial, an error would push it from under the pointer.
   byID(view === "search" ? "hits" : "sign-in").before(byID("error"));

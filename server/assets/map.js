@@ -10,16 +10,21 @@ import { nothingPasses } from "./filter.js";
 const options = byID("colouring").elements;
 const chart = new Chart(byID("chart"), showPreview);
 
-export async function show(state, database, signal) {
+let keys = []; // of the metadata, as the last map listed them
+let previewing; // aborts the card that is on its way
+
+export function load(state, database, signal) {
   const key = state.colour.startsWith("key:") ? state.colour.slice(4) : "";
-  const offerColours = (keys) => offer(options.colour, [["cluster", "cluster"], ...keys.map((k) => ["key:" + k, k])], state.colour);
-  if (!options.colour.length) offerColours([]);
+  offerColours(state);
   offer(options.clusters, numerals(2, 3, 4, 5, 6, 7, 8, 9, 10), state.clusters);
   byID("clusters").hidden = key !== "";
+  return get("page/map", { where: state.where, ...(key ? { key } : { clusters: state.clusters }) }, signal);
+}
 
-  const map = await get("page/map", { where: state.where, ...(key ? { key } : { clusters: state.clusters }) }, signal);
+export function draw(map, state) {
   const isEmpty = map.places.length === 0;
-  offerColours(map.keys);
+  keys = map.keys;
+  offerColours(state);
   byID("map-count").textContent = map.places.length < map.total ? `a sample of ${count(map.places.length)} from ${plural(map.total, "record")}` : plural(map.total, "record");
   byID("map-empty").replaceChildren(isEmpty ? nothingPasses(state) : "");
   byID("map-body").hidden = isEmpty;
@@ -27,8 +32,9 @@ export async function show(state, database, signal) {
   previewing?.abort();
   byID("preview").replaceChildren();
   chart.show(map);
-  return map.warnings;
 }
+
+const offerColours = ({ colour }) => offer(options.colour, [["cluster", "cluster"], ...keys.map((key) => ["key:" + key, key])], colour);
 
 function legendEntry(group) {
   const entry = html("li", {}, html("span", { class: `swatch ${group.colour}` }), html("bdi", { title: group.name }, group.name), html("span", { class: "soft" }, count(group.size)));
@@ -36,8 +42,6 @@ function legendEntry(group) {
   entry.addEventListener("pointerleave", () => chart.highlight(undefined));
   return entry;
 }
-
-let previewing;
 
 async function showPreview({ id, title }) {
   previewing?.abort();

@@ -10,25 +10,40 @@ const invitations = {
   keypoints: "Give one, and the stored pictures that show the same thing appear here. It may be cropped, rotated or slanted.",
 };
 
-export async function show(state, database, signal) {
-  // A picture that became a histogram is the query of the other view.
-  const file = state.bins ? undefined : state.file;
+// A picture that became a histogram is the query of the other view.
+const fileOf = (state) => (state.bins ? undefined : state.file);
+
+export async function load(state, database, signal) {
+  const file = fileOf(state);
   byID("dropped-caption").textContent = file?.name ?? "";
   byID("dropped").replaceChildren(file ? localPicture(file) : "");
+  if (!file) return {};
+  const body = await contentsOf(file, database.max_picture_bytes);
+  return (await request("page/match", { method: "POST", parameters: { where: state.where }, body, signal })).json();
+}
+
+// contentsOf reads a file before it is sent, or a fault of the file would look like one of the network.
+async function contentsOf(file, limit) {
+  if (file.size > limit) throw new Error(`${file.name} is over the limit of ${limit / 2 ** 20} MiB. Give a smaller copy.`);
+  try {
+    return new Blob([await file.arrayBuffer()]);
+  } catch {
+    throw new Error(`${file.name} cannot be read. It may be a folder, or have been moved.`);
+  }
+}
+
+export function draw(answer, state, database) {
+  const file = fileOf(state);
   if (!file) {
     byID("matches").replaceChildren(notice("No picture yet", invitations[database.feature]));
-    return [];
-  }
-  const answer = await (await request("page/match", { method: "POST", parameters: { where: state.where }, body: file, signal })).json();
-  if (answer.bins) {
+  } else if (answer.bins) {
     go({ view: "search", bins: answer.bins.join() }, { replace: true });
-    return [];
+  } else {
+    const cards = answer.matches.map((match, i) => matchCard(match, i + 1, database));
+    byID("dropped-caption").textContent = `${file.name} · ${plural(answer.keypoints, "keypoint")}`;
+    byID("dropped").replaceChildren(localPicture(file, [dots(answer.matches[0]?.query_points ?? [])]));
+    byID("matches").replaceChildren(...(cards.length ? cards : [whyNone(state, answer)]));
   }
-  const cards = answer.matches.map((match, i) => matchCard(match, i + 1, database));
-  byID("dropped-caption").textContent = `${file.name} · ${plural(answer.keypoints, "keypoint")}`;
-  byID("dropped").replaceChildren(localPicture(file, [dots(answer.matches[0]?.query_points ?? [])]));
-  byID("matches").replaceChildren(...(cards.length ? cards : [whyNone(state, answer)]));
-  return answer.warnings;
 }
 
 function matchCard(match, rank, database) {
@@ -77,6 +92,8 @@ function onFiles(type, listener) {
   addEventListener(type, (event) => {
     const data = event.dataTransfer ?? event.clipboardData;
     if (!isAccepting || !data?.types.includes("Files")) return;
+    // A spreadsheet copies a picture of a cell along with its text.
+    if (type === "paste" && event.target === byID("condition") && data.types.includes("text/plain")) return;
     event.preventDefault();
     document.body.classList.toggle("dropping", type === "dragover");
     listener?.(data.files[0]);

@@ -6,9 +6,13 @@ import { card } from "./card.js";
 import { byID, count, html, notice } from "./dom.js";
 import { nothingPasses } from "./filter.js";
 
-export async function show(state, database, signal) {
+export async function load(state, database, signal) {
   const page = await get("page/records", { where: state.where, offset: state.offset }, signal);
   if (!state.where.length) database.records = page.total; // someone may be writing
+  return page;
+}
+
+export function draw(page, state) {
   const first = Number(state.offset);
   const end = first + page.cards.length;
   byID("records-count").textContent = page.cards.length ? `${count(first + 1)}–${count(end)} of ${count(page.total)}` : "";
@@ -20,7 +24,6 @@ export async function show(state, database, signal) {
       step("Next →", "next", end < page.total && end),
     );
   }
-  return page.warnings;
 }
 
 // step links to the page at an offset, or is disabled if that is false.

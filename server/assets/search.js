@@ -2,8 +2,8 @@
 
 import { go, noQuery, preview } from "./address.js";
 import { post } from "./api.js";
-import { card } from "./card.js";
-import { byID, html, notice, numerals, offer, plural } from "./dom.js";
+import { card, phrases } from "./card.js";
+import { byID, html, notice, numerals, offer } from "./dom.js";
 import { Editor } from "./editor.js";
 import { nothingPasses } from "./filter.js";
 import { localPicture, storedPicture } from "./picture.js";
@@ -14,7 +14,7 @@ const editor = new Editor(byID("editor"), {
   onChange: (weights, edge) => go(takeDrawing(weights, edge)),
 });
 
-let shownQuery; // as it was sent, for the download
+let asked; // the latest query, for the download
 let onDial = noQuery; // the ID or the bins of what the editor shows
 
 function takeDrawing(weights, edge) {
@@ -22,14 +22,14 @@ function takeDrawing(weights, edge) {
   return onDial;
 }
 
-export async function show(state, database, signal) {
+export async function load(state, database, signal) {
   showOptions(state, database);
-  const query = queryOf(state, database);
-  // No measure is all zeros, so an empty drawing borrows the dial of a full one.
-  const isBlank = query.bins?.every((weight) => weight === 0);
-  let answer;
   try {
-    answer = await (await post("page/query", isBlank ? { ...query, bins: query.bins.map(() => 100) } : query, signal)).json();
+    asked = queryOf(state, database);
+    // No measure is all zeros, so an empty drawing borrows the dial of a full one.
+    const isBlank = asked.bins?.every((weight) => weight === 0);
+    const answer = await (await post("page/query", isBlank ? { ...asked, bins: asked.bins.map(() => 100) } : asked, signal)).json();
+    return isBlank ? { ...answer, hits: [], isBlank } : answer;
   } catch (error) {
     if (signal.aborted) throw error;
     byID("download").disabled = true;
@@ -37,16 +37,17 @@ export async function show(state, database, signal) {
     if (showsAnother) byID("query").hidden = true;
     throw error;
   }
-  shownQuery = query;
+}
+
+export function draw({ query, editor: layout, hits, isBlank }, state) {
   onDial = state;
-  const hits = isBlank ? [] : answer.hits;
-  editor.show(answer.editor, isBlank);
+  editor.show(layout, isBlank);
   // A new title may have another height, and move the dial from under the pointer.
-  if (!editor.isChanging) showQuery(state, answer.query, isBlank);
+  if (!editor.isChanging) showQuery(state, query);
+  byID("query-caption").replaceChildren(...phrases(isBlank ? ["nothing yet"] : [query.caption, state.id && query.total]));
   byID("download").disabled = hits.length === 0;
-  byID("hits-count").textContent = plural(hits.length, "hit") + (hits.length ? `, the nearest ${hits[0].title}` : "");
+  byID("nearest").textContent = hits.length ? `Nearest, at ${hits[0].distance}: ${hits[0].title}` : "No hits";
   byID("hits").replaceChildren(...(hits.length ? hits.map(card) : [whyEmpty(state, isBlank)]));
-  return answer.warnings;
 }
 
 // queryOf returns the body of a request to /v1/query.
@@ -68,11 +69,10 @@ function showOptions(state, database) {
   byID("rotation").hidden = !database.has_rotation && !state.rotation;
 }
 
-function showQuery(state, query, isBlank) {
+function showQuery(state, query) {
   const file = !state.id && state.bins && state.file;
   byID("query").hidden = false;
   byID("query-title").textContent = byID("query-title").title = state.id ? query.title : file ? file.name : "Your drawing";
-  byID("query-caption").textContent = isBlank ? "nothing yet" : query.caption + (state.id ? ` · ${query.total}` : "");
   const pairs = query.meta.flatMap(([key, value]) => [html("dt", {}, key), html("dd", {}, value)]);
   const picture = file ? localPicture(file) : query.picture && storedPicture(query.picture, query.keypoint);
   byID("query-details").replaceChildren(...[picture, pairs.length && html("dl", {}, pairs)].filter(Boolean));
@@ -80,12 +80,12 @@ function showQuery(state, query, isBlank) {
 
 function whyEmpty(state, isBlank) {
   if (isBlank) return notice("Draw a shape", "Drag across the dial, and the records most like it appear here.");
-  if (state.id && !state.where.length) return notice("No neighbours", "This is the only record in the database.");
-  return nothingPasses(state);
+  if (!state.id) return nothingPasses(state);
+  return notice("No neighbours", state.where.length ? "No other record passes the filters." : "This is the only record in the database.");
 }
 
 async function download() {
-  const response = await post("v1/query", { ...shownQuery, output: "csv" });
+  const response = await post("v1/query", { ...asked, output: "csv" });
   const href = URL.createObjectURL(await response.blob());
   html("a", { href, download: "hits.csv" }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

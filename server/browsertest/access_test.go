@@ -85,6 +85,11 @@ func TestPhone(t *testing.T) {
 	if w := b.drawn().Weights(); math.Abs(w[12]-81) > 3 {
 		t.Errorf("a touch drew %v", w)
 	}
+
+	// The hits lie below the screen's edge, so the nearest is named under the dial.
+	b.settle()
+	b.want("#nearest", "Nearest, at "+b.texts("#hits .distance")[0]+": "+b.texts("#hits h2")[0])
+	b.check("that is in sight", `((r) => r.width > 200 && r.bottom < innerHeight)(one("#nearest").getBoundingClientRect())`)
 }
 
 func TestDarkMode(t *testing.T) {

@@ -18,7 +18,7 @@ import (
 
 func (b *tab) filter(condition string) {
 	b.Helper()
-	b.click("#condition")
+	b.startClick("#condition")
 	b.press(condition + kb.Enter)
 }
 
@@ -46,6 +46,20 @@ func TestBrowseAndFilter(t *testing.T) {
 	b.click("#conditions .remove")
 	b.want("#conditions bdi", "station in (Cape,Ridge)")
 	b.want("#records-count", "1–24 of 24")
+}
+
+func TestFilterByPartOfAnID(t *testing.T) {
+	ids := []string{"5% off", "50 off", `a\b`, "a_b", "axb", "it's in town"}
+	records := winds()[:len(ids)]
+	for i, id := range ids {
+		records[i].ID = id
+	}
+	b := open(t, listen(t, server.New(newDB(t, lcotdb.Settings{}, records...), nil)), "")
+	for text, want := range map[string]string{"5%": "5% off", `\`: `a\b`, "a_": "a_b", "'s in t": "it's in town", "id like '_x%'": "axb"} {
+		b.filter(text)
+		b.want("#record-cards h2", want)
+		b.travel(-1)
+	}
 }
 
 func TestHitsShowLongIDs(t *testing.T) {
@@ -176,8 +190,18 @@ func TestMap(t *testing.T) {
 
 	b.filter("month=1")
 	b.want("#map-count", "6 records")
+	b.check("the map still fits the window", "document.documentElement.scrollHeight === innerHeight")
 	b.click(`#chart a[href*="Island"] circle`)
 	b.want("#query-title", "Island/01")
+}
+
+// The map must not wait for a frame, which a busy or hidden tab may be slow to draw.
+func TestMapIsDrawnWhenItHasLoaded(t *testing.T) {
+	_, url := serveWinds(t)
+	b := open(t, url, "")
+	eval[bool](b, `!new MutationObserver(() => (window.markers = all("#chart a").length)).observe(one("main"), {attributeFilter: ["aria-busy"]})`)
+	b.click(`[data-view="map"]`)
+	b.check("each record has a marker", "markers === 72")
 }
 
 func TestManyRecords(t *testing.T) {

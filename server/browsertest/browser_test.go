@@ -224,9 +224,15 @@ func (b *tab) centreOf(selector string) (x, y float64) {
 	return at[0], at[1]
 }
 
-func (b *tab) click(selector string) {
+// startClick does not wait for what the click asks for.
+func (b *tab) startClick(selector string) {
 	b.Helper()
 	b.do(chromedp.MouseClickXY(b.centreOf(selector)))
+}
+
+func (b *tab) click(selector string) {
+	b.Helper()
+	b.startClick(selector)
 	b.settle()
 }
 

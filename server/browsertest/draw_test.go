@@ -3,7 +3,6 @@
 package browsertest
 
 import (
-	"io"
 	"math"
 	"net/http"
 	"net/url"
@@ -66,6 +65,7 @@ func TestHitsFollowADrag(t *testing.T) {
 	b.mouse(chromedp.MousePressed, 90, 0.4)
 	b.mouse(chromedp.MouseMoved, 90, 1.05)
 	b.wantPart("#hits .card:first-child h2", "Island")
+	b.wantPart("#query-caption", "mean 90.0°")
 	before := b.texts("#hits .distance")
 	b.mouse(chromedp.MouseMoved, 135, 1.3)
 	if slices.Equal(b.texts("#hits .distance"), before) {
@@ -105,24 +105,14 @@ func TestDragReshapesARecord(t *testing.T) {
 
 func TestDragOutlastsSlowAndFailedAnswers(t *testing.T) {
 	db := newDB(t, lcotdb.Settings{}, winds()...)
-	handler := server.New(db, nil)
-	arrived, cancelled := make(chan struct{}), make(chan struct{})
-	var holdsNext, isBusy atomic.Bool
+	slow := &slowServer{Handler: server.New(db, nil)}
+	var isBusy atomic.Bool
 	b := open(t, listen(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		switch isQuery := strings.HasSuffix(r.URL.Path, "/query"); {
-		case isQuery && isBusy.Load():
+		if isBusy.Load() {
 			w.WriteHeader(http.StatusTooManyRequests)
-		case isQuery && holdsNext.CompareAndSwap(true, false):
-			_, _ = io.Copy(io.Discard, r.Body) // only then does net/http notice that the client has gone
-			close(arrived)
-			select {
-			case <-r.Context().Done():
-				close(cancelled)
-			case <-t.Context().Done():
-			}
-		default:
-			handler.ServeHTTP(w, r)
+			return
 		}
+		slow.ServeHTTP(w, r)
 	})), "#view=search&id=Cape/01")
 
 	b.excuse("status of 429")
@@ -138,14 +128,14 @@ func TestDragOutlastsSlowAndFailedAnswers(t *testing.T) {
 	b.click("#retry")
 	b.want("#query-title", "Your drawing")
 
-	holdsNext.Store(true)
+	held := slow.hold("/page/query")
 	x, y := b.onDial(90, 0.4)
 	b.do(chromedp.MouseEvent(chromedp.MousePressed, x, y, chromedp.ButtonLeft))
-	b.receive(arrived, "the first step is asked for")
+	b.receive(held.arrived, "the first step is asked for")
 	x, y = b.onDial(90, 1.05)
 	b.do(chromedp.MouseEvent(chromedp.MouseMoved, x, y, chromedp.ButtonLeft))
 	b.mouse(chromedp.MouseReleased, 90, 1.05)
-	b.receive(cancelled, "the late answer is given up")
+	b.receive(held.cancelled, "the late answer is given up")
 	b.wantHits(Must(db.Nearest(t.Context(), b.drawn(), 12)))
 }
 

@@ -48,13 +48,13 @@ func openWithPictures(t *testing.T, db *lcotdb.DB) *tab {
 	return open(t, listen(t, server.New(db, &server.Options{Pictures: folderAt(t, samplePath("photos")), Token: "token"})), "#token=token")
 }
 
-func (b *tab) drop(name string) {
+func (b *tab) drop(path string) {
 	b.Helper()
-	data := &input.DragData{Items: []*input.DragDataItem{}, Files: []string{samplePath(name)}, DragOperationsMask: 1}
+	data := &input.DragData{Items: []*input.DragDataItem{}, Files: []string{path}, DragOperationsMask: 1}
 	for _, step := range []input.DispatchDragEventType{"dragEnter", "dragOver", "drop"} {
 		send(b, input.DispatchDragEvent, input.DispatchDragEventParams{Type: step, X: 600, Y: 400, Data: data})
 	}
-	b.awaitFile(name)
+	b.awaitFile(filepath.Base(path))
 }
 
 func (b *tab) awaitFile(name string) {
@@ -75,7 +75,7 @@ func TestDroppedPictureIsMatched(t *testing.T) {
 	b.click(`[data-view="match"]`)
 	b.want("#matches h2", "No picture yet")
 
-	b.drop("snapshot.jpg")
+	b.drop(samplePath("snapshot.jpg"))
 	b.want("#matches h2", want.Image)
 	b.want("#matches .distance", strconv.Itoa(len(want.Inliers))+" inliers")
 	b.await(`one("#dropped image") && one("#matches image")`)
@@ -89,10 +89,35 @@ func TestDroppedPictureIsMatched(t *testing.T) {
 	b.want("#matches h2", want.Image)
 	b.filter("image!=" + want.Image)
 	b.want("#matches h2", "No match")
+}
 
+func TestUnusablePictures(t *testing.T) {
+	huge := filepath.Join(t.TempDir(), "huge.png")
+	Check(t, os.WriteFile(huge, make([]byte, 32<<20+1), 0o666))
+	b := open(t, listen(t, server.New(newDB(t, lcotdb.Settings{Feature: "hue"}), nil)), "")
 	b.excuse("status of 400")
-	b.drop("winds.csv")
-	b.wantPart("#error", "not a PNG")
+	for path, reason := range map[string]string{
+		samplePath("winds.csv"): "not a PNG",
+		samplePath("photos"):    "may be a folder",
+		huge:                    "32 MiB. Give a smaller copy",
+	} {
+		b.drop(path)
+		b.wantPart("#error", reason)
+	}
+}
+
+func TestPastedPicture(t *testing.T) {
+	b := open(t, listen(t, server.New(newDB(t, lcotdb.Settings{Feature: "hue"}), nil)), "")
+	// A spreadsheet's cell is copied both as text and as a picture. dispatchEvent is false if the page takes it.
+	const paste = `((clipboardData) => {
+		clipboardData.items.add(new File([Uint8Array.from(atob($2), (c) => c.charCodeAt())], "pasted.jpg"));
+		clipboardData.setData("text/plain", "month=1");
+		return one($1).dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}));
+	})(new DataTransfer())`
+	picture := Must(os.ReadFile(samplePath("snapshot.jpg")))
+	b.check("the filter box keeps its text", paste, "#condition", picture)
+	b.check("elsewhere the picture is taken", "!"+paste, "body", picture)
+	b.await(`texts("#query-title") == "pasted.jpg"`)
 }
 
 func TestMatchWithoutItsPicture(t *testing.T) {
@@ -114,7 +139,7 @@ func TestMatchWithoutItsPicture(t *testing.T) {
 			db := newDB(t, sift.Options{}.Settings(), c.records...)
 			b := open(t, listen(t, server.New(db, &server.Options{Pictures: c.folder})), "#view=match")
 			b.excuse("status of 404")
-			b.drop("snapshot.jpg")
+			b.drop(samplePath("snapshot.jpg"))
 			b.await(`texts("#matches p").join().includes($1)`, c.reason)
 			b.check("the outline and the inliers are in the frame", `all("#matches :is(.outline, .inliers)").filter((e) => {
 				const [marks, frame] = [e, one("#matches .picture")].map((e) => e.getBoundingClientRect());
@@ -162,7 +187,7 @@ func TestDroppedPictureIsSearchedByHue(t *testing.T) {
 	b.excuse("status of 404")
 	b.await(`all(".card image").length === 3 && texts(".card .picture small") == "No picture"`)
 
-	b.drop("snapshot.jpg")
+	b.drop(samplePath("snapshot.jpg"))
 	hits := Must(db.Nearest(t.Context(), Must(feature.Read(sample("snapshot.jpg"))), 12))
 	b.want("#query-title", "snapshot.jpg")
 	b.wantHits(hits)

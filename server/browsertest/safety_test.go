@@ -86,7 +86,7 @@ func (b *tab) download() [][]string {
 		}
 	}))
 	send(b, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: folder, EventsEnabled: new(true)})
-	b.click("#download")
+	b.startClick("#download")
 	b.receive(done, "the download ends")
 	return Must(csv.NewReader(strings.NewReader(string(Must(os.ReadFile(filepath.Join(folder, "hits.csv")))))).ReadAll())
 }

@@ -4,7 +4,6 @@ package browsertest
 
 import (
 	"net/http"
-	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -12,6 +11,8 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/lcot"
+	"github.com/lcotdb/lcotdb/query"
 	"github.com/lcotdb/lcotdb/server"
 )
 
@@ -29,6 +30,8 @@ func TestEmptyStates(t *testing.T) {
 		b.want(".notice h2", "No record passes the filters")
 		b.wantPart("#warnings", "staton")
 	}
+	b.visit("#view=search&id=Cape/01&where=id=Cape/01")
+	b.want(".notice p", "No other record passes the filters.")
 	b.visit("#offset=500")
 	b.click("#records .notice a")
 	b.want("#records-count", "1–48 of 72")
@@ -38,14 +41,14 @@ func TestErrorStates(t *testing.T) {
 	_, url := serveWinds(t)
 	b := open(t, url, "")
 	b.excuse("status of 40")
-	b.filter("month")
-	b.wantPart("#error", "month")
+	b.filter("month in (3")
+	b.wantPart("#error", "month in (3")
 	b.want(".card h2")
 	b.click("#conditions .edit")
 	b.want("#error")
 	b.want("#records-count", "1–48 of 72")
-	b.press("=3" + kb.Enter)
-	b.want("#conditions bdi", "month=3")
+	b.press(")" + kb.Enter)
+	b.want("#conditions bdi", "month in (3)")
 	b.want("#records-count", "1–6 of 6")
 
 	for fragment, part := range map[string]string{
@@ -63,43 +66,71 @@ func TestErrorStates(t *testing.T) {
 	b.want("#records-count", "1–48 of 72")
 }
 
-func TestLoadingAndLosingTheServer(t *testing.T) {
-	handler := server.New(newDB(t, lcotdb.Settings{}, winds()...), nil)
-	release, arrived, cancelled := make(chan struct{}), make(chan struct{}), make(chan struct{})
-	var isDown atomic.Bool
-	url := listen(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		switch {
-		case isDown.Load():
-			panic(http.ErrAbortHandler)
-		case strings.HasSuffix(r.URL.Path, "/records"):
-			select {
-			case <-release:
-			case <-t.Context().Done():
-			}
-		case strings.HasSuffix(r.URL.Path, "/map"):
-			close(arrived)
-			select {
-			case <-r.Context().Done():
-				close(cancelled)
-			case <-t.Context().Done():
-			}
-		}
-		handler.ServeHTTP(w, r)
-	}))
-	b := newTab(t, url)
-	b.do(chromedp.Navigate(url))
-	b.await(`all("#tabs a").length`)
+func TestLoading(t *testing.T) {
+	db := newDB(t, lcotdb.Settings{}, winds()...)
+	slow := &slowServer{Handler: server.New(db, nil)}
+	b := newTab(t, listen(t, slow))
+	records := slow.hold("/page/records")
+	b.do(chromedp.Navigate(b.url))
+	b.receive(records.arrived, "the records are asked for")
 	b.want(`[aria-busy="true"] .notice`, "Loading…")
-	close(release)
+	close(records.release)
 	b.settle()
 	b.want(".notice")
 
-	// Leaving a view gives up its request, so that a late answer cannot replace a newer one.
-	b.do(chromedp.MouseClickXY(b.centreOf(`[data-view="map"]`)))
-	b.receive(arrived, "the map is asked for")
-	b.click(`[data-view="records"]`)
-	b.receive(cancelled, "the map is given up")
+	// While a record's neighbours load, nothing is left of the query before it.
+	b.click("#record-cards .card")
+	b.travel(-1)
+	hits := slow.hold("/page/query")
+	b.startClick("#record-cards .card:nth-child(30)")
+	b.receive(hits.arrived, "the hits are asked for")
+	b.want("main h1, .card h2, .notice", "Loading…")
+	if rows := b.download(); rows[1][0] != "Island/06" {
+		t.Errorf("the download holds %q", rows[1])
+	}
+	close(hits.release)
+	b.settle()
+	b.wantHits(neighbours(db, "Island/06"))
+}
 
+// A request that is given up cannot answer late.
+func TestSlowAnswersGiveWayToNewerOnes(t *testing.T) {
+	db := newDB(t, lcotdb.Settings{}, winds()...)
+	slow := &slowServer{Handler: server.New(db, nil)}
+	b := open(t, listen(t, slow), "")
+	overtake := func(path string, older, newer func()) {
+		t.Helper()
+		held := slow.hold(path)
+		older()
+		b.receive(held.arrived, path+" is asked for")
+		newer()
+		b.receive(held.cancelled, path+" is given up")
+	}
+
+	overtake("/page/records", func() { b.startClick(`[rel="next"]`) }, func() { b.filter("month=1") })
+	b.want("#records-count", "1–6 of 6")
+
+	overtake("/page/map", func() { b.startClick(`[data-view="map"]`) }, func() { b.click(`[data-view="records"]`) })
+	b.want("h1", "Records")
+
+	b.click("#record-cards .card")
+	overtake("/page/query", func() { b.startClick(`[value="cot"]`) }, func() { b.click(`[value="lcot"]`) })
+	b.wantHits(neighbours(db, "Cape/01", query.Metric(lcot.MetricLCOT), query.Where(query.Eq("month", 1))))
+
+	b.click(`[data-view="map"]`)
+	overtake("/page/card", func() { b.tabTo("#chart a") }, func() { b.press(kb.PageDown) })
+	b.await(`texts("#preview h2") == "Harbor/01"`)
+}
+
+func TestLosingTheServer(t *testing.T) {
+	handler := server.New(newDB(t, lcotdb.Settings{}, winds()...), nil)
+	var isDown atomic.Bool
+	b := open(t, listen(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if isDown.Load() {
+			panic(http.ErrAbortHandler)
+		}
+		handler.ServeHTTP(w, r)
+	})), "")
 	b.excuse("net::ERR_")
 	isDown.Store(true)
 	b.click(".card")
@@ -108,4 +139,8 @@ func TestLoadingAndLosingTheServer(t *testing.T) {
 	b.click("#retry")
 	b.want("#error")
 	b.want("#query-title", "Cape/01")
+
+	isDown.Store(true)
+	b.click("#download")
+	b.await(`texts("#error").join().includes("cannot be reached")`)
 }
