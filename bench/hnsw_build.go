@@ -32,7 +32,9 @@ func (b *bench) driverCommand(ctx context.Context, v vectors) (*exec.Cmd, error)
 		encoded = appendVector(encoded, vector)
 	}
 	cmd := exec.CommandContext(ctx, program, records, queries, b.path("hnsw.index"), strconv.Itoa(k), strconv.Itoa(threads))
-	cmd.Stderr = os.Stderr
+	// Recent Linux maps most of a cached database in huge pages, which makes random reads
+	// quicker. This asks glibc to do the same for hnswlib's memory.
+	cmd.Env, cmd.Stderr = append(os.Environ(), "GLIBC_TUNABLES=glibc.malloc.hugetlb=1"), os.Stderr
 	return cmd, errors.Join(os.WriteFile(records, v.data, 0o600), os.WriteFile(queries, encoded, 0o600))
 }
 
