@@ -70,7 +70,10 @@ func (p *pipeline) searchFirstLeafParent(j int) {
 		leaf := bits.TrailingZeros16(leaves)
 		rest = append(rest, uint64(bounds[leaf])*fanout+uint64(leaf)) // these sort by bound
 	}
-	slices.Sort(rest)
+	sortFew(rest)
+	for _, item := range rest[:min(len(rest), fanout/2)] {
+		kernel.Prefetch(p.tree.leaf(j*fanout + int(item%fanout)))
+	}
 	for count := 1; len(rest) > 0; count *= 2 {
 		var nearest uint16
 		for _, item := range rest[:min(count, len(rest))] {
@@ -242,13 +245,27 @@ func (p *pipeline) measurePicks() {
 	if count == 0 {
 		return
 	}
-	slices.Sort(near[:count])
+	sortFew(near[:count])
 	duplicates := p.skippedDuplicates(first / parentSlots)
 	for _, item := range near[:count] {
 		offset, squared := int(item%parentSlots), item/parentSlots
 		if slot := first + offset; squared <= p.limitFor(slot) && p.visit(slot, squared) && duplicates>>(offset/leafSlots)&1 != 0 {
 			p.visitDuplicates(slot, squared)
 		}
+	}
+}
+
+// sortFew sorts a short list with no branch that depends on its items.
+func sortFew(items []uint64) {
+	if len(items) > 32 {
+		slices.Sort(items)
+		return
+	}
+	for i, carried := range items {
+		for j, item := range items[:i] {
+			items[j], carried = min(item, carried), max(item, carried)
+		}
+		items[i] = carried
 	}
 }
 

@@ -18,7 +18,7 @@ import (
 
 // slotsPerCandidate is how many slots a set takes in, in the time that one more
 // record is found and tested.
-const slotsPerCandidate = 1000
+const slotsPerCandidate = 500
 
 // searchEmbeddings runs the default search.
 func (r *runner) searchEmbeddings(ctx context.Context, snapshot *store.Snapshot, k int, radius lcot.Angle) error {
@@ -55,6 +55,7 @@ func (r *runner) postFilter(ctx context.Context, snapshot *store.Snapshot, k, co
 		return false, err
 	}
 	nearest := q.ranking.finish()
+	prefetchIDs(nearest)
 	for _, c := range nearest {
 		c.segment.Prefetch(c.row)
 	}

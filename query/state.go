@@ -198,15 +198,17 @@ func (q *queryState) hits() ([]Hit, error) {
 	if len(found) == 0 {
 		return nil, err
 	}
+	prefetchIDs(found)
+	hits := make([]Hit, len(found))
 	// The IDs share one allocation.
 	var ids strings.Builder
 	size := 0
 	for _, c := range found {
-		size += len(c.id())
-		kernel.Prefetch(c.id())
+		id := c.id()
+		size += len(id)
+		kernel.Prefetch(id)
 	}
 	ids.Grow(size)
-	hits := make([]Hit, len(found))
 	for i, c := range found {
 		meta, err := c.segment.Meta(c.row)
 		if err != nil {
@@ -217,4 +219,11 @@ func (q *queryState) hits() ([]Hit, error) {
 		hits[i] = Hit{ID: ids.String()[start:], Distance: q.distance(c.key), Rotation: c.rotation, Meta: meta}
 	}
 	return hits, nil
+}
+
+// prefetchIDs lets the waits for the candidates' entries in the ID index overlap.
+func prefetchIDs(candidates []candidate) {
+	for _, c := range candidates {
+		c.segment.PrefetchID(c.row)
+	}
 }

@@ -222,6 +222,9 @@ func (s *Segment) Measure(row int) (m lcot.Measure, shift float64, err error) {
 	return r.measure, r.shift, err
 }
 
+// PrefetchID starts loading a row's entry in the ID index, which ID, Meta and Prefetch read first.
+func (s *Segment) PrefetchID(row int) { s.idIndex.prefetch(row) }
+
 // Prefetch starts loading a row's record into the processor's cache.
 func (s *Segment) Prefetch(row int) {
 	const typicalFrame = 192

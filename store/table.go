@@ -3,6 +3,8 @@ package store
 import (
 	"bytes"
 	"sort"
+
+	"github.com/lcotdb/lcotdb/internal/engine/kernel"
 )
 
 // A table is a sorted list of keys with a number each, searched where it lies:
@@ -57,6 +59,9 @@ func (t *table) key(i int) []byte {
 	}
 	return t.read(t.keysAt+int(start), t.keysAt+int(end))
 }
+
+// prefetch starts loading what key and number read first. It uses no byte, so it verifies none.
+func (t *table) prefetch(i int) { kernel.Prefetch(t.data[max(8*i-4, 0) : 8*i+12]) }
 
 func (t *table) number(i int) uint32 { return le.Uint32(t.read(8*i+8, 8*i+12)) }
 

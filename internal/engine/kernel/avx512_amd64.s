@@ -10,6 +10,68 @@
 	VPSRLQ   $32, Z2, Z2 \
 	VPADDQ   Z2, Z1, Z1
 
+// BEGIN_ROWS leaves in CX the bytes in a row, and in R10 those before its last register.
+// K1 selects the 1 to 32 coordinates of that register.
+#define BEGIN_ROWS \
+	LEAQ -1(CX), R10 \
+	ANDQ $-32, R10 \
+	MOVQ CX, R11 \
+	SUBQ R10, R11 \
+	MOVQ $-1, AX \
+	BZHIQ R11, AX, AX \
+	KMOVD AX, K1 \
+	SHLQ $1, R10 \
+	SHLQ $1, CX \
+	VMOVDQU16.Z (SI)(R10*1), K1, Z7
+
+#define MEASURE_ROW \
+	VPSUBW.Z (DI)(R10*1), Z7, K1, Z0 \
+	VPMADDWD Z0, Z0, Z0 \
+	VPSRLQ   $32, Z0, Z1 \
+	XORQ AX, AX \
+	CMPQ AX, R10 \
+	JEQ  total \
+whole: \
+	VMOVDQU64 (SI)(AX*1), Z2 \
+	VPSUBW    (DI)(AX*1), Z2, Z2 \
+	ACCUMULATE \
+	ADDQ $64, AX \
+	CMPQ AX, R10 \
+	JLT  whole \
+total: \
+	VPADDQ Z1, Z0, Z0 \
+	VPSLLQ $32, Z1, Z1 \
+	VPSUBQ Z1, Z0, Z0 \
+	VEXTRACTI64X4 $1, Z0, Y1 \
+	VPADDQ Y1, Y0, Y0 \
+	VEXTRACTI128 $1, Y0, X1 \
+	VPADDQ  X1, X0, X0 \
+	VPSHUFD $0x4e, X0, X1 \
+	VPADDQ  X1, X0, X0
+
+// func distancesAVX512(query []uint16, rows []byte, picks []uint8, squares []uint64)
+TEXT ·distancesAVX512(SB), NOSPLIT, $0-96
+	MOVQ query_base+0(FP), SI
+	MOVQ query_len+8(FP), CX
+	MOVQ rows_base+24(FP), BX
+	MOVQ picks_base+48(FP), R8
+	MOVQ picks_len+56(FP), R9
+	MOVQ squares_base+72(FP), DX
+	BEGIN_ROWS
+
+pick:
+	MOVBLZX (R8), DI
+	IMULQ   CX, DI
+	ADDQ    BX, DI
+	MEASURE_ROW
+	VMOVQ X0, (DX)
+	INCQ R8
+	ADDQ $8, DX
+	DECQ R9
+	JNZ  pick
+	VZEROUPPER
+	RET
+
 // func scanAVX512(query []uint16, rows []byte, limit uint64) (offset int, squared uint64)
 TEXT ·scanAVX512(SB), NOSPLIT, $0-72
 	MOVQ query_base+0(FP), SI
@@ -17,45 +79,12 @@ TEXT ·scanAVX512(SB), NOSPLIT, $0-72
 	MOVQ rows_base+24(FP), DI
 	MOVQ rows_len+32(FP), R8
 	MOVQ limit+48(FP), R9
-	LEAQ -1(CX), R10
-	ANDQ $-32, R10               // coordinates before the last register
-	MOVQ CX, R11
-	SUBQ R10, R11
-	MOVQ $-1, AX
-	BZHIQ R11, AX, AX
-	KMOVD AX, K1                 // the 1 to 32 coordinates of the last register
-	SHLQ $1, R10
-	SHLQ $1, CX
-	VMOVDQU16.Z (SI)(R10*1), K1, Z7
+	BEGIN_ROWS
 
 row:
 	SUBQ CX, R8
 	JLT  none
-	VPSUBW.Z (DI)(R10*1), Z7, K1, Z0
-	VPMADDWD Z0, Z0, Z0
-	VPSRLQ   $32, Z0, Z1
-	XORQ AX, AX
-	CMPQ AX, R10
-	JEQ  total
-
-whole:
-	VMOVDQU64 (SI)(AX*1), Z2
-	VPSUBW    (DI)(AX*1), Z2, Z2
-	ACCUMULATE
-	ADDQ $64, AX
-	CMPQ AX, R10
-	JLT  whole
-
-total:
-	VPADDQ Z1, Z0, Z0
-	VPSLLQ $32, Z1, Z1
-	VPSUBQ Z1, Z0, Z0
-	VEXTRACTI64X4 $1, Z0, Y1
-	VPADDQ Y1, Y0, Y0
-	VEXTRACTI128 $1, Y0, X1
-	VPADDQ  X1, X0, X0
-	VPSHUFD $0x4e, X0, X1
-	VPADDQ  X1, X0, X0
+	MEASURE_ROW
 	VMOVQ X0, AX
 	CMPQ AX, R9
 	JLS  found

@@ -72,9 +72,12 @@ func sketches(sketch *Sketch, blocks, next *Blocks, limit uint32, results *Resul
 }
 
 func distances(query []uint16, rows []byte, picks []uint8, squares []uint64) {
-	if useAVX2 && len(query) >= 16 {
+	switch {
+	case useAVX512:
+		distancesAVX512(query, rows, picks, squares)
+	case useAVX2 && len(query) >= 16:
 		distancesAVX2(query, rows, picks, squares)
-	} else {
+	default:
 		distancesOneByOne(query, rows, picks, squares)
 	}
 }
@@ -124,6 +127,9 @@ func codesAVX2(code *Code, blocks, next *Blocks, limit uint32, results *Results)
 
 //go:noescape
 func codeDistancesAVX2(code *Code, rows []byte, picks []uint8, squares []uint32)
+
+//go:noescape
+func distancesAVX512(query []uint16, rows []byte, picks []uint8, squares []uint64)
 
 //go:noescape
 func distancesAVX2(query []uint16, rows []byte, picks []uint8, squares []uint64)
