@@ -135,14 +135,19 @@ func TestAPIHasEveryOptionOfQuery(t *testing.T) {
 	})
 }
 
+// recipe returns the manual's code in a language.
+func recipe(language string) string {
+	_, code, _ := strings.Cut(string(dbtest.Must(os.ReadFile(filepath.Join("..", "..", "docs", "server.md")))), "```"+language+"\n")
+	code, _, _ = strings.Cut(code, "```")
+	return code
+}
+
 func TestPythonRecipe(t *testing.T) {
 	dbtest.NeedProcesses(t)
 	python, err := exec.LookPath("python3")
 	if err != nil {
 		t.Skip(err)
 	}
-	_, recipe, _ := strings.Cut(string(dbtest.Must(os.ReadFile(filepath.Join("..", "..", "docs", "server.md")))), "```python\n")
-	recipe, _, _ = strings.Cut(recipe, "```")
 	path, want := windDB(t), ""
 	more := ""
 	for i := range 200 { // so that the records take several pages
@@ -157,10 +162,32 @@ func TestPythonRecipe(t *testing.T) {
 	want += "242 records\n1 added\n" // six stations have seven such months each
 
 	t.Setenv(api.TokenVariable, "made-up-token")
-	cmd := exec.CommandContext(t.Context(), python, "-I", "-S", "-c", recipe) // without site-packages
+	cmd := exec.CommandContext(t.Context(), python, "-I", "-S", "-c", recipe("python")) // without site-packages
 	cmd.Env = append(os.Environ(), "LCOTDB_URL="+serving(t, path, "--write"), "no_proxy=*")
 	if got, err := cmd.CombinedOutput(); err != nil || strings.ReplaceAll(string(got), "\r", "") != want {
 		t.Errorf("got %s(%v)\nwant %s", got, err, want)
+	}
+}
+
+func TestRRecipe(t *testing.T) {
+	dbtest.NeedProcesses(t)
+	if err := exec.CommandContext(t.Context(), "Rscript", "-e", "library(httr)").Run(); err != nil {
+		t.Skip("R with httr is needed: ", err)
+	}
+	path, want := windDB(t), "rank id distance meta.month"
+	for line := range strings.Lines(printed(t, "", "query", path, "--angles", "350,10,25", "-k", "3", "--where", "month>=6", "-o", "json")) {
+		var hit api.Hit
+		dbtest.Check(t, json.Unmarshal([]byte(line), &hit))
+		want += fmt.Sprintf(" %d %s %.5f %v", hit.Rank, hit.ID, hit.Distance, hit.Meta["month"])
+	}
+	want += ` "k" must be at least 1, not 0`
+
+	t.Setenv(api.TokenVariable, "made-up-token")
+	cmd := exec.CommandContext(t.Context(), "Rscript", "-")
+	cmd.Stdin = strings.NewReader(recipe("r") + `tryCatch(ask("query", list(id = "a", k = 0)), error = function(e) cat(conditionMessage(e)))` + "\n")
+	cmd.Env, cmd.Stderr = append(os.Environ(), "LCOTDB_URL="+serving(t, path), "no_proxy=*"), t.Output()
+	if got, err := cmd.Output(); err != nil || strings.Join(strings.Fields(string(got)), " ") != want {
+		t.Errorf("got %s (%v)\nwant %s", got, err, want)
 	}
 }
 
