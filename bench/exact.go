@@ -82,7 +82,7 @@ func (b *bench) anyRotation(ctx context.Context, db *lcotdb.DB, searches table) 
 	}
 	var truth []answer
 	for _, m := range b.measures[:b.sample(slowSample)] {
-		best, err := scanEveryRotation(v, m)
+		best, err := scanEveryRotation(ctx, v, m)
 		if err != nil {
 			return err
 		}
@@ -111,13 +111,15 @@ func (b *bench) anyRotation(ctx context.Context, db *lcotdb.DB, searches table) 
 }
 
 // scanEveryRotation finds the records nearest to m at any rotation.
-func scanEveryRotation(v vectors, m lcot.Measure) (best answer, err error) {
+func scanEveryRotation(ctx context.Context, v vectors, m lcot.Measure) (best answer, err error) {
 	var orbit lcot.Orbit
 	if err := v.space.OrbitInto(&orbit, m); err != nil {
 		return nil, err
 	}
 	var path rotation.Path
-	path.Reset(v.space, &orbit)
+	if err := path.Reset(ctx, v.space, &orbit); err != nil {
+		return nil, err
+	}
 	vector := make([]uint16, v.space.Width())
 	for row := range v.size() {
 		for j := range vector {

@@ -27,7 +27,7 @@ type curveSearch struct {
 	shifts []queueItem // in the order in which to search them
 
 	// Scratch for one leaf parent: its picked slots, their squared distances from a chord's
-	// ends, and in a scan those from each shift of the first vertex.
+	// ends, and in a scan those from shifts of the first vertex.
 	picks               [parentSlots]uint8
 	fromFirst, fromLast [parentSlots]uint64
 	fromShifts          []uint64
@@ -53,7 +53,8 @@ func (t *Tree) searchCurve(ctx context.Context, visitor curve.Visitor, allowed S
 func (s *curveSearch) refreshRadius() { s.radius = min(s.visitor.Reach(), math.MaxUint32) }
 
 // scan searches the slots of leaf parent j without their sketches. It measures them from
-// the first vertex at every shift, and goes on to the chords where they are near enough.
+// every other shift of the first vertex. Those that are near enough go on to the chords
+// that start and end there.
 func (s *curveSearch) scan(j int) {
 	t, picks := s.tree, s.picks[:0]
 	first, end := t.slotsUnder(1, j)
@@ -66,9 +67,9 @@ func (s *curveSearch) scan(j int) {
 	if len(picks) == 0 {
 		return
 	}
-	s.fromShifts, s.shifts = slices.Grow(s.fromShifts[:0], t.width*len(picks)), s.shifts[:0]
-	fromShift := func(shift int) []uint64 { return s.fromShifts[shift*len(picks) : (shift+1)*len(picks)] }
-	for shift := range t.width {
+	s.fromShifts, s.shifts = slices.Grow(s.fromShifts[:0], ceilDiv(t.width, 2)*len(picks)), s.shifts[:0]
+	fromShift := func(shift int) []uint64 { return s.fromShifts[shift/2*len(picks) : (shift/2+1)*len(picks)] }
+	for shift := 0; shift < t.width; shift += 2 {
 		kernel.Distances(s.Vertex(0, shift), t.vectorsFrom(first), picks, fromShift(shift))
 		if least := math.Sqrt(float64(slices.Min(fromShift(shift)))); least <= s.radius+s.Extent {
 			s.shifts = append(s.shifts, newQueueItem(uint32(least), 0, shift))
@@ -84,6 +85,7 @@ func (s *curveSearch) scan(j int) {
 			count += oneIf(squared <= limit)
 		}
 		s.measure(first, near[:count], 0, shift, false)
+		s.measure(first, near[:count], 0, (shift+t.width-1)%t.width, false)
 	}
 }
 

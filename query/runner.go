@@ -84,6 +84,11 @@ func (r *runner) run(ctx context.Context, snapshot *store.Snapshot, hits [][]Hit
 	}
 	k, radius := r.plan.Sought()
 	for _, q := range r.queries {
+		if r.plan.AnyRotation {
+			if err := q.path.Reset(ctx, r.space, &q.orbit); err != nil {
+				return err
+			}
+		}
 		q.begin(k, radius, false)
 	}
 	switch {

@@ -65,13 +65,7 @@ func (q *queryState) prepare(m lcot.Measure) error {
 	if !r.plan.AnyRotation && r.plan.Metric != lcot.MetricCOT {
 		return nil
 	}
-	if err := r.space.OrbitInto(&q.orbit, m); err != nil {
-		return err
-	}
-	if r.plan.AnyRotation {
-		q.path.Reset(r.space, &q.orbit)
-	}
-	return nil
+	return r.space.OrbitInto(&q.orbit, m)
 }
 
 func (q *queryState) appendProbes(probes []index.Probe, allowed index.SlotSet) []index.Probe {

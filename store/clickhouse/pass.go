@@ -1,6 +1,7 @@
 package clickhouse
 
 import (
+	"context"
 	"fmt"
 	"iter"
 	"maps"
@@ -46,13 +47,15 @@ type rotatedPass []rotation.Probe
 
 // rotatedPasses returns a pass for each step of rotation, or more if their vectors
 // would make a statement too long.
-func rotatedPasses(space *lcot.Space, m lcot.Measure) (passes []pass, err error) {
+func rotatedPasses(ctx context.Context, space *lcot.Space, m lcot.Measure) (passes []pass, err error) {
 	var orbit lcot.Orbit
 	if err := space.OrbitInto(&orbit, m); err != nil {
 		return nil, err
 	}
 	var path rotation.Path
-	path.Reset(space, &orbit)
+	if err := path.Reset(ctx, space, &orbit); err != nil {
+		return nil, err
+	}
 	const probesAround, mostCoordinates = 16, 2 * lcot.MaxDims // probes are far apart, as each costs the servers much
 	probes := path.AppendProbes(nil, float64(space.Period()/probesAround/space.Step()))
 	for group := range slices.Chunk(probes, min(len(probes), mostCoordinates)/space.Width()) {

@@ -143,7 +143,7 @@ func (t *Table) search(ctx context.Context, v *view, p plan.Plan, m lcot.Measure
 	s := &scan{table: t, view: v, passes: []pass{plainPass(vector)}, condition: condition, k: k, limit: p.SquaredLimit(v.space, radius)}
 	s.withVectors = p.AnyRotation || !math.IsInf(float64(p.Radius), 1)
 	if p.AnyRotation {
-		if s.passes, err = rotatedPasses(v.space, m); err != nil {
+		if s.passes, err = rotatedPasses(ctx, v.space, m); err != nil {
 			return nil, err
 		}
 	}

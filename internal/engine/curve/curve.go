@@ -14,7 +14,7 @@ type Curve struct {
 	Vertices [][]uint16
 
 	Chords []Chord // a binary tree, whose root is the first and stands for the whole polyline
-	Extent float64 // no point of the polyline is further from the first vertex
+	Extent float64 // no point of the polyline is further from either of its ends
 }
 
 // Vertex returns vertex i after a shift.

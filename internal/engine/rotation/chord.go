@@ -2,7 +2,6 @@ package rotation
 
 import (
 	"math"
-	"slices"
 
 	"github.com/lcotdb/lcotdb/internal/engine/curve"
 	"github.com/lcotdb/lcotdb/internal/engine/kernel"
@@ -16,14 +15,16 @@ func (p *Path) buildCurve() {
 		c.Vertices = append(c.Vertices, p.vectors[v.offset:][:2*p.width])
 	}
 	last := len(p.vertices) - 1
-	p.measureFrom(0, 0, last+1)
+	p.measureFrom(0, 0, last)
 	p.measureFrom(1, 0, last)
-	var before float64
-	for i := 1; i <= last; i++ {
-		// No point of a piece is further away than half of a round trip through that piece.
-		v := &p.vertices[i]
-		distance := math.Sqrt(float64(v.fromEnds[0]))
-		c.Extent, before = max(c.Extent, (before+v.along-p.vertices[i-1].along+distance)/2), distance
+	ends := kernel.Distance(c.Vertex(0, 0), c.Vertex(last, 0))
+	p.vertices[0].fromEnds, p.vertices[last].fromEnds = [2]uint64{0, ends}, [2]uint64{ends, 0}
+	for i := range last {
+		// No point of a piece is further from an end than half of a round trip through the piece.
+		a, b := &p.vertices[i], &p.vertices[i+1]
+		for end := range a.fromEnds {
+			c.Extent = max(c.Extent, (math.Sqrt(float64(a.fromEnds[end]))+b.along-a.along+math.Sqrt(float64(b.fromEnds[end])))/2)
+		}
 	}
 	p.addChord(0, last)
 }
@@ -43,8 +44,8 @@ func (p *Path) addChord(from, to int) int {
 	at := len(p.curve.Chords)
 	p.curve.Chords = append(p.curve.Chords, c)
 	var split int
-	if gap := slices.IndexFunc(p.vertices[from+1:to+1], func(v vertex) bool { return !v.joined }); gap >= 0 {
-		split, c.Deviation = min(from+1+gap, to-1), math.Inf(1)
+	if gap, ok := p.middleGap(from, to); ok {
+		split, c.Deviation = min(gap, to-1), math.Inf(1)
 	} else if split, c.Deviation = p.farthest(&c); to > from+1 && p.vertices[to].along-p.vertices[from].along >= levels/2 {
 		c.Deviation = math.Inf(1) // coordinates may wrap, and then farthest gives too little
 	}
@@ -57,6 +58,18 @@ func (p *Path) addChord(from, to int) int {
 	return at
 }
 
+// middleGap returns the vertex after the gap that is nearest the middle of a chord. A path
+// can have thousands of gaps, and halving it at that one keeps the tree shallow.
+func (p *Path) middleGap(from, to int) (gap int, ok bool) {
+	offCentre := func(i int) int { return max(i-from, to-i) }
+	for i := from + 1; i <= to; i++ {
+		if !p.vertices[i].joined && (!ok || offCentre(i) < offCentre(gap)) {
+			gap, ok = i, true
+		}
+	}
+	return gap, ok
+}
+
 // farthest returns the vertex at which to halve a chord, and the chord's deviation.
 // The distance from a chord is convex, so it is greatest at a vertex. Halving it there,
 // as Douglas and Peucker do, finds the kinks. A straight one is halved near its middle.
@@ -66,6 +79,7 @@ func (p *Path) farthest(c *curve.Chord) (split int, deviation float64) {
 		v := &p.vertices[i]
 		_, squared := kernel.NearestOnLine(c.Squared, v.fromEnds[0], v.fromEnds[1])
 		deviation = max(deviation, squared)
+		// The two small terms favour the middle, by length and then by count.
 		if score := squared + float64((v.along-start)*(end-v.along)/1024) + float64(min(i-c.From, c.To-i)); score > best {
 			split, best = i, score
 		}

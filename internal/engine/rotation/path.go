@@ -8,6 +8,7 @@
 package rotation
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -52,7 +53,7 @@ const (
 	// Only a piece that is this short, in steps, may be taken as straight.
 	longestPiece = 0.5
 
-	// One that is this short is cut in three a last time. What remains is under a level.
+	// One that is this short is cut in three a last time. What still does not meet is a gap.
 	shortestPiece = 1.0 / 6500
 
 	// straightness is how many levels, as a root mean square, a vertex may lie from
@@ -60,8 +61,9 @@ const (
 	straightness = 2
 )
 
-// Reset makes p the path of an orbit from this space, reusing its memory.
-func (p *Path) Reset(space *lcot.Space, orbit *lcot.Orbit) {
+// Reset makes p the path of an orbit from this space, reusing its memory. That takes
+// seconds for the largest measures, so it stops, and leaves p unusable, if ctx ends.
+func (p *Path) Reset(ctx context.Context, space *lcot.Space, orbit *lcot.Orbit) error {
 	p.space, p.width = space, space.Width()
 	p.vertices, p.vectors = p.vertices[:0], p.vectors[:0]
 	first := p.embed(orbit, 0)
@@ -69,19 +71,23 @@ func (p *Path) Reset(space *lcot.Space, orbit *lcot.Orbit) {
 	p.vectors = append(append(p.vectors, p.vector(&first, 1)...), p.vector(&first, 1)...)
 	p.vertices = append(p.vertices, first)
 	for _, phase := range p.findStops(orbit, max(first.sum, -first.sum) > p.width) {
-		p.trace(orbit, p.vertices[len(p.vertices)-1], p.embed(orbit, phase))
+		p.trace(ctx, orbit, p.vertices[len(p.vertices)-1], p.embed(orbit, phase))
 	}
-	p.trace(orbit, p.vertices[len(p.vertices)-1], last)
+	p.trace(ctx, orbit, p.vertices[len(p.vertices)-1], last)
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	p.buildCurve()
+	return nil
 }
 
 // Curve returns the path for a search of an index. It is valid until the next Reset.
 func (p *Path) Curve() *curve.Curve { return &p.curve }
 
-// findStops returns, in order, phases that trace would need many vertices to find. The
-// path has a kink where a jump of the map crosses the edge of a span. Where one crosses
-// the centre, a wrapped mean is taken from another point, so each side gets a stop if
-// the map is known to have a steep span.
+// findStops returns, in order, phases that trace would need many vertices to find. They
+// affect only the speed. The path has a kink where a jump of the map crosses the edge of a
+// span. If the map has a steep span, the path can also have a gap where a jump crosses the
+// centre, about which a mean is wrapped, so there is a stop on each side of that.
 func (p *Path) findStops(orbit *lcot.Orbit, isSteep bool) []float64 {
 	const leastJump, aside = 1.0 / 8, 0.49 * shortestPiece
 	p.jumps, p.stops = orbit.AppendJumps(p.jumps[:0], leastJump), p.stops[:0]
@@ -123,7 +129,10 @@ func (p *Path) squared(a, b *vertex) uint64 { return kernel.Distance(p.vector(a,
 
 // trace adds the vertices after a, up to b. It tests two points between them, since
 // the middle of an S-shaped piece can lie on its chord.
-func (p *Path) trace(orbit *lcot.Orbit, a, b vertex) {
+func (p *Path) trace(ctx context.Context, orbit *lcot.Orbit, a, b vertex) {
+	if ctx.Err() != nil {
+		return
+	}
 	length := b.phase - a.phase
 	v := [...]vertex{a, p.embed(orbit, a.phase+length/3), p.embed(orbit, b.phase-length/3), b}
 	squares := [...]uint64{p.squared(&v[0], &v[1]), p.squared(&v[1], &v[2]), p.squared(&v[2], &v[3])}
@@ -134,7 +143,7 @@ func (p *Path) trace(orbit *lcot.Orbit, a, b vertex) {
 			next.along = p.vertices[len(p.vertices)-1].along + math.Sqrt(float64(squared))
 			p.vertices = append(p.vertices, next)
 		} else {
-			p.trace(orbit, v[i], next)
+			p.trace(ctx, orbit, v[i], next)
 		}
 	}
 }

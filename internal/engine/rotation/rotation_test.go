@@ -1,6 +1,8 @@
 package rotation
 
 import (
+	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -140,7 +142,7 @@ func TestAPathFollowsTheEmbeddingOfTheRotatedMeasure(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	forPairs(t, 40, func(space *lcot.Space, orbit *lcot.Orbit, a, b lcot.Measure) {
 		var path Path
-		path.Reset(space, orbit)
+		must(0, path.Reset(t.Context(), space, orbit))
 		other := must(space.Embed(b))
 		distance := func(m Match) lcot.Angle { return space.Step() * lcot.Angle(math.Sqrt(float64(m.Squared))) }
 		nearest := distance(path.Nearest(other.Vector))
@@ -163,7 +165,7 @@ func TestAPathFollowsABriefSwingOfTheWrappedMean(t *testing.T) {
 	var orbit lcot.Orbit
 	must(0, space.OrbitInto(&orbit, m))
 	var path Path
-	path.Reset(space, &orbit)
+	must(0, path.Reset(t.Context(), space, &orbit))
 	if match := path.Nearest(must(space.Embed(m.Rotate(1.0 / 128))).Vector); match.Squared > 64 {
 		t.Errorf("a copy that is rotated by half a step is at %+v", match)
 	}
@@ -172,7 +174,7 @@ func TestAPathFollowsABriefSwingOfTheWrappedMean(t *testing.T) {
 func TestProbesFindWhatTryingEveryPieceFinds(t *testing.T) {
 	forPairs(t, 40, func(space *lcot.Space, orbit *lcot.Orbit, _, b lcot.Measure) {
 		var path Path
-		path.Reset(space, orbit)
+		must(0, path.Reset(t.Context(), space, orbit))
 		x := must(space.Embed(b.Rotate(0.37))).Vector
 		every := refiner{path: &path, x: x, best: Match{math.MaxUint64, lcot.Turn}}
 		for every.step = range space.Width() {
@@ -212,7 +214,7 @@ func TestARestoredMeasureMatchesRotatedCopies(t *testing.T) {
 		var orbit lcot.Orbit
 		must(0, space.OrbitInto(&orbit, must(Restore(space, must(space.Embed(m)).Vector))))
 		var path Path
-		path.Reset(space, &orbit)
+		must(0, path.Reset(t.Context(), space, &orbit))
 		for degrees := lcot.Angle(1); degrees < 360; degrees += 7 {
 			match := path.Nearest(must(space.Embed(m.Rotate(degrees * lcot.Degree))).Vector)
 			distance := space.Step() * lcot.Angle(math.Sqrt(float64(match.Squared)))
@@ -220,5 +222,38 @@ func TestARestoredMeasureMatchesRotatedCopies(t *testing.T) {
 				t.Errorf("%s, rotated by %v: at %v, rotated by %v", name, degrees*lcot.Degree, distance, match.Rotation)
 			}
 		}
+	}
+}
+
+// With one coordinate, the wrapped mean jumps whenever an atom passes the point opposite
+// the centre of the mass.
+func TestAPathWithManyGapsHasAShallowTreeAndCanBeCancelled(t *testing.T) {
+	space, random := must(lcot.NewSpace(lcot.Config{Dims: 1})), rand.New(rand.NewPCG(5, 5))
+	angles := make([]lcot.Angle, 200)
+	for i := range angles {
+		angles[i] = lcot.Angle(random.Float64())
+	}
+	var orbit lcot.Orbit
+	must(0, space.OrbitInto(&orbit, must(lcot.Atoms(angles, nil))))
+	var path Path
+	must(0, path.Reset(t.Context(), space, &orbit))
+	var gaps, deepest int
+	var descend func(chord, depth int)
+	descend = func(chord, depth int) {
+		if c := &path.curve.Chords[chord]; c.IsGap() {
+			gaps, deepest = gaps+1, max(deepest, depth)
+		} else if c.Left != 0 {
+			descend(c.Left, depth+1)
+			descend(c.Right, depth+1)
+		}
+	}
+	if descend(0, 0); gaps < 50 || deepest > 25 {
+		t.Errorf("%d gaps lie up to %d chords deep", gaps, deepest)
+	}
+
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if err := path.Reset(ctx, space, &orbit); !errors.Is(err, context.Canceled) || len(path.vertices) > 1 {
+		t.Errorf("a cancelled path has %d vertices, and gave %v", len(path.vertices), err)
 	}
 }

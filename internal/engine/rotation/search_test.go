@@ -65,7 +65,7 @@ func TestASearchAlongAPathEqualsAScan(t *testing.T) {
 				var orbit lcot.Orbit
 				must(0, space.OrbitInto(&orbit, m))
 				var path Path
-				if path.Reset(space, &orbit); !searchesEqualAScan(t, random, &path, tree, vectors[:count]) {
+				if must(0, path.Reset(t.Context(), space, &orbit)); !searchesEqualAScan(t, random, &path, tree, vectors[:count]) {
 					t.Fatalf("%+v, %d vectors, the query %v", config, count, m)
 				}
 			}
@@ -110,7 +110,7 @@ func TestASearchAlongAPathPrunesAndStops(t *testing.T) {
 	var orbit lcot.Orbit
 	must(0, space.OrbitInto(&orbit, must(lcot.Histogram([]float64{2, 1, 1, 35: 0}))))
 	var path Path
-	path.Reset(space, &orbit)
+	must(0, path.Reset(t.Context(), space, &orbit))
 	c := collector{path: &path, tree: tree, limit: 300 * 300, matches: map[int]Match{}}
 	if must(0, c.search(t.Context(), nil)); len(c.matches) == 0 || c.visits > len(vectors)/4 {
 		t.Errorf("%d visits found %d records", c.visits, len(c.matches))

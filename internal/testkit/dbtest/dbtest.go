@@ -4,6 +4,7 @@ package dbtest
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"math"
 	"math/rand/v2"
@@ -138,7 +139,7 @@ func (m *Model) measurer(s Search) func(lcotdb.Embedded) (distance, by lcot.Angl
 	var path rotation.Path
 	if s.AnyRotation {
 		Must(0, m.Space.OrbitInto(&orbit, s.Measure))
-		path.Reset(m.Space, &orbit)
+		Must(0, path.Reset(context.Background(), m.Space, &orbit))
 	}
 	return func(r lcotdb.Embedded) (distance, by lcot.Angle) {
 		var squared uint64
