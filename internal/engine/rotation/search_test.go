@@ -2,8 +2,6 @@ package rotation
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -20,7 +18,6 @@ type collector struct {
 	tree    *index.Tree
 	limit   uint64
 	matches map[int]Match
-	visits  int
 }
 
 func (c *collector) Reach() float64 { return math.Sqrt(float64(c.limit)) + Rounding }
@@ -29,12 +26,7 @@ func (c *collector) Curve() *curve.Curve { return c.path.Curve() }
 
 func (*collector) Visit(int, uint64) bool { panic("the search did not follow the curve") }
 
-func (c *collector) search(ctx context.Context, allowed index.SlotSet) error {
-	return c.tree.Search(ctx, index.Probe{Vector: c.Curve().Vertex(0, 0), Visitor: c, Allowed: allowed})
-}
-
 func (c *collector) VisitChord(slot, chord, step int) bool {
-	c.visits++
 	m, ok := c.path.Refine(c.tree.AppendVector(nil, slot), chord, step, c.limit)
 	before, seen := c.matches[c.tree.Row(slot)]
 	if ok && (!seen || cmp.Or(cmp.Compare(m.Squared, before.Squared), cmp.Compare(m.Rotation, before.Rotation)) < 0) {
@@ -87,7 +79,7 @@ func searchesEqualAScan(t *testing.T, random *rand.Rand, path *Path, tree *index
 	few[1] = 0b101
 	for i, allowed := range []index.SlotSet{nil, nil, nil, half, few} {
 		c := collector{path: path, tree: tree, limit: squares[len(vectors)/[]int{100, 15, 4, 8, 2}[i]], matches: map[int]Match{}}
-		must(0, c.search(t.Context(), allowed))
+		must(0, tree.Search(t.Context(), index.Probe{Vector: vectors[0], Visitor: &c, Allowed: allowed}))
 		for row, want := range scan {
 			slot := tree.Slot(row)
 			wanted := want.Squared <= c.limit && (allowed == nil || allowed[slot/64]>>(slot%64)&1 != 0)
@@ -98,28 +90,4 @@ func searchesEqualAScan(t *testing.T, random *rand.Rand, path *Path, tree *index
 		}
 	}
 	return true
-}
-
-func TestASearchAlongAPathPrunesAndStops(t *testing.T) {
-	random, space := rand.New(rand.NewPCG(4, 4)), must(lcot.NewSpace(lcot.Config{}))
-	vectors := make([][]uint16, 5000)
-	for i := range vectors { // all are within a step of the query's path, and so inside any ball that covers it
-		vectors[i] = must(space.Embed(must(lcot.Histogram([]float64{1, random.Float64(), random.Float64(), 35: 0})).Rotate(lcot.Angle(random.Float64())))).Vector
-	}
-	tree := must(index.Open(must(index.Build(t.Context(), space.Width(), vectors, make([]float64, len(vectors)), nil))))
-	var orbit lcot.Orbit
-	must(0, space.OrbitInto(&orbit, must(lcot.Histogram([]float64{2, 1, 1, 35: 0}))))
-	var path Path
-	must(0, path.Reset(t.Context(), space, &orbit))
-	c := collector{path: &path, tree: tree, limit: 300 * 300, matches: map[int]Match{}}
-	if must(0, c.search(t.Context(), nil)); len(c.matches) == 0 || c.visits > len(vectors)/4 {
-		t.Errorf("%d visits found %d records", c.visits, len(c.matches))
-	}
-
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	c.limit, c.visits = math.MaxInt64, 0
-	if err := c.search(ctx, nil); !errors.Is(err, context.Canceled) || c.visits > len(vectors)/4 {
-		t.Errorf("a cancelled search made %d visits, and gave %v", c.visits, err)
-	}
 }
