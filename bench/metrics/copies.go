@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/lcotdb/lcotdb"
@@ -22,14 +23,15 @@ func (b bench) findCopies(ctx context.Context, count int) error {
 		return err
 	}
 	random := rand.New(rand.NewPCG(2, 2))
-	fmt.Fprintf(b.report, "\ncopies\tmetric\tfound first\tgreatest distance\ttime\twhole steps only\tratio\n")
+	fmt.Fprintf(b.report, "\ncopies\tmetric\toriginal first\tor its like\tgreatest distance\ttime\twhole steps: original first\ttime\tratio\n")
 	for _, by := range []lcot.Angle{lcot.Hour, 10 * lcot.Degree, 0} {
-		copies, name := make([]lcot.Measure, count), "rotated at random"
+		copies, name := make([]rotatedCopy, count), "rotated at random"
 		if by != 0 {
 			name = "rotated by " + by.String()
 		}
 		for i := range copies {
-			copies[i] = b.measures[i].Rotate(-cmp.Or(by, lcot.Angle(random.Float64())))
+			back := cmp.Or(by, lcot.Angle(random.Float64()))
+			copies[i] = rotatedCopy{b.measures[i].Rotate(-back), back}
 		}
 		if err := b.findEach(ctx, tree, name, copies, lcot.MetricEmbedding); err != nil {
 			return err
@@ -41,31 +43,48 @@ func (b bench) findCopies(ctx context.Context, count int) error {
 	return nil
 }
 
-func (b bench) findEach(ctx context.Context, tree *index.Tree, name string, copies []lcot.Measure, metric lcot.Metric) error {
-	hits := make([][]lcotdb.Hit, len(copies))
-	took, steps, err := timeBoth(len(copies), func(i int) (err error) {
-		hits[i], err = b.db.Nearest(ctx, copies[i], k, query.AnyRotation(), query.Metric(metric))
+// A rotatedCopy is of the record at the same index.
+type rotatedCopy struct {
+	measure lcot.Measure
+	back    lcot.Angle // the rotation that restores the record
+}
+
+func (b bench) findEach(ctx context.Context, tree *index.Tree, name string, copies []rotatedCopy, metric lcot.Metric) error {
+	hits, stepRows := make([][]lcotdb.Hit, len(copies)), make([]int, len(copies))
+	took, stepsTook, err := timeBoth(len(copies), func(i int) (err error) {
+		hits[i], err = b.db.Nearest(ctx, copies[i].measure, k, query.AnyRotation(), query.Metric(metric))
 		return err
-	}, func(i int) error { return b.searchWholeSteps(ctx, tree, copies[i]) })
+	}, func(i int) (err error) {
+		stepRows[i], err = b.searchWholeSteps(ctx, tree, copies[i].measure)
+		return err
+	})
 	if err != nil {
 		return err
 	}
-	// Real data holds records that are rotations of each other. So a hit counts if the
-	// copy, rotated as it says, lies within 0.1° of it by COT.
-	var found int
+	// An original counts only at the right rotation. Real data also holds records that are
+	// rotations of each other, which no search can tell apart. So the second count is of
+	// first hits that the copy, rotated as they say, matches by COT.
+	const tolerance = 0.1 * lcot.Degree
+	var originals, alike, bySteps int
 	var greatest lcot.Angle
-	for i, m := range copies {
+	for i, c := range copies {
 		first := hits[i][0]
-		transport, err := b.db.Space().COT(m.Rotate(first.Rotation), b.measureOf(first), 2)
+		transport, err := b.db.Space().COT(c.measure.Rotate(first.Rotation), b.measureOf(first), 2)
 		if err != nil {
 			return err
 		}
-		if greatest = max(greatest, first.Distance); transport.Distance <= 0.1*lcot.Degree {
-			found++
+		if off := math.Remainder(float64(first.Rotation-c.back), 1); first.ID == strconv.Itoa(i) && math.Abs(off) <= float64(tolerance) {
+			originals++
+		}
+		if greatest = max(greatest, first.Distance); transport.Distance <= tolerance {
+			alike++
+		}
+		if stepRows[i] == i {
+			bySteps++
 		}
 	}
-	fmt.Fprintf(b.report, "%s\t%s\t%d of %d\t%.4f°\t%s\t%s\t%.1f×\n", name, metric, found, len(copies), greatest.Degrees(),
-		milliseconds(took), milliseconds(steps), float64(took)/float64(steps))
+	fmt.Fprintf(b.report, "%s\t%s\t%d of %d\t%d\t%.4f°\t%s\t%d\t%s\t%.1f×\n", name, metric, originals, len(copies), alike, greatest.Degrees(),
+		milliseconds(took), bySteps, milliseconds(stepsTook), float64(took)/float64(stepsTook))
 	return nil
 }
 
@@ -110,18 +129,22 @@ func (b bench) buildTree(ctx context.Context) (*index.Tree, error) {
 }
 
 // searchWholeSteps is the baseline: it tries only the rotations that shift the
-// query's vector by whole coordinates.
-func (b bench) searchWholeSteps(ctx context.Context, tree *index.Tree, m lcot.Measure) error {
+// query's vector by whole coordinates, with a probe for each. It returns the nearest row,
+// and is spared the opening of a snapshot and the copying of hits.
+func (b bench) searchWholeSteps(ctx context.Context, tree *index.Tree, m lcot.Measure) (row int, err error) {
 	e, err := b.db.Space().Embed(m)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	twice, best := slices.Repeat(e.Vector, 2), &nearest{pruning: math.Inf(1)}
 	probes := make([]index.Probe, len(e.Vector))
 	for step := range probes {
 		probes[step] = index.Probe{Vector: twice[len(e.Vector)-step:][:len(e.Vector)], Visitor: best}
 	}
-	return tree.Search(ctx, probes...)
+	if err := tree.Search(ctx, probes...); err != nil {
+		return 0, err
+	}
+	return tree.Row(best.kept[0].slot), nil
 }
 
 // nearest is an index.Visitor that keeps the k nearest slots.

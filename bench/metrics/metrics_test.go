@@ -13,7 +13,7 @@ func TestRunReports(t *testing.T) {
 	if err := run(t.Context(), &report, options{data: "days", records: 200, queries: 3, copies: 5}); err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range []string{`\ncot +1\.000 +3 of 3 `, `\nembedding +0\.\d+ +0 of 3 `, `embedding +5 of 5 +0\.0[01]\d\d°`, `cot +1 of 1 +0\.0000°`} {
+	for _, want := range []string{`\ncot +1\.000 +3 of 3 `, `\nembedding +0\.\d+ +0 of 3 `, `embedding +5 of 5 +5 +0\.0[01]\d\d°`, `cot +1 of 1 +1 +0\.0000°`} {
 		if !regexp.MustCompile(want).Match(report.Bytes()) {
 			t.Errorf("the report lacks %s:\n%s", want, &report)
 		}
