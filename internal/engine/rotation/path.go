@@ -43,7 +43,7 @@ type vertex struct {
 	phase  float64 // its rotation, in steps
 	offset int     // in vectors
 	sum    int     // of its coordinates, as wrapError gives it
-	joined bool    // to the vertex before; an embedding can jump as its measure rotates
+	joined bool    // to the vertex before, with no gap; a wrapped mean can jump as the measure rotates
 	along  float64 // the length of the path up to it
 
 	fromEnds [2]uint64 // its squared distances from the ends of the chord that is being added
