@@ -13,7 +13,9 @@
 // A measure is embedded once, when it is put, by linear circular optimal
 // transport (LCOT). A search compares embeddings, and its answer is always that
 // of a linear scan over them, ties included. Package query has the options for
-// filters, for the continuous LCOT, and for matching at any rotation.
+// filters, for true circular transport, for matching at any rotation, and for a
+// quicker, approximate search. Package server puts a DB on HTTP, and packages sift
+// and match find photographs in one.
 //
 // # Caveats
 //
