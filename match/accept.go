@@ -12,12 +12,12 @@ func (v verifier) accepts(found fit) bool {
 		return false
 	}
 	// The less the images agree, the more the inliers must stand out within the stored one.
-	agreement := v.agreement(found)
+	tested := inliers[:min(len(inliers), ratioTests)]
+	agreement := v.agreement(found) * variety(tested)
 	needed := leastEvidence*leastEvidence/(agreement*agreement) - 1
 	if len(inliers) >= manyInliers {
 		needed = min(needed, distinctAlone)
 	}
-	tested := inliers[:min(len(inliers), ratioTests)]
 	for i := 0; needed > 0 && needed <= float64(len(tested)-i); i++ {
 		needed -= 1 - v.ratio(tested[i])
 	}
@@ -41,6 +41,23 @@ func (v verifier) agreement(found fit) float64 {
 		agreement *= covered / wanted
 	}
 	return agreement
+}
+
+// variety returns the share of the inliers that remains if those that look alike count as
+// one. The squares of a chessboard fit any other chessboard, so a hundred of them say no
+// more than a few. Jégou, Douze and Schmid call such repeats bursts (CVPR 2009).
+func variety(inliers []pair) (share float64) {
+	const rounding = 1e-9 // so that an exact copy of a pattern has no look-alikes
+	for _, p := range inliers {
+		alike, limit := 0, lookAlike*p.query.gap(p.stored.rooted())-rounding
+		for _, other := range inliers {
+			if p.stored.gap(other.stored.rooted()) < limit {
+				alike++
+			}
+		}
+		share += 1 / float64(max(alike, 1)*len(inliers))
+	}
+	return share
 }
 
 // ratio is Lowe's ratio within the stored image: the distance between a pair's descriptors,

@@ -32,7 +32,8 @@ const (
 	// What makes a match. Distinctness is the sum of 1 - Lowe's ratio over the tested inliers.
 	leastInliers  = 6
 	ratioTests    = 30   // the most alike inliers
-	leastEvidence = 2.6  // the images' agreement, times the root of 1 + distinctness
+	lookAlike     = 2.0  // the gap between two stored keypoints, over that to the query's
+	leastEvidence = 2.4  // agreement, times variety, times the root of 1 + distinctness
 	fullCover     = 0.25 // of the overlap's area; inliers that cover less count for less
 	manyInliers   = 24
 	distinctAlone = 8.0 // is enough with manyInliers, however the rest of the images differ

@@ -224,6 +224,33 @@ func TestAlikeDescriptorsAreNotEnough(t *testing.T) {
 	}
 }
 
+// board returns the squares of a pattern of two kinds. Each seed gives it other flaws.
+func board(seed uint64) []spot {
+	kinds, random := scene(50, 2), rand.New(rand.NewPCG(seed, 1))
+	spots := make([]spot, 12*9)
+	for i := range spots {
+		column, row := i%12, i/12
+		spots[i] = spot{match.Point{X: 50 * float64(column), Y: 50 * float64(row)}, 3, 0, slices.Clone(kinds[(column+row)%2].bins)}
+		for bin := range spots[i].bins {
+			spots[i].bins[bin] *= 0.98 + 0.04*random.Float64()
+		}
+	}
+	return spots
+}
+
+func TestRepeatedPatterns(t *testing.T) {
+	db := among(t, records(t, "a", board(1))...)
+	wantImages(t, find(t, db, seen(board(2), identity), 10))
+	wantImages(t, find(t, db, board(1), 10), "a")
+
+	// What surrounds a pattern still tells, and so does an object that is shown twice.
+	room := append(board(1), scene(1, 60)...)
+	wantImages(t, find(t, among(t, records(t, "room", room)...), seen(room, slanted), 10), "room")
+	object := scene(2, 40)
+	twice := append(changed(object, func(_ int, s *spot) { s.X += 700 }), object...)
+	wantImages(t, find(t, among(t, records(t, "twice", twice)...), seen(object, slanted), 10), "twice")
+}
+
 func TestFilters(t *testing.T) {
 	object := scene(1, 100)
 	db := among(t, append(records(t, "a", object), records(t, "b", object[:60])...)...)
