@@ -36,6 +36,8 @@ type Pair struct{ Query, Stored Point }
 // these keypoints, in order of their counts of inliers, and then of their names. It returns
 // none if the thing is not stored. Only records that pass all of filters take part.
 //
+// If db has records but no keypoints, the error wraps [ErrNoPositions], even for an empty query.
+//
 // It sees the database as one commit left it, and the same file and keypoints give the
 // same matches. It is safe for concurrent use.
 func Find(ctx context.Context, db *lcotdb.DB, keypoints []lcotdb.Record, k int, filters ...query.Filter) ([]Match, error) {
@@ -64,17 +66,7 @@ func Find(ctx context.Context, db *lcotdb.DB, keypoints []lcotdb.Record, k int, 
 	return f.matches[:min(len(f.matches), k)], nil
 }
 
-// Check returns an error that wraps [ErrNoPositions] if db has records, and none of them is
-// a keypoint. [Find] checks this too; a caller can ask before it takes a picture.
-func Check(ctx context.Context, db *lcotdb.DB) error {
-	snapshot, err := db.Snapshot()
-	if err != nil {
-		return err
-	}
-	defer snapshot.Close()
-	return checkPositions(ctx, snapshot)
-}
-
+// checkPositions fails if there are records, and none of them is a keypoint.
 func checkPositions(ctx context.Context, snapshot *lcotdb.Snapshot) error {
 	isKeypoint := func(r lcotdb.Record) bool {
 		_, hasImage := imageOf(r.ID, r.Meta)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -34,8 +35,8 @@ cropped, rotated, scaled or seen at a slant. Something that is not stored gives
 no match.
 
 DB holds descriptors with their positions, as 'ingest --feature sift' stores
-them. An IMAGE is a picture, or a file of descriptors in Lowe's, COLMAP's or
-Oxford's format, or - for standard input.
+them. An IMAGE is a picture, a folder of pictures, a file of keypoints in
+Lowe's, COLMAP's or Oxford's format, or - for standard input.
 
 Matches come in order of their inliers: the keypoints that one transform joins.
 That is a 3×3 homography from the query's pixels to the stored image's.`,
@@ -69,7 +70,30 @@ func (o *matchOptions) validate(cmd *cobra.Command, images []string) error {
 	return o.picture.validate(cmd)
 }
 
-func (o *matchOptions) run(cmd *cobra.Command, app *app, name string, images []string) error {
+// expandFolders replaces each folder by the pictures in it.
+func expandFolders(paths []string) (images []string, err error) {
+	for _, path := range paths {
+		if info, err := os.Stat(path); path == "-" || err != nil || !info.IsDir() {
+			images = append(images, path)
+			continue
+		}
+		pictures, err := input.Pictures(path)
+		if err != nil {
+			return nil, err
+		}
+		if len(pictures) == 0 {
+			return nil, fmt.Errorf("%s: the folder has no PNG, JPEG, GIF, WebP or TIFF pictures; files of keypoints must be named one by one", path)
+		}
+		images = append(images, pictures...)
+	}
+	return images, nil
+}
+
+func (o *matchOptions) run(cmd *cobra.Command, app *app, name string, paths []string) error {
+	images, err := expandFolders(paths)
+	if err != nil {
+		return err
+	}
 	if err := o.validate(cmd, images); err != nil {
 		return err
 	}
@@ -83,7 +107,8 @@ func (o *matchOptions) run(cmd *cobra.Command, app *app, name string, images []s
 		return err
 	}
 	defer db.Close()
-	if err := match.Check(ctx, db); errors.Is(err, match.ErrNoPositions) {
+	// An empty query checks the database before any picture is read.
+	if _, err := match.Find(ctx, db, nil, o.k); errors.Is(err, match.ErrNoPositions) {
 		return withHint(fmt.Errorf("%s: %w", name, err), "'lcotdb ingest NEW.db FOLDER --feature sift' makes such a database, and 'lcotdb query' searches this one")
 	} else if err != nil {
 		return err
@@ -96,7 +121,7 @@ func (o *matchOptions) run(cmd *cobra.Command, app *app, name string, images []s
 	if plot.path != "" {
 		cmd.SetIn(io.TeeReader(cmd.InOrStdin(), &plot.stdin))
 	}
-	rows := newMatchRows(app, len(images))
+	rows := newMatchRows(app, len(paths) > 1 || images[0] != paths[0])
 	for _, image := range images {
 		var found matchResult
 		if found, err = o.find(cmd, app, db, image, filters); err != nil {
@@ -156,9 +181,9 @@ type matchRows struct {
 	withQuery bool // a table of one query leaves it out
 }
 
-func newMatchRows(app *app, queries int) matchRows {
+func newMatchRows(app *app, isSeveral bool) matchRows {
 	columns := []string{"query", "rank", "image", "inliers", "transform"}
-	withQuery := queries > 1 || app.format != output.Table
+	withQuery := isSeveral || app.format != output.Table
 	if !withQuery {
 		columns = columns[1:]
 	}

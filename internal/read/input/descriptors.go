@@ -40,16 +40,18 @@ func (r *Reader) Spares(image string, stored record.Record) bool {
 	})
 }
 
+var errNoPlaces = errors.New("it is neither a picture nor keypoints with their places; give a picture, or a file in Lowe's, COLMAP's or Oxford's format")
+
 // Keypoints returns the descriptors of one picture, or of one file that gives their
 // places. An image without keypoints has none, which is no error.
 func (r *Reader) Keypoints(ctx context.Context, path string) (descriptors []record.Record, err error) {
-	r.Report.mayHaveNoKeypoints = true
+	r.Report.mayHaveNoKeypoints, r.needsPlaces = true, true
 	for rec, err := range r.Records(ctx, path) {
 		if err != nil {
 			return nil, err
 		}
 		if !keypoint.HasPlace(rec.Meta) {
-			return nil, inFile(ctx, path, errors.New("its records have no places in an image; give a picture, or keypoints in Lowe's, COLMAP's or Oxford's format"))
+			return nil, inFile(ctx, path, errNoPlaces)
 		}
 		if descriptors = append(descriptors, rec); rec.Meta[keypoint.ImageKey] != descriptors[0].Meta[keypoint.ImageKey] {
 			return nil, inFile(ctx, path, errors.New("it holds several images; give them one by one"))

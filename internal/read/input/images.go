@@ -68,6 +68,23 @@ func walkFolder(folder string, visit func(path string, size int64) error) error 
 	})
 }
 
+// Pictures returns the paths of the pictures that reading a folder would find.
+func Pictures(folder string) (paths []string, err error) {
+	err = walkFolder(folder, func(path string, _ int64) error {
+		file, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		head, err := io.ReadAll(io.LimitReader(file, 16))
+		if isImage(head) {
+			paths = append(paths, path)
+		}
+		return err
+	})
+	return paths, err
+}
+
 // Size returns the bytes in the files and folders, or -1 if that cannot be known.
 func Size(paths []string) (total int64) {
 	for _, path := range paths {

@@ -83,6 +83,7 @@ type Reader struct {
 	yield       func(record.Record, error) bool
 	interrupted func() error
 	keptOwnBins bool
+	needsPlaces bool // only keypoints will do, so advice on reading a table would mislead
 }
 
 // NewReader checks the options.

@@ -11,10 +11,15 @@ import (
 // readTable reads lines of text or, if there are none, a workbook.
 func (r *Reader) readTable(ctx context.Context, src *source, lines *table.Lines) error {
 	opts, mayBeExport := r.opts.Table, r.tableFlag() == "" && !r.opts.MissingAsZero
+	isExport := false
 	if lines != nil && mayBeExport && opts.HeaderLine == 0 && opts.SkipLines == 0 {
-		if exact, ok := recordfile.SniffCSV(lines); ok {
+		var exact table.Options
+		if exact, isExport = recordfile.SniffCSV(lines); isExport {
 			opts = exact
 		}
+	}
+	if r.needsPlaces && !isExport {
+		return errNoPlaces
 	}
 	opts.Names, opts.ElapsedAsClock = r.wantedNames(), r.circle.unit == lcot.Hours
 	rows, err := openTable(src, lines, opts)
