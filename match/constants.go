@@ -33,7 +33,7 @@ const (
 	leastInliers  = 6
 	ratioTests    = 30   // the most alike inliers
 	lookAlike     = 2.0  // the gap between two stored keypoints, over that to the query's
-	leastEvidence = 2.4  // agreement, times variety, times the root of 1 + distinctness
+	leastEvidence = 2.0  // agreement, times variety, times the root of 1 + distinctness
 	fullCover     = 0.25 // of the overlap's area; inliers that cover less count for less
 	manyInliers   = 24
 	distinctAlone = 8.0 // is enough with manyInliers, however the rest of the images differ

@@ -3,6 +3,7 @@ package match
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/lcotdb/lcotdb"
@@ -148,9 +149,12 @@ func newMatch(image string, found fit) Match {
 		m.Inliers[i] = Pair{p.query.Point, p.stored.Point}
 	}
 	// Dividing by a negative corner would put the inliers beyond the horizon.
-	if corner := max(found.transform[2][2], -found.transform[2][2]); corner > 1e-9 {
+	if corner := math.Abs(found.transform[2][2]); corner > 1e-9 {
 		for i := range 9 {
-			m.Transform[i/3][i%3] /= corner
+			entry := &m.Transform[i/3][i%3]
+			if *entry /= corner; math.Abs(*entry) < 1e-11 { // only rounding, as between copies
+				*entry = 0
+			}
 		}
 	}
 	return m

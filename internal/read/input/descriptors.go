@@ -40,7 +40,11 @@ func (r *Reader) Spares(image string, stored record.Record) bool {
 	})
 }
 
-var errNoPlaces = errors.New("it is neither a picture nor keypoints with their places; give a picture, or a file in Lowe's, COLMAP's or Oxford's format")
+var errNoPlaces = errors.New("it is neither a picture nor keypoints with their places; " +
+	"give a PNG, JPEG, GIF, WebP or TIFF, or a file in Lowe's, COLMAP's or Oxford's format")
+
+// placedFormats can hold keypoints. A table or JSON does if export wrote it.
+var placedFormats = []string{"", formatJSON, formatTable, formatImage, string(vecfile.Lowe), string(vecfile.COLMAP), string(vecfile.Oxford)}
 
 // Keypoints returns the descriptors of one picture, or of one file that gives their
 // places. An image without keypoints has none, which is no error.

@@ -93,6 +93,9 @@ func binaryFormat(src *source) string {
 }
 
 func (r *Reader) readSource(ctx context.Context, src *source, format string) error {
+	if r.needsPlaces && !slices.Contains(placedFormats, format) {
+		return errNoPlaces
+	}
 	switch src.format = format; format {
 	case "", formatJSON, formatTable, formatWAsP:
 		return r.readText(ctx, src, format)
