@@ -69,6 +69,7 @@ type answer struct {
 	Transform match.Homography
 	Places    [][2]float64 // of the inliers, in the query
 	Seconds   float64      // from the file's name to the answer
+	Searching float64      // the seconds before verification, which only the peer tells apart
 }
 
 // The systems' places in an array.

@@ -1,5 +1,7 @@
 """The peer: OpenCV's SIFT, RootSIFT, FLANN, a ratio test and RANSAC, on one thread.
 
+It grows and accepts a match as package match does.
+
 Run by bench/photos as: opencv.py FOLDER MAX_SIZE MAX_KEYPOINTS. Each line of standard input is a
 JSON request, {"store": [PATH, ...]} or {"find": PATH, "wanted": PATH or ""}, and gets one line in answer.
 The stored photographs' descriptors are kept in FOLDER for the next run.
@@ -17,7 +19,7 @@ import numpy as np
 
 @dataclass
 class Constants:
-    """Chosen on the tuning photographs: the fewest misses, at about 1% of false matches."""
+    """Chosen on the tuning photographs: the fewest misses, with under 1% of false matches."""
 
     neighbours: int = 12
     checks: int = 128
@@ -26,9 +28,10 @@ class Constants:
     method: int = cv2.USAC_MAGSAC
     trials: int = 500
     tolerance: float = 5
-    least: int = 10  # inliers of a match
-    agreement: float = 0.7
-    many: int = 60  # inliers that need no agreement
+    seeds: int = 4  # inliers that are worth growing
+    gap: float = 0.6  # between a grown pair's descriptors, over that to the image's others
+    least: int = 6  # inliers of a match
+    evidence: float = 1.2
 
 
 def describe(path, max_size, max_keypoints):
@@ -61,30 +64,80 @@ def is_plausible(h, a, b, tolerance):
     return min(np.linalg.eigvalsh(np.cov(side.T))[0] for side in (a, b)) > tolerance**2
 
 
-def agreement(h, inliers, asked, stored):
-    """As in package match: the inliers, weighed against the keypoints where the images overlap."""
-    moved = cv2.perspectiveTransform(asked[None], h)[0]
-    overlap = asked[((moved >= stored.min(0)) & (moved <= stored.max(0))).all(1)]
-    if len(overlap) <= len(inliers):
-        return np.sqrt(len(inliers))
-    covered, whole = (np.sqrt(max(1e-9, np.linalg.det(np.cov(side.T)))) for side in (inliers, overlap))
-    return len(inliers) / np.sqrt(min(len(overlap), 3 * len(stored))) * min(1, 2 * covered / whole)
+def grow(h, asked, stored, tolerance, c):
+    """Pairs each keypoint with the most like it of those near its place under h, the most alike first."""
+    moved = cv2.perspectiveTransform(asked.places[None], h)[0]
+    inside = np.flatnonzero(stored.contains(moved))
+    if len(inside) == 0:
+        return inside, inside
+    near, squares = stored.by_place.knnSearch(moved[inside], min(4, len(stored.places)), params={})
+    row, rank = np.nonzero(squares <= (2 * tolerance) ** 2)
+    i, j = inside[row], near[row, rank]
+    ratios = (1 - np.einsum("ij,ij->i", asked.rows[i], stored.rows[j])) / (1 - asked.rows[i] @ stored.typical)
+    order = np.argsort(ratios, kind="stable")[: (ratios < c.gap**2).sum()]
+    return i[order], j[order]
+
+
+def fit(i, j, asked, stored, tolerance, fewest, c):
+    """The homography that joins the most of these pairs of rows, and its inliers, if there are enough."""
+    kept = one_to_one(asked.places[i], stored.places[j])
+    if len(kept) < fewest:
+        return None
+    i, j = i[kept], j[kept]
+    h, inliers = cv2.findHomography(asked.places[i], stored.places[j], c.method, tolerance, maxIters=c.trials)
+    if h is None or inliers.sum() < fewest:
+        return None
+    i, j = i[inliers.ravel() > 0], j[inliers.ravel() > 0]
+    return (h, i, j) if is_plausible(h, asked.places[i], stored.places[j], 3) else None
+
+
+def evidence(h, i, j, asked, stored):
+    """What match/accept.go weighs a match by. It is infinite for many distinct inliers."""
+    overlap = asked.places[stored.contains(cv2.perspectiveTransform(asked.places[None], h)[0])]
+    agreement = len(i) / np.sqrt(max(len(i), min(len(overlap), 3 * len(stored.places))))
+    if len(overlap) > len(i):
+        covered, whole = (np.sqrt(max(1e-9, np.linalg.det(np.cov(side.T)))) for side in (asked.places[i], overlap))
+        agreement *= min(1, 4 * covered / whole)
+    many, i, j = len(i) >= 24, i[:30], j[:30]
+    gaps = (1 - asked.rows[i] @ stored.rows.T).clip(1e-6)
+    own = gaps[np.arange(len(j)), j]
+    gaps[((stored.places[j, None] - stored.places) ** 2).sum(2) <= (6 * stored.shrink) ** 2] = 1
+    distinctness = (1 - np.sqrt(own / gaps.min(1)).clip(0, 1)).sum()
+    variety = (1 / (1 - stored.rows[j] @ stored.rows[j].T < 2 * own[:, None]).sum(1).clip(1)).mean()
+    return np.inf if many and distinctness >= 8 else agreement * variety * np.sqrt(1 + distinctness)
+
+
+class Image:
+    """What describe gives for an image."""
+
+    def __init__(self, places, rows, shrink):
+        self.places, self.rows, self.shrink = places, rows, shrink
+
+    def prepare(self):
+        """Works out beforehand what verifying a stored image needs."""
+        self.low, self.high, self.typical = self.places.min(0), self.places.max(0), self.rows.mean(0)
+        self.by_place = cv2.flann_Index(self.places, {"algorithm": 4})
+        return self
+
+    def contains(self, places):
+        return ((places >= self.low) & (places <= self.high)).all(1)
 
 
 class Index:
     def __init__(self, images):
         """images maps each path to what describe gave for it."""
-        self.paths = list(images)
-        self.images, rows, self.shrinks = zip(*images.values())
-        self.owner = np.repeat(np.arange(len(rows)), [len(r) for r in rows])
-        self.places, self.rows = np.concatenate(self.images), np.concatenate(rows)
+        self.paths = [path for path in images if len(images[path][0])]
+        self.images = [Image(*images[path]).prepare() for path in self.paths]
+        counts = [len(image.rows) for image in self.images]
+        self.owner, self.row = np.repeat(np.arange(len(counts)), counts), np.concatenate([np.arange(n) for n in counts])
+        self.rows = np.concatenate([image.rows for image in self.images])
         cv2.setRNGSeed(1)
         self.flann = cv2.flann_Index(self.rows, {"algorithm": 1, "trees": 4})
 
     def search(self, rows, c):
         return self.flann.knnSearch(rows, c.neighbours, params={"checks": c.checks})
 
-    def verify(self, places, hits, squares, c, wanted=None):
+    def verify(self, asked, hits, squares, c, wanted=None):
         """The match with the most inliers among the leading images, or else that of the wanted one."""
         ratios = np.sqrt(squares / squares[:, -1:].clip(1e-12))
         query, rank = np.nonzero(ratios < c.ratio)
@@ -95,17 +148,14 @@ class Index:
         best, fewest = {}, c.least
         leaders = np.argsort(-np.bincount(owners, weights), kind="stable")[: c.leaders]
         for image in [self.paths.index(wanted)] if wanted else leaders:
-            a, b = places[query[owners == image]], self.places[hits[owners == image]]
-            kept = one_to_one(a, b)
-            if len(kept) < fewest:
-                continue
-            a, b = a[kept], b[kept]
-            h, inliers = cv2.findHomography(a, b, c.method, c.tolerance * self.shrinks[image], maxIters=c.trials)
-            if h is None or inliers.sum() < fewest:
-                continue
-            a, b = a[inliers.ravel() > 0], b[inliers.ravel() > 0]
-            if is_plausible(h, a, b, 3) and (len(a) >= c.many or agreement(h, a, places, self.images[image]) >= c.agreement):
-                best, fewest = {"image": self.paths[image], "transform": h, "places": a}, len(a) + 1
+            stored, own = self.images[image], owners == image
+            tolerance = c.tolerance * stored.shrink
+            # Growing seldom more than triples the inliers, so a much weaker leader is passed over.
+            found = fit(query[own], self.row[hits[own]], asked, stored, tolerance, max(c.seeds, fewest // 3), c)
+            found = found and fit(*grow(found[0], asked, stored, tolerance, c), asked, stored, tolerance, fewest, c)
+            if found and evidence(*found, asked, stored) >= c.evidence:
+                h, inliers, _ = found
+                best, fewest = {"image": self.paths[image], "transform": h, "places": asked.places[inliers]}, len(inliers) + 1
         return best
 
 
@@ -124,9 +174,11 @@ def main(folder, *caps):
             answer = {"keypoints": len(index.rows)}
         else:
             start = time.perf_counter()
-            places, rows, _ = describe(request["find"], *caps)
-            answer = index.verify(places, *index.search(rows, c), c, request["wanted"]) if len(rows) else {}
-            answer["seconds"] = time.perf_counter() - start
+            asked = Image(*describe(request["find"], *caps))
+            hits = index.search(asked.rows, c) if len(asked.rows) else None
+            searched = time.perf_counter()
+            answer = index.verify(asked, *hits, c, request["wanted"]) if hits else {}
+            answer.update(seconds=time.perf_counter() - start, searching=searched - start)
         print(json.dumps(answer, default=np.ndarray.tolist), flush=True)
 
 

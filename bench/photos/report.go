@@ -57,6 +57,11 @@ func printTimes(answers [2][]answer) {
 		}
 		return fmt.Sprintf("%.0f ms, %.0f ms", 1000*total/float64(len(times)), 1000*median(times))
 	})
+	var searching float64
+	for _, a := range answers[theirs] {
+		searching += a.Searching
+	}
+	fmt.Printf("| Of that mean, extraction and FLANN | | %.0f ms |\n", 1000*searching/float64(len(answers[theirs])))
 }
 
 func median(values []float64) float64 {
@@ -139,14 +144,10 @@ func reportStrangers(ctx context.Context, systems [2]system, photos []photo) err
 	}
 	isMatched := func(_ int, a answer) bool { return a.Image != "" }
 	printRow(fmt.Sprintf("Photographs not stored that get a match, of %d", len(queries)), answers, share(isMatched))
-	labelled := func(names []string) func(int, answer) bool {
-		return func(i int, a answer) bool {
-			return isMatched(i, a) && slices.Contains(names, filepath.Base(queries[i]))
-		}
-	}
-	isScene, isWindow := labelled(sameScene), labelled(sameWindow)
-	printRow("Of those, a stored one shows the same scene", answers, share(isScene))
-	printRow("A stored one shows the same program's window", answers, share(isWindow))
+	isScene := func(i int, a answer) bool { return scenes.join(queries[i], a.Image) }
+	isWindow := func(i int, a answer) bool { return !isScene(i, a) && windows.join(queries[i], a.Image) }
+	printRow("Of those, the match shows the same scene", answers, share(isScene))
+	printRow("The match shows the same program's window", answers, share(isWindow))
 	printRow("False matches", answers, share(func(i int, a answer) bool { return isMatched(i, a) && !isScene(i, a) && !isWindow(i, a) }))
 	printTimes(answers)
 	nameFaults(answers, queries, isMatched)
