@@ -38,12 +38,12 @@ export class Chart {
   #draw() {
     const { places, groups, grid } = this.#map;
     const { width, height } = (this.#size = this.#root.getBoundingClientRect());
-    if (!places.length || !width) return;
+    if (!places.length || !width || !height) return;
     const radius = places[0].glyph ? Math.min(26, Math.sqrt((width * height) / places.length) / 5.5) : Math.min(4.5, 1.5 + width / 300);
     const [xs, ys] = [places.map((place) => place.x), places.map((place) => place.y)];
     const span = (values) => Math.max(Math.max(...values) - Math.min(...values), grid.step);
     const middle = (values) => (Math.max(...values) + Math.min(...values)) / 2;
-    const padding = 2 * (radius + 24);
+    const padding = Math.min(2 * (radius + 24), width / 2, height / 2); // or a tiny window would leave no room
     const scale = Math.min((width - padding) / span(xs), (height - padding) / span(ys));
     const origin = { x: width / 2 - scale * middle(xs), y: height / 2 + scale * middle(ys) };
 

@@ -92,6 +92,16 @@ func TestPhone(t *testing.T) {
 	b.check("that is in sight", `((r) => r.width > 200 && r.bottom < innerHeight)(one("#nearest").getBoundingClientRect())`)
 }
 
+func TestMapInATinyWindow(t *testing.T) {
+	_, url := serveWinds(t)
+	b := newTab(t, url)
+	for _, size := range [][2]int64{{640, 90}, {80, 640}} {
+		b.do(chromedp.EmulateViewport(size[0], size[1]))
+		b.visit("#view=map&where=month=1")
+		b.check("the markers are on the map", `all("#chart circle").filter((c) => c.cx.baseVal.value > 0 && c.cy.baseVal.value > 0).length === 6`)
+	}
+}
+
 func TestDarkMode(t *testing.T) {
 	_, url := serveWinds(t)
 	b := open(t, url, "#view=search&id=Harbor/07")
