@@ -27,7 +27,7 @@ func (w *curveWalker) walk() {
 	t := w.tree
 	w.resetCapsules()
 	// The denser the slots, the sooner a smaller capsule pays. This was fitted by timing.
-	w.small = t.gain * t.stepLength * 2500 / math.Sqrt(math.Sqrt(float64(t.count)))
+	w.small = t.gain * t.stepLength * 1000 / math.Sqrt(math.Sqrt(float64(t.count)))
 	// A few likely leaves go first, and then the likeliest shifts. The pruning radius is
 	// then near its final value for most of the walk.
 	w.shifts, w.searched = w.shifts[:0], w.searched[:0]
