@@ -17,8 +17,8 @@ type Warning struct {
 	Unsafe bool
 }
 
-// Check runs lcotdb.DB.CheckFilter on a snapshot.
-func Check(snapshot *store.Snapshot, f Filter) ([]Warning, error) {
+// CheckFilter runs lcotdb.DB.CheckFilter on a snapshot.
+func CheckFilter(snapshot *store.Snapshot, f Filter) ([]Warning, error) {
 	var warnings []Warning
 	err := f.tree.Check(contents{snapshot}, func(w where.Warning) { warnings = append(warnings, Warning(w)) })
 	return warnings, err

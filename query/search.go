@@ -2,9 +2,9 @@
 //
 //	hits, err := db.Nearest(ctx, rose, 10, query.Where(query.Ge("year", 2013)), query.Exact())
 //
-// An application needs [Option] and [Filter], the functions that return them, and
-// [Hit]. The rest is the engine's: [Nearest], [NearestTo], [NearestBatch] and
-// [Chooser] work on a store.Store, and the methods of lcotdb.DB call them.
+// An application needs [Option] and [Filter], the functions that return them,
+// [Hit] and [Warning]. The rest is the engine's: [Nearest], [NearestTo], [NearestBatch],
+// [Chooser] and [CheckFilter] work on a store.Store, and the methods of lcotdb.DB call them.
 package query
 
 import (

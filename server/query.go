@@ -91,7 +91,8 @@ func (q *search) prepare() (err error) {
 		return tooManyHits(`"k" and "offset" ask for too many hits`, "ask for fewer")
 	}
 	filters, warnings, err := q.server.filters(q.ctx, q.Where)
-	q.options, q.warnings = q.Options(q.unit, filters), append(warnings, ignoredKeys(q.ignored)...)
+	warnings = append(warnings, ignoredKeys(q.ignored)...)
+	q.options, q.warnings = q.Options(q.unit, filters), warnings
 	return err
 }
 

@@ -64,7 +64,7 @@ func TestSpellingsOfOneQuery(t *testing.T) {
 	f.do("POST /v1/query", `{"from":[]}`).want(200, `{"hits":[],"counts":[]}`)
 	f.do("POST /v1/query", `{"angles":[[10],[20]],"k":3}`).want(200, `"counts":[3,3]`)
 	f.do("POST /v1/query", `{"angles":[10],"where":"m=1"}`).want(200, `{"hits":[],"warnings":["m=1: no record has the key`)
-	f.do("POST /v1/query", `{"from":[{"angles":[1,2],"wieghts":[3,1]}]}`).want(200, `"warnings":["the keys [\"wieghts\"] were ignored`)
+	f.do("POST /v1/query", `{"from":[{"angles":[1,2],"masses":[3,1]}]}`).want(200, `"warnings":["the keys [\"masses\"] were ignored`)
 }
 
 func TestBadQueries(t *testing.T) {

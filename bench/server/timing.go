@@ -84,5 +84,6 @@ func timeOpening(ctx context.Context, out io.Writer, largePath, smallPath string
 			return err
 		}}
 	}
-	return compare(out, rounds, opening(fmt.Sprint("opening ", smallRecords, " records"), smallPath), opening("opening all records", largePath))
+	const turnsPerRound = 10 // a median of few is noisy
+	return compare(out, turnsPerRound*rounds, opening(fmt.Sprint("opening ", smallRecords, " records"), smallPath), opening("opening all records", largePath))
 }
