@@ -122,7 +122,8 @@ func SearchEach(ctx context.Context, trees []*Tree, probes []Probe) error {
 	c.poolChecks(ctx, walkers, true)
 	c.poolChecks(ctx, walkers, false)
 	// The others wait until the likeliest walk has found a pruning radius.
-	for w := likeliest(walkers); w != nil && len(w.opened) == 0 && w.step(); {
+	for w, busy := likeliest(walkers), true; w != nil && busy && len(w.opened) == 0; {
+		busy = w.step()
 	}
 	for turns, busy := 1, true; busy; turns++ {
 		if turns%64 == 0 && ctx.Err() != nil {
