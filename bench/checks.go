@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/query"
@@ -26,7 +25,7 @@ func (b *bench) checksPeers(ctx context.Context, db *lcotdb.DB, v vectors, truth
 		}
 		checks := query.Checks(effort * checksPerEffort)
 		p := peer{name: fmt.Sprint("lcotdb, checks ", effort*checksPerEffort), recall: reached, wanted: wanted}
-		if slices.ContainsFunc(peers, func(other peer) bool { return other.name == p.name }) {
+		if isRepeat(peers, p) {
 			continue
 		}
 		if p.round, _, err = b.timeNearest(ctx, db, nil, checks); err != nil {

@@ -68,7 +68,7 @@ func (b *bench) hnswPeers(ctx context.Context, v vectors, truth []answer) (peers
 		}
 		p := built
 		p.name, p.recall, p.wanted = fmt.Sprint("hnswlib, ef ", ef), reached, wanted
-		if slices.ContainsFunc(peers, func(other peer) bool { return other.name == p.name }) {
+		if isRepeat(peers, p) {
 			continue
 		}
 		if err := d.timeSearches(ctx, ef, &p); err != nil {

@@ -25,6 +25,16 @@ type peer struct {
 	isForeign            bool          // not in Go, so its allocations are not counted
 }
 
+// isRepeat reports whether p's effort is among peers already, as when the least effort passes
+// two recalls. That peer then stands for the higher of them.
+func isRepeat(peers []peer, p peer) bool {
+	i := slices.IndexFunc(peers, func(other peer) bool { return other.name == p.name })
+	if i >= 0 {
+		peers[i].wanted = max(peers[i].wanted, p.wanted)
+	}
+	return i >= 0
+}
+
 // peers compares lcotdb with the other ways to search. They are handed vectors,
 // while lcotdb's times include the embedding of every record and query.
 func (b *bench) peers(ctx context.Context) error { return b.comparePeers(ctx, true) }

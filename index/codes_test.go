@@ -110,3 +110,30 @@ func TestASweepWithCodesVisitsAllWithinTheRadius(t *testing.T) {
 		}
 	}
 }
+
+// Random data seldom rounds badly enough to tell the two limits apart, so this sets them.
+func TestTheSecondLevelHasItsOwnLimit(t *testing.T) {
+	random := rand.New(rand.NewPCG(14, 0))
+	f := newFixture(t, random, makers["descriptors"], codesFrom, codedWidth, false)
+	c := new(scratch)
+	w := c.walker(0)
+	w.start(f.tree, &Probe{Vector: f.vectors[0], Visitor: &within{}}, 0, c)
+	var sums []uint32
+	for slot := range parentSlots {
+		_, code := f.tree.quantizer.Of(f.tree.AppendVector(nil, slot), f.tree.axes, c.liftedFor(f.tree))
+		sum := uint32(slot) // stands for the first level's distance
+		for axis, x := range code[1] {
+			difference := int(x) - int(w.code.Code[1][axis])
+			sum += uint32(difference * difference)
+		}
+		sums, w.firstLevel[slot], w.secondLevel.offsets[slot] = append(sums, sum), uint16(slot), uint8(slot)
+	}
+	limit := slices.Sorted(slices.Values(sums))[parentSlots/8]
+	w.code.Limits, w.secondLevel.count = [...]uint32{0, limit}, parentSlots
+	w.filterSecondLevel()
+	for slot, sum := range sums {
+		if passed := slices.Contains(w.vectors.list(), uint8(slot)); passed != (sum <= limit) {
+			t.Errorf("slot %d, at %d under a limit of %d: passed is %v", slot, sum, limit, passed)
+		}
+	}
+}
