@@ -1,6 +1,10 @@
 package query
 
 import (
+	"slices"
+	"weak"
+
+	"github.com/lcotdb/lcotdb/internal/engine/plan"
 	"github.com/lcotdb/lcotdb/internal/values/where"
 	"github.com/lcotdb/lcotdb/record"
 	"github.com/lcotdb/lcotdb/store"
@@ -19,9 +23,16 @@ type Warning struct {
 
 // CheckFilter runs lcotdb.DB.CheckFilter on a snapshot.
 func CheckFilter(snapshot *store.Snapshot, f Filter) ([]Warning, error) {
-	var warnings []Warning
-	err := f.tree.Check(contents{snapshot}, func(w where.Warning) { warnings = append(warnings, Warning(w)) })
-	return warnings, err
+	check := func() (warnings []Warning, err error) {
+		err = f.tree.Check(contents{snapshot}, func(w where.Warning) { warnings = append(warnings, Warning(w)) })
+		return warnings, err
+	}
+	if f.tree.Op != plan.Parsed {
+		return check()
+	}
+	// A server checks the same filter for each request, and one on dates reads every distinct value.
+	warnings, err := plan.Remember(f.tree.Expression, weak.Make(snapshot), check)
+	return slices.Clone(warnings), err
 }
 
 // contents is the plan.Contents of a snapshot.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"sync"
 
@@ -56,8 +57,12 @@ type Expression struct {
 	// patterns, for which each distinct value must be tested.
 	Comparisons *Filter
 
-	mu           sync.Mutex
-	data, result any // see Remember
+	memos sync.Map // the last memo of each type; see Remember
+}
+
+type memo[Data comparable, Result any] struct {
+	data   Data
+	result Result
 }
 
 // A Resolution is what an Expression comes to on one snapshot of a file.
@@ -66,20 +71,16 @@ type Resolution struct {
 	Slots [][]uint64 // for each segment, a bit for each slot that passes
 }
 
-// Remember returns what resolve returned the last time, if that was for the same
+// Remember returns the last Result that resolve returned, if that was for the same
 // data. So many searches with one filter test each distinct value only once.
 func Remember[Data comparable, Result any](e *Expression, data Data, resolve func() (Result, error)) (Result, error) {
-	e.mu.Lock()
-	last, result := e.data, e.result
-	e.mu.Unlock()
-	if last == any(data) {
-		return result.(Result), nil
+	key := reflect.TypeFor[memo[Data, Result]]()
+	if last, ok := e.memos.Load(key); ok && last.(memo[Data, Result]).data == data {
+		return last.(memo[Data, Result]).result, nil
 	}
 	fresh, err := resolve()
 	if err == nil {
-		e.mu.Lock()
-		e.data, e.result = data, fresh
-		e.mu.Unlock()
+		e.memos.Store(key, memo[Data, Result]{data, fresh})
 	}
 	return fresh, err
 }
