@@ -15,7 +15,7 @@ func (db *DB) CheckFilter(ctx context.Context, filter query.Filter) (warnings []
 		return nil, err
 	}
 	err = db.store.View(func(snapshot *store.Snapshot) error {
-		warnings, err = query.CheckFilter(snapshot, filter)
+		warnings, err = query.CheckFilter(ctx, snapshot, filter)
 		return err
 	})
 	return warnings, err

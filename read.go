@@ -57,7 +57,7 @@ type pinFunc func() (snapshot *store.Snapshot, release func(), err error)
 type startFunc func(*store.Snapshot) (*store.Cursor, error)
 
 func each[T any](ctx context.Context, pin pinFunc, filters []query.Filter, read func(*store.Segment, int) (T, error)) iter.Seq2[T, error] {
-	return eachFrom(ctx, pin, passing(filters), read)
+	return eachFrom(ctx, pin, passing(ctx, filters), read)
 }
 
 func eachFrom[T any](ctx context.Context, pin pinFunc, start startFunc, read func(*store.Segment, int) (T, error)) iter.Seq2[T, error] {
@@ -93,12 +93,12 @@ func eachFrom[T any](ctx context.Context, pin pinFunc, start startFunc, read fun
 }
 
 // passing starts on all the records that pass filters.
-func passing(filters []query.Filter) startFunc {
+func passing(ctx context.Context, filters []query.Filter) startFunc {
 	return func(snapshot *store.Snapshot) (*store.Cursor, error) {
 		if len(filters) == 0 {
 			return snapshot.Cursor(nil)
 		}
-		choose, err := query.Chooser(query.And(filters...))
+		choose, err := query.ChooserContext(ctx, query.And(filters...))
 		if err != nil {
 			return nil, err
 		}

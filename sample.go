@@ -15,7 +15,7 @@ import (
 // their IDs, and how many passed. Each is equally likely to be chosen, and an
 // unchanged file gives the same ones again. Only those are read.
 func (db *DB) Sample(ctx context.Context, n int, filters ...query.Filter) (sample []Record, passed int, err error) {
-	choose, err := query.Chooser(query.And(filters...))
+	choose, err := query.ChooserContext(ctx, query.And(filters...))
 	if err != nil {
 		return nil, 0, err
 	}

@@ -13,7 +13,7 @@ import (
 // be stored and may be empty, and then passes over skip records without reading them.
 func (s *Snapshot) RecordsAfter(ctx context.Context, id string, skip int, filters ...query.Filter) iter.Seq2[Record, error] {
 	start := func(snapshot *store.Snapshot) (*store.Cursor, error) {
-		cursor, err := passing(filters)(snapshot)
+		cursor, err := passing(ctx, filters)(snapshot)
 		if err != nil {
 			return nil, err
 		}
@@ -33,7 +33,7 @@ func (s *Snapshot) Count(ctx context.Context, filters ...query.Filter) (records 
 	if err := ctx.Err(); err != nil {
 		return 0, err
 	}
-	choose, err := query.Chooser(query.And(filters...))
+	choose, err := query.ChooserContext(ctx, query.And(filters...))
 	if err != nil {
 		return 0, err
 	}

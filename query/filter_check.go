@@ -1,6 +1,8 @@
 package query
 
 import (
+	"cmp"
+	"context"
 	"slices"
 	"weak"
 
@@ -22,9 +24,9 @@ type Warning struct {
 }
 
 // CheckFilter runs lcotdb.DB.CheckFilter on a snapshot.
-func CheckFilter(snapshot *store.Snapshot, f Filter) ([]Warning, error) {
+func CheckFilter(ctx context.Context, snapshot *store.Snapshot, f Filter) ([]Warning, error) {
 	check := func() (warnings []Warning, err error) {
-		err = f.tree.Check(contents{snapshot}, func(w where.Warning) { warnings = append(warnings, Warning(w)) })
+		err = f.tree.Check(contents{ctx, snapshot}, func(w where.Warning) { warnings = append(warnings, Warning(w)) })
 		return warnings, err
 	}
 	if f.tree.Op != plan.Parsed {
@@ -36,7 +38,10 @@ func CheckFilter(snapshot *store.Snapshot, f Filter) ([]Warning, error) {
 }
 
 // contents is the plan.Contents of a snapshot.
-type contents struct{ snapshot *store.Snapshot }
+type contents struct {
+	ctx      context.Context
+	snapshot *store.Snapshot
+}
 
 func (c contents) Keys() ([]string, error) {
 	var all []string
@@ -61,17 +66,17 @@ func (c contents) Values(key string, withIDs bool, visit func(where.Stored) bool
 				if wantsText && value.Kind() != record.KindString {
 					return false
 				}
-				more = visit(where.Stored{Value: value})
+				more = visit(where.Stored{Value: value}) && c.ctx.Err() == nil
 				return more
 			})
 			if err == nil && more && withIDs && wantsText {
 				err = eachID(segment, []where.Range{where.AllText}, func(id where.Stored, _ int) bool {
-					more = visit(id)
+					more = visit(id) && c.ctx.Err() == nil
 					return more
 				})
 			}
 			if err != nil || !more {
-				return err
+				return cmp.Or(err, c.ctx.Err())
 			}
 		}
 	}

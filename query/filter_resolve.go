@@ -2,6 +2,7 @@ package query
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"weak"
 
@@ -16,17 +17,17 @@ import (
 // resolve finds the slots that pass each expression on dates, patterns or IDs. It
 // does all segments at once, since the order of day and month belongs to them all.
 // It changes *filter alone, and copies the operands that it needs to change.
-func resolve(filter *plan.Filter, snapshot *store.Snapshot) (err error) {
+func resolve(ctx context.Context, filter *plan.Filter, snapshot *store.Snapshot) (err error) {
 	switch e := filter.Expression; {
 	case !isUnresolved(*filter):
 	case e != nil:
 		filter.Resolved, err = plan.Remember(e, weak.Make(snapshot), func() (*plan.Resolution, error) {
-			return resolution(e, snapshot)
+			return resolution(ctx, e, snapshot)
 		})
 	default:
 		filter.Operands = slices.Clone(filter.Operands)
 		for i := 0; i < len(filter.Operands) && err == nil; i++ {
-			err = resolve(&filter.Operands[i], snapshot)
+			err = resolve(ctx, &filter.Operands[i], snapshot)
 		}
 	}
 	return err
@@ -39,14 +40,14 @@ func isUnresolved(f plan.Filter) bool {
 	return slices.ContainsFunc(f.Operands, isUnresolved)
 }
 
-func resolution(e *plan.Expression, snapshot *store.Snapshot) (*plan.Resolution, error) {
-	order, err := e.DateOrder(contents{snapshot})
+func resolution(ctx context.Context, e *plan.Expression, snapshot *store.Snapshot) (*plan.Resolution, error) {
+	order, err := e.DateOrder(contents{ctx, snapshot})
 	if err != nil {
 		return nil, err
 	}
 	r := &plan.Resolution{Order: order}
 	for _, segment := range snapshot.Segments() {
-		slots, err := passingSlots(segment, e, order)
+		slots, err := passingSlots(ctx, segment, e, order)
 		if err != nil {
 			return nil, err
 		}
@@ -57,7 +58,7 @@ func resolution(e *plan.Expression, snapshot *store.Snapshot) (*plan.Resolution,
 
 // passingSlots tests an expression on the distinct values and the IDs in one
 // segment's indexes. It reads no record.
-func passingSlots(segment *store.Segment, e *plan.Expression, order timestamp.DateOrder) (index.SlotSet, error) {
+func passingSlots(ctx context.Context, segment *store.Segment, e *plan.Expression, order timestamp.DateOrder) (index.SlotSet, error) {
 	// Start from the verdict outside the ranges, and collect the slots that differ from it.
 	var s selector
 	set, differing := s.empty(segment), s.empty(segment)
@@ -69,7 +70,7 @@ func passingSlots(segment *store.Segment, e *plan.Expression, order timestamp.Da
 	}
 	scan := func(first, last record.Value) error {
 		return segment.Values(e.Key, first, func(value record.Value, slots store.Slots) bool {
-			inRange := value.Compare(last) <= 0
+			inRange := value.Compare(last) <= 0 && ctx.Err() == nil
 			if inRange && differs(where.Stored{Value: value}) {
 				slots.AddTo(differing)
 			}
@@ -88,7 +89,7 @@ func passingSlots(segment *store.Segment, e *plan.Expression, order timestamp.Da
 			if differs(id) {
 				differing[slot/64] |= 1 << (slot % 64)
 			}
-			return true
+			return ctx.Err() == nil
 		}))
 	}
 	if e.Negated {
@@ -97,7 +98,7 @@ func passingSlots(segment *store.Segment, e *plan.Expression, order timestamp.Da
 	for word := range set {
 		set[word] ^= differing[word]
 	}
-	return set, cmp.Or(err, e.Refusal(undecided))
+	return set, cmp.Or(err, ctx.Err(), e.Refusal(undecided))
 }
 
 // eachID visits the live IDs in some ranges until visit returns false. It passes

@@ -111,7 +111,7 @@ func (r *runner) search(ctx context.Context, snapshot *store.Snapshot) error {
 		return r.searchTogether(ctx, segments)
 	}
 	for i, segment := range segments {
-		allowed, err := r.enter(i, segment)
+		allowed, err := r.enter(ctx, i, segment)
 		if err != nil {
 			return err
 		}
@@ -127,14 +127,14 @@ func (r *runner) search(ctx context.Context, snapshot *store.Snapshot) error {
 }
 
 // enter makes the i-th segment the current one, and returns the set of slots to search in it.
-func (r *runner) enter(i int, segment *store.Segment) (index.SlotSet, error) {
+func (r *runner) enter(ctx context.Context, i int, segment *store.Segment) (index.SlotSet, error) {
 	tree, err := segment.Tree()
 	if err != nil {
 		return nil, err
 	}
 	r.segment, r.tree = segment, tree
 	if i == len(r.allowed) {
-		allowed, err := r.selector.slots(r.segment, &r.plan.Filter)
+		allowed, err := r.selector.slots(ctx, r.segment, &r.plan.Filter)
 		if err != nil {
 			return nil, err
 		}

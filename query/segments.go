@@ -32,7 +32,7 @@ func (r *runner) searchTogether(ctx context.Context, segments []*store.Segment) 
 	defer func() { clear(visitors); clear(trees) }() // the pool must not keep a snapshot alive
 	r.probes = r.probes[:0]
 	for i, segment := range segments {
-		allowed, err := r.enter(i, segment)
+		allowed, err := r.enter(ctx, i, segment)
 		if err != nil {
 			return err
 		}

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"context"
 	"math/bits"
 	"slices"
 
@@ -16,11 +17,11 @@ type selector struct{ spare []index.SlotSet }
 // slots returns the slots that may pass filter, or nil for all. They all do
 // pass, unless the filter calls a function. It resolves *filter in place for the
 // segment's snapshot, so that must be the caller's own copy of the root.
-func (s *selector) slots(segment *store.Segment, filter *plan.Filter) (index.SlotSet, error) {
+func (s *selector) slots(ctx context.Context, segment *store.Segment, filter *plan.Filter) (index.SlotSet, error) {
 	if filter.IsZero() {
 		return nil, nil
 	}
-	if err := resolve(filter, segment.Snapshot()); err != nil {
+	if err := resolve(ctx, filter, segment.Snapshot()); err != nil {
 		return nil, err
 	}
 	set := s.empty(segment)
@@ -128,7 +129,10 @@ func matches(segment *store.Segment, row int, filter *plan.Filter) (bool, error)
 
 // Chooser returns what picks the live rows that pass f, for
 // lcotdb.DB.DeleteWhere and lcotdb.DB.Records. The result is for one goroutine at a time.
-func Chooser(f Filter) (store.Chooser, error) {
+func Chooser(f Filter) (store.Chooser, error) { return ChooserContext(context.Background(), f) }
+
+// ChooserContext is [Chooser], but stops testing dates and patterns once ctx has ended.
+func ChooserContext(ctx context.Context, f Filter) (store.Chooser, error) {
 	// The filter is resolved once for a snapshot, so deleting from one segment
 	// cannot change how the dates of the next are read.
 	var snapshot *store.Snapshot
@@ -137,16 +141,16 @@ func Chooser(f Filter) (store.Chooser, error) {
 		if snapshot != segment.Snapshot() {
 			snapshot, resolved = segment.Snapshot(), f.tree
 		}
-		return choose(segment, &resolved, pick)
+		return choose(ctx, segment, &resolved, pick)
 	}, f.tree.Validate()
 }
 
-func choose(segment *store.Segment, filter *plan.Filter, pick func(row int)) error {
+func choose(ctx context.Context, segment *store.Segment, filter *plan.Filter, pick func(row int)) error {
 	tree, err := segment.Index()
 	if err != nil {
 		return err
 	}
-	if err := resolve(filter, segment.Snapshot()); err != nil {
+	if err := resolve(ctx, filter, segment.Snapshot()); err != nil {
 		return err
 	}
 	var s selector

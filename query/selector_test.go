@@ -2,6 +2,7 @@ package query_test
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -290,5 +291,50 @@ func TestCheckFilterFindsNumbersAsTextInLaterSegments(t *testing.T) {
 	const want = `[{n<10: numbers that are stored as text, such as "007", do not pass false}]`
 	if got := fmt.Sprint(dbtest.Must(db.CheckFilter(ctx, parsed("n<10")))); got != want {
 		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+// A fuse is a context that ends once it has been asked so many times.
+type fuse struct {
+	context.Context
+	left int
+}
+
+func (f *fuse) Err() error {
+	if f.left--; f.left < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestAFilterStopsWithItsContextAndRemembersNoPartOfAnAnswer(t *testing.T) {
+	records := dbtest.Records(dbtest.Random(1), 0, 300)
+	for i := range records {
+		records[i].Meta = lcotdb.Meta{"name": lcotdb.String(fmt.Sprint("site ", i))}
+	}
+	db := dbtest.Open(t, dbtest.Path(t), nil)
+	dbtest.Check(t, db.Put(t.Context(), records...))
+	for name, count := range map[string]func(context.Context, query.Filter) (int, error){
+		"Nearest": func(ctx context.Context, f query.Filter) (int, error) {
+			hits, err := db.Nearest(ctx, records[0].Measure, lcotdb.All, query.Where(f))
+			return len(hits), err
+		},
+		"Sample": func(ctx context.Context, f query.Filter) (int, error) {
+			_, passed, err := db.Sample(ctx, 0, f)
+			return passed, err
+		},
+	} {
+		for _, expression := range []string{"name like '%7'", "id like '%7'"} {
+			filter := parsed(expression)
+			if _, err := count(&fuse{t.Context(), 100}, filter); !errors.Is(err, context.Canceled) {
+				t.Errorf("%s, %s: got %v", name, expression, err)
+			}
+			if got := dbtest.Must(count(t.Context(), filter)); got != 30 {
+				t.Errorf("%s, %s: %d records pass after an interruption, and not 30", name, expression, got)
+			}
+		}
+	}
+	if _, err := db.CheckFilter(&fuse{t.Context(), 100}, parsed("name>2024-01-01")); !errors.Is(err, context.Canceled) {
+		t.Errorf("CheckFilter: got %v", err)
 	}
 }

@@ -31,8 +31,8 @@ func (a *app) deleteImages(ctx context.Context, db *lcotdb.DB, path string, imag
 // is a name or a picture's path. It warns of those that it lacks.
 func (a *app) storedImages(ctx context.Context, db *lcotdb.DB, path string, images []string) (names []string, err error) {
 	isAbsent := func(name string) bool {
-		for range descriptorsOf(ctx, db, name) {
-			return false // also for a damaged record, since deleting it is a cure
+		for range descriptorsOf(ctx, db, name) { //nolint:errcheck // a damaged record counts, since deleting it is a cure
+			return false
 		}
 		return true
 	}

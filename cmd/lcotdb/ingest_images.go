@@ -13,7 +13,7 @@ import (
 
 // storedSource returns "" for an image that cannot be read, which the ingest may be about to cure.
 func (j *ingestJob) storedSource(image string) string {
-	for record := range descriptorsOf(j.cmd.Context(), j.db, image) {
+	for record := range descriptorsOf(j.cmd.Context(), j.db, image) { //nolint:errcheck // an error comes with no metadata
 		return keypoint.Source(record.Meta)
 	}
 	return ""
