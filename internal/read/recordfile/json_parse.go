@@ -5,8 +5,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/lcotdb/lcotdb/internal/values/recordtext"
 	"github.com/lcotdb/lcotdb/internal/values/scalar"
@@ -189,9 +191,21 @@ func (p *parser) atNumber() bool {
 	return err == nil && scalar.KindOf(text) == scalar.Numeric
 }
 
+// escapes matches each escape of a string, and captures a surrogate that lacks its pair.
+var escapes = regexp.MustCompile(`(?i)\\ud[89ab]..\\ud[c-f]..|(\\ud[89a-f]..)|\\.`)
+
 func (p *parser) id() (string, error) {
 	if p.peek() == '"' {
-		return p.quoted()
+		start := p.text
+		id, err := p.quoted()
+		if strings.ContainsRune(id, utf8.RuneError) { // encoding/json's stand-in, which would make two IDs one
+			for _, escape := range escapes.FindAllSubmatch(start[:len(start)-len(p.text)], -1) {
+				if escape[1] != nil {
+					return "", fmt.Errorf("the ID holds %s, which is no character; a file's name that is not UTF-8 gives this, so rename the file or change the ID", escape[1])
+				}
+			}
+		}
+		return id, err
 	}
 	text, _, err := p.token()
 	if err == nil && scalar.KindOf(text) != scalar.Numeric {

@@ -30,6 +30,26 @@ func TestObservations(t *testing.T) {
 	}
 }
 
+func TestAnIDWithHalfACharacterIsRefused(t *testing.T) {
+	const refused = ""
+	for literal, want := range map[string]string{
+		`a\udce9`: refused, `\uD83D`: refused, `\ud83d\ude00\ude00`: refused,
+		`\ud83d\ude00\ufffd`: "\U0001f600\ufffd", `\\udce9\ufffd`: "\\udce9\ufffd",
+	} {
+		lines, err := table.NewLines(strings.NewReader(`{"id":"`+literal+`","bins":[1],"note":"\udce9"}`), "utf-8")
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := refused
+		if fields, err := NewJSONReader(lines).Next(); err == nil {
+			got = fields.ID
+		}
+		if got != want {
+			t.Errorf("%s: got %q, want %q", literal, got, want)
+		}
+	}
+}
+
 // FuzzJSON compares the parser with encoding/json wherever both accept a line.
 func FuzzJSON(f *testing.F) {
 	for _, seed := range []string{
