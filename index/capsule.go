@@ -8,8 +8,8 @@ import (
 	"github.com/lcotdb/lcotdb/internal/engine/sketch"
 )
 
-// A capsule is a line and all that is within stray of it. It holds the sketches of what one
-// chord of a curve stands for, at one shift. Its distances are in the sketches' units.
+// A capsule is all the points within the distance stray of a line. It encloses the sketches
+// of the stretch of a curve under one chord, at one shift. Its distances are in the sketches' units.
 type capsule struct {
 	line          kernel.Line
 	length, stray float64

@@ -9,8 +9,8 @@ import "math"
 // A Curve is a polyline and all its cyclic shifts. A shift moves each coordinate on by so
 // many places. The polyline may have gaps.
 type Curve struct {
-	// Each vertex is stored twice over, so that its shifts are slices. The last is the
-	// first, shifted by one.
+	// Each vertex is stored twice, end to end, so that any shift of it is a slice. The
+	// last vertex is the first one, shifted by one place.
 	Vertices [][]uint16
 
 	Chords []Chord // a binary tree, whose root is the first and stands for the whole polyline

@@ -33,7 +33,7 @@ type Path struct {
 	vectors  []uint16 // each twice over, so that its cyclic shifts are slices
 	curve    curve.Curve
 
-	// Scratch.
+	// These buffers are kept only so that their memory is reused.
 	cover []int
 	jumps []lcot.Angle
 	stops []float64
