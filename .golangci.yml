@@ -88,6 +88,7 @@ linters:
             - github.com/lcotdb/lcotdb/record
             - github.com/lcotdb/lcotdb/index
             - github.com/lcotdb/lcotdb/store$
+            - github.com/lcotdb/lcotdb/query
             - github.com/lcotdb/lcotdb/internal/engine/
             - github.com/lcotdb/lcotdb/internal/values/
         front-door:
