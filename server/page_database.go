@@ -5,9 +5,10 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/lcotdb/lcotdb"
 	"github.com/lcotdb/lcotdb/internal/write/output"
@@ -88,8 +89,12 @@ func traitsOf(settings lcotdb.Settings) []string {
 	return traits
 }
 
-// plainWord matches what a filter can hold without quotes.
-var plainWord = regexp.MustCompile(`^[\pL\pN_./-]{1,40}$`)
+// isPlainWord reports whether text is short, and a filter can hold it without quotes.
+func isPlainWord(text string) bool {
+	return text != "" && utf8.RuneCountInString(text) <= 40 && !strings.ContainsFunc(text, func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsNumber(r) && !strings.ContainsRune("_./-", r)
+	})
+}
 
 func exampleFilters(meta lcotdb.Meta) []string {
 	const most = 12
@@ -97,7 +102,7 @@ func exampleFilters(meta lcotdb.Meta) []string {
 	for _, key := range slices.Sorted(maps.Keys(meta)) {
 		// Few records would equal a fraction.
 		value := meta[key].String()
-		if x, _ := meta[key].Float(); x == math.Trunc(x) && plainWord.MatchString(key) && plainWord.MatchString(value) && len(examples) < most {
+		if x, _ := meta[key].Float(); x == math.Trunc(x) && isPlainWord(key) && isPlainWord(value) && len(examples) < most {
 			examples = append(examples, key+"="+value)
 		}
 	}
