@@ -53,7 +53,7 @@ type Summary = store.Summary
 // file, in bounded memory. Readers see none of it until Write returns.
 func (db *DB) Write(ctx context.Context, fill func(*Batch) error) (Summary, error) {
 	return db.store.Write(ctx, func(w *store.Writer) error {
-		return fill(&Batch{writer: w, store: db.store, images: map[string][]rowSpan{}})
+		return fill(&Batch{writer: w, store: db.store, images: &putImages{map[string][]rowSpan{}}})
 	})
 }
 
@@ -62,7 +62,7 @@ func (db *DB) Write(ctx context.Context, fill func(*Batch) error) (Summary, erro
 type Batch struct {
 	writer *store.Writer
 	store  *store.Store
-	images map[string][]rowSpan // the descriptors that it has put
+	images *putImages // a pointer, which keeps Batch comparable
 }
 
 // Put adds or replaces records. If it refuses one, with ErrBadRecord or
