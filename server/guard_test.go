@@ -71,6 +71,13 @@ func TestToken(t *testing.T) {
 	f.do("GET /v1/info", "", "Authorization: Bearer "+token, "Host: other.example").want(403, "does not answer")
 }
 
+func TestABlankTokenAdmitsNobody(t *testing.T) {
+	f := newFixture(t, 1, &Options{Token: " \n"})
+	for _, header := range []string{"", "Bearer", "Bearer  "} {
+		f.do("GET /v1/info", "", "Authorization: "+header).want(401, "token")
+	}
+}
+
 // An application may mount the handler on any listener. No socket is opened here.
 func TestOnlyLoopbackWithoutAToken(t *testing.T) {
 	for token, want := range map[string]int{"": 403, "made-up": 200} {

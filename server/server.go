@@ -30,7 +30,7 @@ type Options struct {
 	Write bool
 
 	// Token, unless empty, must come with every request for data, as a bearer token; the page
-	// asks its user for it. Without one, only loopback is served.
+	// asks its user for it. Without one, only loopback is served. One of white space alone admits nobody.
 	Token string
 
 	// Hosts are the names, besides localhost, by which clients may reach the server.
@@ -74,7 +74,8 @@ func New(db *lcotdb.DB, options *Options) http.Handler {
 		backups:  newLane("backups", maxBackups, 0),
 	}
 	s.options.Hosts = slices.Clone(s.options.Hosts)
-	s.options.Token = strings.TrimSpace(s.options.Token) // one read from a file often ends in a line break
+	// A token from a file often ends in a line break. A blank one stays, and matches no request's.
+	s.options.Token = cmp.Or(strings.TrimSpace(s.options.Token), s.options.Token)
 	if s.options.Timeout <= 0 {
 		s.options.Timeout = defaultTimeout
 	}
