@@ -49,17 +49,14 @@ func (b *Batch) DeleteImage(name string) (stored int, err error) {
 		return 0, err
 	}
 	stored = len(ids)
-	for _, span := range b.images.rows[name] {
+	for _, span := range b.images[name] {
 		for row := span.first; row <= span.last; row++ {
 			ids = append(ids, keypoint.ID(name, row))
 		}
 	}
-	delete(b.images.rows, name)
+	delete(b.images, name)
 	return stored, b.Delete(ids...)
 }
-
-// putImages is the descriptors that a batch has put, by the name of their image.
-type putImages struct{ rows map[string][]rowSpan }
 
 // A rowSpan is a run of an image's descriptors.
 type rowSpan struct{ first, last int }
@@ -75,10 +72,10 @@ func (b *Batch) noteImages(records []Record) {
 		if !ok || name != image.String() {
 			continue
 		}
-		if spans := b.images.rows[name]; len(spans) > 0 && spans[len(spans)-1].last == row-1 {
+		if spans := b.images[name]; len(spans) > 0 && spans[len(spans)-1].last == row-1 {
 			spans[len(spans)-1].last = row
 		} else {
-			b.images.rows[name] = append(spans, rowSpan{row, row})
+			b.images[name] = append(spans, rowSpan{row, row})
 		}
 	}
 }

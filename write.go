@@ -53,7 +53,7 @@ type Summary = store.Summary
 // file, in bounded memory. Readers see none of it until Write returns.
 func (db *DB) Write(ctx context.Context, fill func(*Batch) error) (Summary, error) {
 	return db.store.Write(ctx, func(w *store.Writer) error {
-		return fill(&Batch{writer: w, store: db.store, images: &putImages{map[string][]rowSpan{}}})
+		return fill(&Batch{w, &batchState{ctx, db.store, map[string][]rowSpan{}}})
 	})
 }
 
@@ -61,8 +61,14 @@ func (db *DB) Write(ctx context.Context, fill func(*Batch) error) (Summary, erro
 // function that was given it returns.
 type Batch struct {
 	writer *store.Writer
+	*batchState
+}
+
+// A batchState lies behind a pointer, which keeps Batch comparable.
+type batchState struct {
+	ctx    context.Context
 	store  *store.Store
-	images *putImages // a pointer, which keeps Batch comparable
+	images map[string][]rowSpan // the descriptors that the batch has put
 }
 
 // Put adds or replaces records. If it refuses one, with ErrBadRecord or
@@ -101,7 +107,7 @@ func (b *Batch) Delete(ids ...string) error { return b.writer.Delete(ids...) }
 // batch included. Each call indexes the batch so far, so join filters with
 // query.Or sooner than call it many times.
 func (b *Batch) DeleteWhere(filter query.Filter) error {
-	choose, err := query.Chooser(filter)
+	choose, err := query.ChooserContext(b.ctx, filter)
 	if err != nil {
 		return err
 	}

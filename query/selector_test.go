@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -294,14 +295,16 @@ func TestCheckFilterFindsNumbersAsTextInLaterSegments(t *testing.T) {
 	}
 }
 
-// A fuse is a context that ends once it has been asked so many times.
+// A fuse is a context that ends once it has been asked 100 times.
 type fuse struct {
 	context.Context
-	left int
+	asked atomic.Int32
 }
 
+func newFuse(t *testing.T) *fuse { return &fuse{Context: t.Context()} }
+
 func (f *fuse) Err() error {
-	if f.left--; f.left < 0 {
+	if f.asked.Add(1) > 100 {
 		return context.Canceled
 	}
 	return nil
@@ -326,7 +329,7 @@ func TestAFilterStopsWithItsContextAndRemembersNoPartOfAnAnswer(t *testing.T) {
 	} {
 		for _, expression := range []string{"name like '%7'", "id like '%7'"} {
 			filter := parsed(expression)
-			if _, err := count(&fuse{t.Context(), 100}, filter); !errors.Is(err, context.Canceled) {
+			if _, err := count(newFuse(t), filter); !errors.Is(err, context.Canceled) {
 				t.Errorf("%s, %s: got %v", name, expression, err)
 			}
 			if got := dbtest.Must(count(t.Context(), filter)); got != 30 {
@@ -334,7 +337,10 @@ func TestAFilterStopsWithItsContextAndRemembersNoPartOfAnAnswer(t *testing.T) {
 			}
 		}
 	}
-	if _, err := db.CheckFilter(&fuse{t.Context(), 100}, parsed("name>2024-01-01")); !errors.Is(err, context.Canceled) {
+	if deleted, err := db.DeleteWhere(newFuse(t), parsed("name like '%7'")); !errors.Is(err, context.Canceled) {
+		t.Errorf("DeleteWhere: got %d, %v", deleted, err)
+	}
+	if _, err := db.CheckFilter(newFuse(t), parsed("name>2024-01-01")); !errors.Is(err, context.Canceled) {
 		t.Errorf("CheckFilter: got %v", err)
 	}
 }
