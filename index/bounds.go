@@ -58,15 +58,10 @@ func (p *pruner) childrenInRange(level, j int, bounds *laneBounds) uint16 {
 // refineLanes narrows the lanes of a leaf whose bounds are within firstLimit to those that
 // may be within the pruning radius.
 func (p *pruner) refineLanes(leaf int, lanes uint16, bounds *laneBounds) uint16 {
-	if lanes &= p.allowedLanes(leaf); p.UseRadii && !p.tree.hasCodes {
+	if lanes &= p.tree.allowedLanes(p.Allowed, leaf); p.UseRadii && !p.tree.hasCodes {
 		return p.subtractResiduals(p.tree.residuals[2*leafSlots*leaf:], lanes, bounds)
 	}
 	return lanes
-}
-
-// allowedLanes returns a bit for each slot of a leaf that exists and is allowed.
-func (p *pruner) allowedLanes(leaf int) uint16 {
-	return firstLanes(p.tree.count-leaf*leafSlots) & p.Allowed.leafMask(leaf)
 }
 
 // firstLimit returns the limit to apply to a bound before any residual is subtracted
@@ -141,7 +136,7 @@ func (p *pruner) skippedDuplicates(j int) uint16 {
 func (p *pruner) visitDuplicates(slot int, squared uint64) {
 	_, end := p.tree.slotsUnder(0, slot/leafSlots)
 	for slot++; slot < end; slot++ {
-		if p.allows(slot) && !p.visit(slot, squared) {
+		if p.Allowed.allows(slot) && !p.visit(slot, squared) {
 			return
 		}
 	}
@@ -153,7 +148,7 @@ func (p *pruner) scan(first, end int) {
 	rowBytes := 2 * p.tree.width
 	for slot := first; slot < end; slot++ {
 		if p.UseRadii {
-			if p.allows(slot) {
+			if p.Allowed.allows(slot) {
 				p.measure(slot)
 			}
 			continue
@@ -162,13 +157,11 @@ func (p *pruner) scan(first, end int) {
 		if offset < 0 {
 			return
 		}
-		if slot += offset / rowBytes; p.allows(slot) {
+		if slot += offset / rowBytes; p.Allowed.allows(slot) {
 			p.visit(slot, squared)
 		}
 	}
 }
-
-func (p *pruner) allows(slot int) bool { return p.Allowed == nil || p.Allowed.has(slot) }
 
 func (p *pruner) visit(slot int, squared uint64) (wantsDuplicates bool) {
 	wantsDuplicates = p.Visitor.Visit(slot, squared)

@@ -46,6 +46,6 @@ func (p *pipeline) countBoxes(j int) {
 // countSlots counts as checks the allowed slots of some leaves of a leaf parent.
 func (p *pipeline) countSlots(j int, leaves uint16) {
 	for ; leaves != 0; leaves &= leaves - 1 {
-		p.checked += bits.OnesCount16(p.allowedLanes(j*fanout + bits.TrailingZeros16(leaves)))
+		p.checked += bits.OnesCount16(p.tree.allowedLanes(p.Allowed, j*fanout+bits.TrailingZeros16(leaves)))
 	}
 }

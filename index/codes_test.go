@@ -104,7 +104,7 @@ func TestASweepWithCodesVisitsAllWithinTheRadius(t *testing.T) {
 		visitor := w.Visitor.(*within)
 		for row, vector := range f.vectors {
 			slot := f.tree.Slot(row)
-			if want := circularDistance(w.Vector, vector) <= visitor.radius && w.allows(slot); visitor.visited[slot] != want {
+			if want := circularDistance(w.Vector, vector) <= visitor.radius && w.Allowed.allows(slot); visitor.visited[slot] != want {
 				t.Fatalf("probe %d: row %d was visited: %v", i, row, !want)
 			}
 		}

@@ -3,7 +3,6 @@ package index
 import (
 	"context"
 	"math"
-	"math/bits"
 	"slices"
 	"sync"
 
@@ -59,7 +58,7 @@ func (s *curveSearch) scan(j int) {
 	t, picks := s.tree, s.picks[:0]
 	first, end := t.slotsUnder(1, j)
 	for leaf := j * fanout; leaf*leafSlots < end; leaf++ {
-		if lanes := s.allowedLanes(leaf); lanes != 0 {
+		if lanes := t.allowedLanes(s.allowed, leaf); lanes != 0 {
 			t.guardSlots(t.slotsUnder(0, leaf))
 			picks = appendPicks(picks, leaf, lanes)
 		}
@@ -89,16 +88,10 @@ func (s *curveSearch) scan(j int) {
 	}
 }
 
-func (s *curveSearch) allowedLanes(leaf int) uint16 {
-	return firstLanes(s.tree.count-leaf*leafSlots) & s.allowed.leafMask(leaf)
-}
-
-// appendPicks appends the offsets in their leaf parent of some lanes of a leaf.
+// appendPicks appends the offsets in their leaf parent of some lanes of a leaf. There must
+// be room for them.
 func appendPicks(picks []uint8, leaf int, lanes uint16) []uint8 {
-	for ; lanes != 0; lanes &= lanes - 1 {
-		picks = append(picks, uint8(leaf%fanout*leafSlots+bits.TrailingZeros16(lanes)))
-	}
-	return picks
+	return picks[:len(picks)+listBits(picks[len(picks):cap(picks)], uint64(lanes), leaf%fanout*leafSlots)]
 }
 
 // measure visits the picked slots whose vectors may be near what a chord stands for. The
@@ -129,7 +122,7 @@ func (s *curveSearch) measure(first int, picks []uint8, chord, shift int, isWalk
 			_, end = t.slotsUnder(0, leaf)
 		}
 		for ; slot < end; slot++ {
-			if (s.allowed == nil || s.allowed.has(slot)) && !s.visitor.VisitChord(slot, chord, shift) {
+			if s.allowed.allows(slot) && !s.visitor.VisitChord(slot, chord, shift) {
 				break
 			}
 		}

@@ -117,7 +117,7 @@ func (w *curveWalker) searchLeaves(j int, leaves uint16, c *capsule) {
 	for rest := leaves; rest != 0; rest &= rest - 1 {
 		child := bits.TrailingZeros16(rest)
 		leaf := j*fanout + child
-		lanes := c.line.Points(t.leaf(leaf), limit, &squares) & w.allowedLanes(leaf)
+		lanes := c.line.Points(t.leaf(leaf), limit, &squares) & t.allowedLanes(w.allowed, leaf)
 		if lanes == 0 {
 			leaves &^= 1 << child
 		} else if t.holdsDuplicates(leaf) {

@@ -8,6 +8,14 @@ type SlotSet []uint64
 
 func (s SlotSet) has(slot int) bool { return s[slot>>6]>>(slot&63)&1 != 0 }
 
+// allows is has, but a nil set has every slot.
+func (s SlotSet) allows(slot int) bool { return s == nil || s.has(slot) }
+
+// allowedLanes returns a bit for each slot of a leaf that exists and is allowed.
+func (t *Tree) allowedLanes(allowed SlotSet, leaf int) uint16 {
+	return firstLanes(t.count-leaf*leafSlots) & allowed.leafMask(leaf)
+}
+
 // leafMask returns the bits of one leaf. A nil set has them all.
 func (s SlotSet) leafMask(leaf int) uint16 {
 	if s == nil {
