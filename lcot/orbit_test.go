@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lcotdb/lcotdb/internal/testkit/countdown"
 	"github.com/lcotdb/lcotdb/lcot"
 )
 
@@ -114,31 +115,18 @@ type lateTimer struct{ context.Context }
 
 func (lateTimer) Deadline() (time.Time, bool) { return time.Unix(0, 0), true }
 
-// countdown is a context that is cancelled once it has been asked some times.
-type countdown struct {
-	context.Context
-	left *int
-}
-
-func (c countdown) Err() error {
-	if *c.left--; *c.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestBarycentersStopWithTheirContext(t *testing.T) {
 	measures := []lcot.Measure{bins(1, 0, 2), atDegrees(10, 200)}
 	for _, average := range []func(context.Context, []lcot.Measure, []float64) (lcot.Measure, error){plain.Barycenter, plain.COTBarycenter} {
 		if m, err := average(lateTimer{t.Context()}, measures, nil); !errors.Is(err, context.DeadlineExceeded) || !m.IsZero() {
 			t.Errorf("after the deadline: %d points, %v", m.Len(), err)
 		}
-		left := math.MaxInt
-		sure(average(countdown{t.Context(), &left}, measures, nil))
-		for checks := math.MaxInt - left - 1; checks > 0; checks /= 2 {
-			left := checks
-			if m, err := average(countdown{t.Context(), &left}, measures, nil); !errors.Is(err, context.Canceled) || !m.IsZero() || left < -100 {
-				t.Errorf("cancelled after %d checks: %d points and %v, %d checks later", checks, m.Len(), err, -left)
+		counter := countdown.New(t.Context(), math.MaxInt)
+		sure(average(counter, measures, nil))
+		for checks := math.MaxInt - counter.Left() - 1; checks > 0; checks /= 2 {
+			ctx := countdown.New(t.Context(), checks)
+			if m, err := average(ctx, measures, nil); !errors.Is(err, context.Canceled) || !m.IsZero() || ctx.Left() < -100 {
+				t.Errorf("cancelled after %d checks: %d points and %v, %d checks later", checks, m.Len(), err, -ctx.Left())
 			}
 		}
 	}

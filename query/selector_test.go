@@ -10,11 +10,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/testkit/countdown"
 	"github.com/lcotdb/lcotdb/internal/testkit/dbtest"
 	"github.com/lcotdb/lcotdb/query"
 )
@@ -295,21 +295,6 @@ func TestCheckFilterFindsNumbersAsTextInLaterSegments(t *testing.T) {
 	}
 }
 
-// A fuse is a context that ends once it has been asked 100 times.
-type fuse struct {
-	context.Context
-	asked atomic.Int32
-}
-
-func newFuse(t *testing.T) *fuse { return &fuse{Context: t.Context()} }
-
-func (f *fuse) Err() error {
-	if f.asked.Add(1) > 100 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestAFilterStopsWithItsContextAndRemembersNoPartOfAnAnswer(t *testing.T) {
 	records := dbtest.Records(dbtest.Random(1), 0, 300)
 	for i := range records {
@@ -329,7 +314,7 @@ func TestAFilterStopsWithItsContextAndRemembersNoPartOfAnAnswer(t *testing.T) {
 	} {
 		for _, expression := range []string{"name like '%7'", "id like '%7'"} {
 			filter := parsed(expression)
-			if _, err := count(newFuse(t), filter); !errors.Is(err, context.Canceled) {
+			if _, err := count(countdown.New(t.Context(), 100), filter); !errors.Is(err, context.Canceled) {
 				t.Errorf("%s, %s: got %v", name, expression, err)
 			}
 			if got := dbtest.Must(count(t.Context(), filter)); got != 30 {
@@ -337,10 +322,10 @@ func TestAFilterStopsWithItsContextAndRemembersNoPartOfAnAnswer(t *testing.T) {
 			}
 		}
 	}
-	if deleted, err := db.DeleteWhere(newFuse(t), parsed("name like '%7'")); !errors.Is(err, context.Canceled) {
+	if deleted, err := db.DeleteWhere(countdown.New(t.Context(), 100), parsed("name like '%7'")); !errors.Is(err, context.Canceled) {
 		t.Errorf("DeleteWhere: got %d, %v", deleted, err)
 	}
-	if _, err := db.CheckFilter(newFuse(t), parsed("name>2024-01-01")); !errors.Is(err, context.Canceled) {
+	if _, err := db.CheckFilter(countdown.New(t.Context(), 100), parsed("name>2024-01-01")); !errors.Is(err, context.Canceled) {
 		t.Errorf("CheckFilter: got %v", err)
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/lcotdb/lcotdb/internal/testkit/countdown"
 	"github.com/lcotdb/lcotdb/sift"
 )
 
@@ -297,29 +298,16 @@ func TestCallsDoNotAffectEachOther(t *testing.T) {
 	group.Wait()
 }
 
-// A countdown is a context that ends once it has been asked so many times.
-type countdown struct {
-	context.Context
-	left int
-}
-
-func (c *countdown) Err() error {
-	if c.left--; c.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestItCanBeCancelledAtAnyStage(t *testing.T) {
 	img := spots.draw(121, 121)
-	counter := &countdown{t.Context(), math.MaxInt}
+	counter := countdown.New(t.Context(), math.MaxInt)
 	want, err := sift.Extract(counter, img, sift.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	checks := math.MaxInt - counter.left
+	checks := math.MaxInt - counter.Left()
 	for step := range 11 {
-		got, err := sift.Extract(&countdown{t.Context(), (checks - 1) * step / 10}, img, sift.Options{})
+		got, err := sift.Extract(countdown.New(t.Context(), (checks-1)*step/10), img, sift.Options{})
 		if got != nil || !errors.Is(err, context.Canceled) {
 			t.Errorf("at %d tenths of the way, got %d keypoints and %v", step, len(got), err)
 		}

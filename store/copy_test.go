@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"sync/atomic"
 	"testing"
 
 	"github.com/lcotdb/lcotdb"
+	"github.com/lcotdb/lcotdb/internal/testkit/countdown"
 	. "github.com/lcotdb/lcotdb/internal/testkit/dbtest" //nolint:revive // helpers of these tests
 	"github.com/lcotdb/lcotdb/lcot"
 	"github.com/lcotdb/lcotdb/store"
@@ -97,19 +97,6 @@ func TestCompactionByRegionKeepsDuplicatesAndDropsDeadRows(t *testing.T) {
 	}
 }
 
-// cancelledLater is a context that is cancelled once it has been asked so many times.
-type cancelledLater struct {
-	context.Context
-	asks *atomic.Int64
-}
-
-func (c cancelledLater) Err() error {
-	if c.asks.Add(-1) < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestAFailedCompactionByRegionChangesNothing(t *testing.T) {
 	path, _, _ := unevenFile(t)
 	mustFail := func(ctx context.Context, want error) {
@@ -124,10 +111,8 @@ func TestAFailedCompactionByRegionChangesNothing(t *testing.T) {
 		}
 		Check(t, db.Close())
 	}
-	for asks := int64(2); asks < 40; asks *= 2 {
-		ctx := cancelledLater{t.Context(), new(atomic.Int64)}
-		ctx.asks.Store(asks)
-		mustFail(ctx, context.Canceled)
+	for asks := 2; asks < 40; asks *= 2 {
+		mustFail(countdown.New(t.Context(), asks), context.Canceled)
 	}
 	sound := Must(os.ReadFile(path))
 	for _, kind := range []byte{'t', 'd', 'v'} {
