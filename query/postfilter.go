@@ -22,7 +22,7 @@ const slotsPerCandidate = 500
 
 // searchEmbeddings runs the default search.
 func (r *runner) searchEmbeddings(ctx context.Context, snapshot *store.Snapshot, k int, radius lcot.Angle) error {
-	if !r.plan.AnyRotation && r.mayPostFilter(snapshot, k) {
+	if r.mayPostFilter(snapshot, k) {
 		share, listed := estimate(snapshot.Segments()[0], &r.plan.Filter)
 		budget := listed * float64(snapshot.Len()) / slotsPerCandidate
 		// Two standard deviations above the mean number that it takes for k to pass.
@@ -40,7 +40,7 @@ func (r *runner) searchEmbeddings(ctx context.Context, snapshot *store.Snapshot,
 // mayPostFilter reports whether post-filtering could pay. It never does for a batch,
 // which shares one set, nor for a filter that needs the whole index to be understood.
 func (r *runner) mayPostFilter(snapshot *store.Snapshot, k int) bool {
-	return !r.plan.Filter.IsZero() && len(r.queries) == 1 && len(r.allowed) == 0 && !r.callsFunc &&
+	return !r.plan.Filter.IsZero() && !r.plan.AnyRotation && len(r.queries) == 1 && len(r.allowed) == 0 && !r.callsFunc &&
 		k <= snapshot.Len()/slotsPerCandidate && !isUnresolved(r.plan.Filter)
 }
 

@@ -4,7 +4,7 @@
 //
 // An application needs [Option] and [Filter], the functions that return them,
 // [Hit] and [Warning]. The rest is the engine's: [Nearest], [NearestTo], [NearestBatch],
-// [Chooser] and [CheckFilter] work on a store.Store, and the methods of lcotdb.DB call them.
+// [ChooserContext] and [CheckFilter] work on a store.Store, and the methods of lcotdb.DB call them.
 package query
 
 import (

@@ -127,11 +127,11 @@ func matches(segment *store.Segment, row int, filter *plan.Filter) (bool, error)
 	return err == nil && filter.Match(string(segment.ID(row)), meta), err
 }
 
-// Chooser returns what picks the live rows that pass f, for
-// lcotdb.DB.DeleteWhere and lcotdb.DB.Records. The result is for one goroutine at a time.
+// Chooser returns what picks the live rows that pass f. The result is for one goroutine at a time.
 func Chooser(f Filter) (store.Chooser, error) { return ChooserContext(context.Background(), f) }
 
 // ChooserContext is [Chooser], but stops testing dates and patterns once ctx has ended.
+// It serves lcotdb.DB.DeleteWhere, lcotdb.DB.Records and their like.
 func ChooserContext(ctx context.Context, f Filter) (store.Chooser, error) {
 	// The filter is resolved once for a snapshot, so deleting from one segment
 	// cannot change how the dates of the next are read.

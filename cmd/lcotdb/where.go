@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lcotdb/lcotdb/internal/api"
 	"github.com/lcotdb/lcotdb/query"
 )
 
@@ -17,9 +16,13 @@ func registerWhere(cmd *cobra.Command, where *[]string) {
 
 // parseFilters parses the expressions of --where, all of which must hold.
 func parseFilters(exprs []string) ([]query.Filter, error) {
-	filters, err := api.ParseFilters(exprs, flagName)
-	if err != nil {
-		return nil, usageError{err}
+	filters := make([]query.Filter, len(exprs))
+	for i, expr := range exprs {
+		filter, err := query.Parse(expr)
+		if err != nil {
+			return nil, usagef("--where: %w", err)
+		}
+		filters[i] = filter
 	}
 	return filters, nil
 }

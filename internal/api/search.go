@@ -77,7 +77,7 @@ func (s Search) Limit() int {
 }
 
 // Options returns a valid search in the library's terms. The radius is in unit,
-// and filters are those that ParseFilters made of s.Where.
+// and filters are parsed from s.Where.
 func (s Search) Options(unit lcot.Unit, filters []query.Filter) []query.Option {
 	options := []query.Option{query.Metric(s.metric()), query.Offset(s.Offset)}
 	for _, filter := range filters {
@@ -96,19 +96,6 @@ func (s Search) Options(unit lcot.Unit, filters []query.Filter) []query.Option {
 		options = append(options, query.Checks(*s.Checks))
 	}
 	return options
-}
-
-// ParseFilters parses the expressions of where, all of which must hold.
-func ParseFilters(expressions []string, name Spelling) ([]query.Filter, error) {
-	filters := make([]query.Filter, len(expressions))
-	for i, expression := range expressions {
-		filter, err := query.Parse(expression)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", name("where"), err)
-		}
-		filters[i] = filter
-	}
-	return filters, nil
 }
 
 // TypedName names the i-th of count queries that were typed as an option's value.
